@@ -1,0 +1,28 @@
+// What the kernel imports. Those marked "may throw" are only called while the lock is not held.
+
+/** Wall-clock milliseconds. May throw. */
+export declare function clock(): f64;
+
+/** Monotonic milliseconds, for timing a wait. */
+export declare function monotonic(): f64;
+
+/** Throws the exception for a `Failure`. */
+export declare function raise(failure: i32, detail: f64): void;
+
+/** Appends an integer to the list that the current call returns. */
+export declare function emit(value: f64): void;
+
+/** The next integer of the list that the current call was given; NaN past its end. */
+export declare function take(): f64;
+
+/** Queues a `MappingChange` for the embedder, who hears of it once the call has returned. */
+export declare function mappingChanged(
+  task: usize,
+  change: i32,
+  address: f64,
+  length: f64,
+  prot: i32,
+  shmid: i32,
+  offset: f64,
+  memoryOffset: f64,
+): void;

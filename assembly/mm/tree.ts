@@ -1,0 +1,177 @@
+// A process's mappings: an AVL tree by address. Each node also knows the span of its subtree and the widest gap
+// inside it, so the highest free range of a given size is found in logarithmic time.
+
+import { Segment } from '../shm/segment';
+import { addressOf } from '../store/layout';
+import { edit, put, stamp } from '../sync/journal';
+import { Task } from '../task/task';
+
+/** Deeper than any tree gets. Bounds the walk of a reader that races a writer. */
+const MAX_DEPTH: u32 = 40;
+
+/** In `flags`, beside the PROT_ bits: not attached with SHM_RDONLY. */
+export const MAY_BECOME_WRITABLE: u32 = 8;
+export const PROT_MASK: u32 = 7;
+
+@unmanaged
+export class Mapping {
+  /** The lower subtree. */
+  link: Mapping | null;
+  higher: Mapping | null;
+  start: u64;
+  end: u64;
+  /** Where the byte at `start` lies in the linear memory. */
+  data: usize;
+  segment: Segment;
+  flags: u32;
+
+  // About the subtree.
+  height: u32;
+  lowest: u64;
+  highest: u64;
+  widestGap: u64;
+}
+
+/** @inline */
+export function heightOf(node: Mapping | null): u32 {
+  return node ? node.height : 0;
+}
+
+/** @inline */
+export function widestGapOf(node: Mapping): u64 {
+  const lower = node.link;
+  const higher = node.higher;
+  return max(
+    lower ? max(lower.widestGap, node.start - lower.highest) : 0,
+    higher ? max(higher.widestGap, higher.lowest - node.end) : 0,
+  );
+}
+
+/** Gives a node its subtrees. @inline */
+function join(lower: Mapping | null, node: Mapping, higher: Mapping | null): Mapping {
+  edit(node).link = lower;
+  node.higher = higher;
+  node.height = 1 + max(heightOf(lower), heightOf(higher));
+  node.lowest = lower ? lower.lowest : node.start;
+  node.highest = higher ? higher.highest : node.end;
+  node.widestGap = widestGapOf(node);
+  return node;
+}
+
+function rotate(lower: Mapping | null, node: Mapping, higher: Mapping | null): Mapping {
+  if (heightOf(lower) > heightOf(higher)) {
+    const heavy = changetype<Mapping>(lower);
+    const inner = heavy.higher;
+    if (!inner || heightOf(heavy.link) >= inner.height) return balance(heavy.link, heavy, balance(inner, node, higher));
+    const beyond = inner.higher;
+    return balance(balance(heavy.link, heavy, inner.link), inner, balance(beyond, node, higher));
+  }
+  const heavy = changetype<Mapping>(higher);
+  const inner = heavy.link;
+  const outer = heavy.higher;
+  if (!inner || heightOf(outer) >= inner.height) return balance(balance(lower, node, inner), heavy, outer);
+  const beyond = inner.higher;
+  return balance(balance(lower, node, inner.link), inner, balance(beyond, heavy, outer));
+}
+
+/** Joins subtrees whose heights differ by at most two, and returns the root. */
+function balance(lower: Mapping | null, node: Mapping, higher: Mapping | null): Mapping {
+  return heightOf(lower) - heightOf(higher) + 1 > 2 ? rotate(lower, node, higher) : join(lower, node, higher);
+}
+
+function withNode(root: Mapping | null, node: Mapping): Mapping {
+  if (!root) return node;
+  return node.start < root.start
+    ? balance(withNode(root.link, node), root, root.higher)
+    : balance(root.link, root, withNode(root.higher, node));
+}
+
+function withoutNode(root: Mapping, node: Mapping): Mapping | null {
+  const lower = root.link;
+  const higher = root.higher;
+  if (root != node) {
+    return node.start < root.start
+      ? balance(withoutNode(changetype<Mapping>(lower), node), root, higher)
+      : balance(lower, root, withoutNode(changetype<Mapping>(higher), node));
+  }
+  if (!lower) return higher;
+  if (!higher) return lower;
+  let successor = higher;
+  for (let next = successor.link; next; next = next!.link) successor = next;
+  return balance(lower, successor, withoutNode(higher, successor));
+}
+
+/** @inline */
+function setRoot(task: Task, root: Mapping | null): void {
+  put<usize>(addressOf(task) + offsetof<Task>('mappings'), addressOf(root));
+}
+
+/** Preconditions: `node` is being edited, and overlaps no other. @inline */
+export function insertNode(task: Task, node: Mapping): void {
+  stamp(task);
+  node.link = null;
+  node.higher = null;
+  node.height = 1;
+  node.lowest = node.start;
+  node.highest = node.end;
+  node.widestGap = 0;
+  setRoot(task, task.mappings ? withNode(task.mappings, node) : node);
+}
+
+/** @inline */
+export function removeNode(task: Task, node: Mapping): void {
+  stamp(task);
+  setRoot(task, withoutNode(changetype<Mapping>(task.mappings), node));
+}
+
+/** The mapping that holds `address`. @inline */
+export function mappingAt(task: Task, address: u64): Mapping | null {
+  let node = task.mappings;
+  for (let depth: u32 = 0; node && depth < MAX_DEPTH; depth++) {
+    if (address < node.start) node = node.link;
+    else if (address >= node.end) node = node.higher;
+    else return node;
+  }
+  return null;
+}
+
+/** The mapping that holds `address`, or else the next one up. Precondition: the lock is held. @inline */
+export function firstEndingAbove(task: Task, address: u64): Mapping | null {
+  let found: Mapping | null = null;
+  for (let node = task.mappings; node; ) {
+    if (node.end > address) {
+      found = node;
+      node = node.link;
+    } else {
+      node = node.higher;
+    }
+  }
+  return found;
+}
+
+export function overlapsMapping(task: Task, start: u64, end: u64): bool {
+  const next = firstEndingAbove(task, start);
+  return next != null && next.start < end;
+}
+
+export function highestEnd(task: Task): u64 {
+  const root = task.mappings;
+  return root ? root.highest : 0;
+}
+
+/** The highest free range of `length` within `[floor, ceiling)` among the nodes of a subtree; 0 if none. */
+function highestFit(node: Mapping | null, floor: u64, ceiling: u64, length: u64, alignment: u64): u64 {
+  if (ceiling < floor + length) return 0;
+  if (!node) {
+    const start = (ceiling - length) & ~(alignment - 1);
+    return start >= floor ? start : 0;
+  }
+  if (node.widestGap < length && node.lowest < floor + length && node.highest + length > ceiling) return 0;
+  const above = highestFit(node.higher, max(floor, node.end), ceiling, length, alignment);
+  return above ? above : highestFit(node.link, floor, min(ceiling, node.start), length, alignment);
+}
+
+/** Precondition: `floor` is not 0. @inline */
+export function findFreeRange(task: Task, floor: u64, ceiling: u64, length: u64, alignment: u64): u64 {
+  return highestFit(task.mappings, floor, ceiling, length, alignment);
+}

@@ -1,0 +1,46 @@
+// Linux's constants under their C names. The files in shared/ compile as both AssemblyScript and TypeScript.
+
+export const IPC_PRIVATE = 0;
+export const IPC_CREAT = 0o1000;
+export const IPC_EXCL = 0o2000;
+export const IPC_NOWAIT = 0o4000;
+
+export const IPC_RMID = 0;
+export const IPC_SET = 1;
+export const IPC_STAT = 2;
+export const IPC_INFO = 3;
+export const IPC_OLD = 0;
+export const IPC_64 = 0x100;
+
+export const SHM_LOCK = 11;
+export const SHM_UNLOCK = 12;
+export const SHM_STAT = 13;
+export const SHM_INFO = 14;
+export const SHM_STAT_ANY = 15;
+
+export const SHM_R = 0o400;
+export const SHM_W = 0o200;
+export const SHM_HUGETLB = 0o4000;
+export const SHM_NORESERVE = 0o10000;
+export const SHM_HUGE_SHIFT = 26;
+export const SHM_HUGE_MASK = 0x3f;
+export const SHM_HUGE_2MB = 21 << SHM_HUGE_SHIFT;
+export const SHM_HUGE_1GB = 30 << SHM_HUGE_SHIFT;
+
+export const SHM_RDONLY = 0o10000;
+export const SHM_RND = 0o20000;
+export const SHM_REMAP = 0o40000;
+export const SHM_EXEC = 0o100000;
+
+export const SHM_DEST = 0o1000;
+export const SHM_LOCKED = 0o2000;
+
+export const PROT_NONE = 0;
+export const PROT_READ = 1;
+export const PROT_WRITE = 2;
+export const PROT_EXEC = 4;
+
+export const CLONE_NEWIPC = 0x08000000;
+export const CLONE_NEWUSER = 0x10000000;
+
+export const PAGE_SIZE = 4096;

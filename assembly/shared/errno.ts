@@ -1,0 +1,15 @@
+// Linux's error numbers. They are the same in every supported ABI.
+
+export const EPERM = 1;
+export const ENOENT = 2;
+export const ESRCH = 3;
+export const ENOMEM = 12;
+export const EACCES = 13;
+export const EFAULT = 14;
+export const EEXIST = 17;
+export const EINVAL = 22;
+export const ENFILE = 23;
+export const ENOSPC = 28;
+export const ENOSYS = 38;
+export const EIDRM = 43;
+export const EOVERFLOW = 75;

@@ -1,0 +1,142 @@
+// What the kernel and its host agree on beyond Linux's constants.
+
+export const WASM_PAGE_SIZE = 65536;
+export const PID_MAX = 4194304;
+export const MAX_GROUPS = 1024;
+export const MAX_ID_MAP_LINES = 340;
+/** The id that stands in for one that has no mapping or does not fit. */
+export const OVERFLOW_ID = 65534;
+
+export enum AbiId {
+  x86_64,
+  i386,
+  arm,
+  aarch64,
+  riscv64,
+  wasm32,
+}
+
+/** Linux's numbers for the capabilities that some rule consults. */
+export enum Capability {
+  DacOverride = 1,
+  SetGid = 6,
+  SetUid = 7,
+  IpcLock = 14,
+  IpcOwner = 15,
+  SysAdmin = 21,
+  SetFcap = 31,
+  CheckpointRestore = 40,
+}
+
+/** Failures that have no errno. The host turns each into an exception. */
+export enum Failure {
+  ProcessExited,
+  ThreadReaped,
+  LockTimeout,
+  PidInUse,
+  TableFull,
+  UnmappedId,
+  TicketUsed,
+  ReapSelf,
+  OutOfMemory,
+  ReadFault,
+  WriteFault,
+}
+
+export enum Table {
+  Segments,
+  Mappings,
+  Tasks,
+  Threads,
+  IpcNamespaces,
+  UserNamespaces,
+  IdLeaves,
+  Accounts,
+  Cells,
+}
+
+/** What `check` can find wrong. */
+export enum Finding {
+  TableCount,
+  References,
+  HashChain,
+  IdTable,
+  TotalPages,
+  ResidentPages,
+  SwappedPages,
+  AttachCount,
+  Undestroyed,
+  SwapQueue,
+  Budget,
+  LockedPages,
+  Extents,
+  AddressSpace,
+  Owner,
+}
+
+export enum Sysctl {
+  shmmax,
+  shmall,
+  shmmni,
+  shm_rmid_forced,
+  shm_next_id,
+}
+
+export enum IdFile {
+  uid_map,
+  gid_map,
+  setgroups,
+}
+
+export enum PageState {
+  Untouched,
+  Resident,
+  Swapped,
+}
+
+export enum MappingChange {
+  Map,
+  Unmap,
+  Protect,
+}
+
+/** In a list of credentials: the caller did not give this one. */
+export const NOT_GIVEN = -1;
+/** In a list of credentials: RLIM_INFINITY. */
+export const UNLIMITED = -2;
+
+/** Bytes in a thread's reply area, where a call leaves what does not fit its return value. */
+export const REPLY_SIZE = 128;
+
+// Byte offsets in the reply area. They match Linux's 64-bit structs, so a 64-bit guest gets a plain copy.
+
+export const STAT_KEY = 0;
+export const STAT_UID = 4;
+export const STAT_GID = 8;
+export const STAT_CUID = 12;
+export const STAT_CGID = 16;
+export const STAT_MODE = 20;
+export const STAT_SEQ = 24;
+export const STAT_SEGSZ = 48;
+export const STAT_ATIME = 56;
+export const STAT_DTIME = 64;
+export const STAT_CTIME = 72;
+export const STAT_CPID = 80;
+export const STAT_LPID = 84;
+export const STAT_NATTCH = 88;
+export const STAT_SIZE = 112;
+
+export const LIMITS_SHMMAX = 0;
+export const LIMITS_SHMMIN = 8;
+export const LIMITS_SHMMNI = 16;
+export const LIMITS_SHMSEG = 24;
+export const LIMITS_SHMALL = 32;
+export const LIMITS_SIZE = 72;
+
+export const USAGE_USED_IDS = 0;
+export const USAGE_TOT = 8;
+export const USAGE_RSS = 16;
+export const USAGE_SWP = 24;
+export const USAGE_SWAP_ATTEMPTS = 32;
+export const USAGE_SWAP_SUCCESSES = 40;
+export const USAGE_SIZE = 48;

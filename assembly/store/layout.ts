@@ -1,0 +1,85 @@
+// Where everything lives in the linear memory.
+//
+//   0            never written, so that a null record reads as zeros
+//   4 KiB        one small record for each subsystem, a cache line or more apart
+//   8 KiB        undo journal
+//   72 KiB       hash buckets: keys, pids, accounts
+//   376 KiB      page states, a byte for each page of the memory      \
+//                hole tags, for the extent allocator                   | sized from maxBytes
+//                record tables                                        /
+//   dataStart    segment data, grown on demand
+
+import { PAGE_SIZE } from '../shared/constants';
+
+export const PAGE_SHIFT: u32 = ctz<u32>(PAGE_SIZE);
+export const PAGE_MASK: u64 = PAGE_SIZE - 1;
+
+export const SYNC_AT: usize = 4096;
+export const JOURNAL_HEAD_AT: usize = SYNC_AT + 64;
+export const INTENT_AT: usize = JOURNAL_HEAD_AT + 64;
+export const CONFIG_AT: usize = INTENT_AT + 64;
+export const ROOTS_AT: usize = CONFIG_AT + 64;
+export const KEY_STAMP_AT: usize = ROOTS_AT + 64;
+export const PAGING_AT: usize = KEY_STAMP_AT + 64;
+export const HEAP_AT: usize = PAGING_AT + 64;
+export const BINS_AT: usize = HEAP_AT + 64;
+export const POOLS_AT: usize = BINS_AT + 128;
+
+export const JOURNAL_AT: usize = 8192;
+export const JOURNAL_SIZE: u32 = 65536;
+
+export const KEY_BUCKETS: u32 = 65536;
+export const PID_BUCKETS: u32 = 8192;
+export const ACCOUNT_BUCKETS: u32 = 4096;
+export const KEY_BUCKETS_AT: usize = JOURNAL_AT + JOURNAL_SIZE;
+export const PID_BUCKETS_AT: usize = KEY_BUCKETS_AT + KEY_BUCKETS * 4;
+export const ACCOUNT_BUCKETS_AT: usize = PID_BUCKETS_AT + PID_BUCKETS * 4;
+
+export const PAGE_STATES_AT: usize = ACCOUNT_BUCKETS_AT + ACCOUNT_BUCKETS * 4;
+
+/** Written once, at boot. */
+@unmanaged
+class Config {
+  /** Pages in the memory at its largest. */
+  maxPages: u32;
+  firstDataPage: u32;
+  holeTags: usize;
+  hashSeed: u32;
+  /** Resident pages allowed before some are swapped out. */
+  residentBudget: u32;
+  /** Follow the manual page where Linux differs from it. */
+  manPage: bool;
+}
+
+/** @inline */
+export function config(): Config {
+  return changetype<Config>(CONFIG_AT);
+}
+
+/** @inline */
+export function addressOf<T>(record: T): usize {
+  return changetype<usize>(record);
+}
+
+/** Rounds up. Sizes within a page of 2^64 wrap to 0, as in Linux. @inline */
+export function pagesFor(bytes: u64): u64 {
+  return (bytes + PAGE_MASK) >> PAGE_SHIFT;
+}
+
+/** Zeroes a small block of constant size without the call that `memory.fill` costs. @inline */
+export function clearBlock(at: usize, size: usize): void {
+  const zero = i64x2.splat(0);
+  if (size > 0) v128.store(at, zero, 0);
+  if (size > 16) v128.store(at, zero, 16);
+  if (size > 32) v128.store(at, zero, 32);
+  if (size > 48) v128.store(at, zero, 48);
+  if (size > 64) v128.store(at, zero, 64);
+  if (size > 80) v128.store(at, zero, 80);
+  if (size > 96) v128.store(at, zero, 96);
+  if (size > 112) v128.store(at, zero, 112);
+}
+
+/** A rule the code itself must keep. The debug build traps on a broken one. @inline */
+export function invariant(holds: bool): void {
+  if (!ASC_NO_ASSERT && !holds) unreachable();
+}

@@ -1,0 +1,52 @@
+// Reading without the lock:
+//
+//   while (true) {
+//     const epoch = beginRead();
+//     ...read...
+//     if (settled(record, epoch)) return result;
+//     retry();
+//   }
+//
+// Until `settled` says yes the values may be torn, so a reader bounds its loops and writes only its own reply.
+
+import { raise } from '../host';
+import { Failure } from '../shared/protocol';
+import { Task } from '../task/task';
+import { awaitHolderOrThrow } from './lock';
+import { reapsPending } from './recovery';
+import { EPOCH_AT, order, Versioned } from './state';
+import { requireOwnThread } from './threads';
+import { begin, commit } from './transaction';
+
+function finishReaps(): void {
+  begin();
+  commit();
+}
+
+/** @inline */
+export function beginRead(): u64 {
+  requireOwnThread();
+  if (reapsPending()) finishReaps();
+  const epoch = load<u64>(EPOCH_AT);
+  order();
+  return epoch;
+}
+
+/** Whether all that was read from `record` since `beginRead` was committed, and still stands. @inline */
+export function settled(record: Versioned, epoch: u64): bool {
+  order();
+  return record.stamp < epoch;
+}
+
+/** As `settled`, for the calling process. Throws if it has exited. @inline */
+export function callerSettled(task: Task, serial: u32, epoch: u64): bool {
+  const alive = task.serial == serial;
+  if (!settled(task, epoch)) return false;
+  if (!alive) raise(Failure.ProcessExited, 0);
+  return true;
+}
+
+/** @inline */
+export function retry(): void {
+  awaitHolderOrThrow();
+}

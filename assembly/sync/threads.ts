@@ -1,0 +1,125 @@
+// One record for each thread that uses the kernel. A ticket names one by slot and generation.
+//
+//   Free --share--> Issued --join--> Joined --reap--> Dead --processes exited--> Free, next generation
+
+import { raise } from '../host';
+import { Failure, REPLY_SIZE, Table } from '../shared/protocol';
+import { addressOf } from '../store/layout';
+import { allocate, release, slotAt, slotCount, slotIndex } from '../store/pool';
+import { edit } from './journal';
+
+export enum ThreadState {
+  Free,
+  Issued,
+  Joined,
+  Dead,
+}
+
+const STATE_BITS: u32 = 2;
+const STATE_MASK: u32 = (1 << STATE_BITS) - 1;
+const SLOT_BITS: u32 = 13;
+const REPLY_OFFSET: usize = 64;
+export const THREAD_SIZE: usize = REPLY_OFFSET + REPLY_SIZE;
+
+@unmanaged
+export class Thread {
+  link: usize;
+  /** Generation and `ThreadState`. Joining and dying change it without the lock. */
+  status: u32;
+  /** When it was declared dead, in seconds. */
+  diedAt: i64;
+}
+
+// This instance's own thread.
+export let self: Thread = changetype<Thread>(0);
+export let reply: usize = 0;
+export let lockName: u32 = 0;
+let ownStatus: u32 = 0;
+
+/** @inline */
+function statusAt(thread: Thread): usize {
+  return addressOf(thread) + offsetof<Thread>('status');
+}
+
+function statusOf(generation: u32, state: ThreadState): u32 {
+  return (generation << STATE_BITS) | state;
+}
+
+export function stateOf(thread: Thread): ThreadState {
+  return atomic.load<u32>(statusAt(thread)) & STATE_MASK;
+}
+
+export function generationOf(thread: Thread): u32 {
+  return atomic.load<u32>(statusAt(thread)) >> STATE_BITS;
+}
+
+/** Never 0, and leaves the lowest bit free. The generation tells a holder from an earlier user of its slot. */
+function lockNameOf(slot: u32, generation: u32): u32 {
+  return ((generation << SLOT_BITS) | (slot + 1)) << 1;
+}
+
+function advance(slot: u32, generation: u32, from: ThreadState, to: ThreadState): bool {
+  if (slot >= slotCount(Table.Threads)) return false;
+  const expected = statusOf(generation, from);
+  const at = statusAt(slotAt<Thread>(Table.Threads, slot));
+  return atomic.cmpxchg<u32>(at, expected, statusOf(generation, to)) == expected;
+}
+
+/** Precondition: there is room. */
+export function issueThread(): Thread {
+  const thread = allocate<Thread>(Table.Threads);
+  thread.status = statusOf(generationOf(thread), ThreadState.Issued);
+  return thread;
+}
+
+/** Makes this instance act for the thread that a ticket names. */
+export function joinThread(slot: u32, generation: u32): void {
+  if (!advance(slot, generation, ThreadState.Issued, ThreadState.Joined)) raise(Failure.TicketUsed, 0);
+  self = slotAt<Thread>(Table.Threads, slot);
+  reply = addressOf(self) + REPLY_OFFSET;
+  lockName = lockNameOf(slot, generation);
+  ownStatus = statusOf(generation, ThreadState.Joined);
+}
+
+/** Returns false if the thread has already been cleared away. */
+export function declareDead(slot: u32, generation: u32, now: i64): bool {
+  if (slot >= slotCount(Table.Threads)) return false;
+  const thread = slotAt<Thread>(Table.Threads, slot);
+  if (generationOf(thread) != generation) return false;
+  if (thread == self) raise(Failure.ReapSelf, 0);
+  thread.diedAt = now;
+  return (
+    advance(slot, generation, ThreadState.Issued, ThreadState.Dead) ||
+    advance(slot, generation, ThreadState.Joined, ThreadState.Dead) ||
+    stateOf(thread) == ThreadState.Dead
+  );
+}
+
+export function slotOfLockName(name: u32): u32 {
+  return ((name >> 1) & ((1 << SLOT_BITS) - 1)) - 1;
+}
+
+export function namesDeadThread(name: u32): bool {
+  const slot = slotOfLockName(name);
+  const status = atomic.load<u32>(statusAt(slotAt<Thread>(Table.Threads, slot)));
+  return (status & STATE_MASK) == ThreadState.Dead && lockNameOf(slot, status >> STATE_BITS) == name;
+}
+
+export function releaseThread(thread: Thread): void {
+  edit(thread).status = statusOf(generationOf(thread) + 1, ThreadState.Free);
+  release(Table.Threads, thread);
+}
+
+export function slotOf(thread: Thread): u32 {
+  return slotIndex(Table.Threads, addressOf(thread));
+}
+
+/** A thread that was reaped while still alive must not use a slot that may be another's by now. @inline */
+export function requireOwnThread(): void {
+  if (self.status != ownStatus) raise(Failure.ThreadReaped, 0);
+}
+
+/** Whether a ticket has been neither joined nor reaped. */
+export function isUnused(slot: u32, generation: u32): bool {
+  return advance(slot, generation, ThreadState.Issued, ThreadState.Issued);
+}

@@ -1,0 +1,84 @@
+// One account for each real user of each user namespace: what RLIMIT_MEMLOCK is measured against.
+
+import { Table } from '../shared/protocol';
+import { bucketFor, chain, unchain } from '../store/hash';
+import { ACCOUNT_BUCKETS, ACCOUNT_BUCKETS_AT, addressOf, PAGE_SHIFT } from '../store/layout';
+import { allocate, hasRoom, release } from '../store/pool';
+import { edit } from '../sync/journal';
+import { releaseUserNamespace, retainUserNamespace, UserNamespace } from './userns';
+
+@unmanaged
+export class Account {
+  link: Account | null;
+  /** Processes, locked segments and the user namespaces that this user made. 0 in a free slot. */
+  references: u32;
+  userNamespace: UserNamespace;
+  uid: u32;
+  /** Includes what is locked from within user namespaces that this user made. */
+  lockedPages: u32;
+}
+
+function bucketOf(userNamespace: UserNamespace, uid: u32): usize {
+  return bucketFor(ACCOUNT_BUCKETS_AT, ACCOUNT_BUCKETS, addressOf(userNamespace), uid);
+}
+
+export function findAccount(userNamespace: UserNamespace, uid: u32): Account | null {
+  let account = changetype<Account | null>(load<usize>(bucketOf(userNamespace, uid)));
+  while (account && (account.uid != uid || account.userNamespace != userNamespace)) account = account.link;
+  return account;
+}
+
+export function retainAccount(account: Account): Account {
+  edit(account);
+  account.references++;
+  return account;
+}
+
+/** Returns a new reference, or null if the table is full. */
+export function openAccount(userNamespace: UserNamespace, uid: u32): Account | null {
+  const existing = findAccount(userNamespace, uid);
+  if (existing) return retainAccount(existing);
+  if (!hasRoom(Table.Accounts)) return null;
+  const account = allocate<Account>(Table.Accounts);
+  account.references = 1;
+  account.userNamespace = retainUserNamespace(userNamespace);
+  account.uid = uid;
+  account.lockedPages = 0;
+  chain(bucketOf(userNamespace, uid), account);
+  return account;
+}
+
+function closeAccount(account: Account): void {
+  unchain(bucketOf(account.userNamespace, account.uid), account);
+  release(Table.Accounts, account);
+  releaseUserNamespace(account.userNamespace);
+}
+
+export function releaseAccount(account: Account): void {
+  edit(account);
+  if (--account.references == 0) closeAccount(account);
+}
+
+/** Adds `pages` and `references`, either of which may be negative, to an account; the pages go up its line too. @inline */
+export function adjustAccount(account: Account, pages: i32, references: i32): void {
+  edit(account);
+  account.lockedPages += pages;
+  account.references += references;
+  for (let above = account.userNamespace.creator; above; above = above!.userNamespace.creator) {
+    edit(above);
+    above.lockedPages += pages;
+  }
+  if (account.references == 0) closeAccount(account);
+}
+
+/** Whether `pages` more stay within `limit` bytes, and within the limits of the namespaces' creators. @inline */
+export function withinLockLimit(account: Account, pages: u32, limit: u64): bool {
+  if (<u64>account.lockedPages + pages > limit >> PAGE_SHIFT) return false;
+  let inner = account.userNamespace;
+  for (let above = inner.creator; above; above = inner.creator) {
+    // Linux compares pages with the creator's limit in bytes here.
+    if (<u64>above.lockedPages + pages > inner.creatorMemlock) return false;
+    inner = above.userNamespace;
+  }
+  return true;
+}

@@ -1,0 +1,76 @@
+// unshare(2) and setns(2), for IPC and user namespaces.
+
+import { createNamespace, governorOf, Namespace, releaseNamespace, retainNamespace } from '../ipc/namespace';
+import { CLONE_NEWIPC, CLONE_NEWUSER } from '../shared/constants';
+import { EINVAL, ENOMEM, ENOSPC, EPERM } from '../shared/errno';
+import { Capability, Table } from '../shared/protocol';
+import { disownSegments } from '../shm/sweep';
+import { addressOf } from '../store/layout';
+import { hasRoom } from '../store/pool';
+import { intend, Operation } from '../sync/intent';
+import { edit } from '../sync/journal';
+import { openAccount } from './accounts';
+import { ALL_CAPABILITIES, capableIn, moveAccount } from './credentials';
+import { Task } from './task';
+import { createUserNamespace, fromKernelId, IdKind, INVALID_ID, MAX_NESTING, releaseUserNamespace } from './userns';
+
+const SUPPORTED_FLAGS = CLONE_NEWIPC | CLONE_NEWUSER;
+
+/** Takes over the caller's reference to `namespace`. */
+function enterNamespace(task: Task, namespace: Namespace): void {
+  releaseNamespace(task.namespace);
+  edit(task).namespace = namespace;
+}
+
+function refuseNewUserNamespace(task: Task): i32 {
+  const parent = task.userNamespace;
+  if (parent.level == MAX_NESTING || !hasRoom(Table.UserNamespaces) || !hasRoom(Table.Accounts, 2)) return ENOSPC;
+  const nameable =
+    fromKernelId(parent, IdKind.User, task.uid) != INVALID_ID &&
+    fromKernelId(parent, IdKind.Group, task.gid) != INVALID_ID;
+  return nameable ? 0 : EPERM;
+}
+
+function enterNewUserNamespace(task: Task): void {
+  const created = createUserNamespace(openAccount(task.userNamespace, task.uid));
+  created.creatorMemlock = task.memlock;
+  created.mayMapRoot = u32(capableIn(task, task.userNamespace, Capability.SetFcap));
+  moveAccount(task, created, task.account.uid);
+  task.capabilities = ALL_CAPABILITIES;
+  releaseUserNamespace(created);
+}
+
+export function unshareNamespaces(task: Task, flags: i32): i32 {
+  if (flags & ~SUPPORTED_FLAGS) return -EINVAL;
+  if (flags & CLONE_NEWUSER) {
+    const refusal = refuseNewUserNamespace(task);
+    if (refusal) return -refusal;
+  } else if (flags & CLONE_NEWIPC && !capableIn(task, task.userNamespace, Capability.SysAdmin)) {
+    return -EPERM;
+  }
+  if (flags & CLONE_NEWIPC && !hasRoom(Table.IpcNamespaces)) return -ENOSPC;
+
+  if (flags & CLONE_NEWUSER) enterNewUserNamespace(task);
+  if (flags & CLONE_NEWIPC) {
+    enterNamespace(task, createNamespace(task.userNamespace));
+    intend(Operation.Disown, addressOf(task));
+    disownSegments(task);
+  }
+  return 0;
+}
+
+export function joinNamespaces(task: Task, other: Task, flags: i32): i32 {
+  if (flags == 0 || flags & ~SUPPORTED_FLAGS) return -EINVAL;
+  const userNamespace = flags & CLONE_NEWUSER ? other.userNamespace : task.userNamespace;
+  // Joining one's own user namespace would be a way to regain capabilities.
+  if (flags & CLONE_NEWUSER && userNamespace == task.userNamespace) return -EINVAL;
+  if (!capableIn(task, userNamespace, Capability.SysAdmin)) return -EPERM;
+  if (flags & CLONE_NEWIPC && !capableIn(task, governorOf(other.namespace), Capability.SysAdmin)) return -EPERM;
+
+  if (flags & CLONE_NEWUSER) {
+    if (!moveAccount(task, userNamespace, task.account.uid)) return -ENOMEM;
+    task.capabilities = ALL_CAPABILITIES;
+  }
+  if (flags & CLONE_NEWIPC) enterNamespace(task, retainNamespace(other.namespace));
+  return 0;
+}

@@ -1,0 +1,92 @@
+// npm run bench [-- --quick] [-- --json]
+
+import { parseArgs } from 'node:util';
+import { createKernel, IPC_CREAT, IPC_PRIVATE, IPC_RMID, type Kernel, type Process } from 'sysvipc-wasm';
+import { measureLinux } from './linux.js';
+import { type Loop, Timer } from './measure.js';
+import { clockRead, emptyCall, fail, hotPaths, type Path, translating } from './paths.js';
+import { type Figure, printReport, type Report } from './report.js';
+
+const MIB = 1 << 20;
+const { values: flags } = parseArgs({ options: { quick: { type: 'boolean' }, json: { type: 'boolean' } } });
+const timer = new Timer(flags.quick ? 80 : 250);
+
+function repeated(action: () => unknown): Loop {
+  return (n) => {
+    for (let i = 0; i < n; i++) action();
+  };
+}
+
+/** Keys that differ only in their high bits, which a weak hash would put in one bucket. */
+function withOtherSegments(p: Process, count: number, paths: Path[]): number[] {
+  const ids = Array.from({ length: count }, (_, i) => p.shmget((i + 1) << 16, 4096, IPC_CREAT | 0o600));
+  if (ids.includes(-1)) throw new Error(`could not create ${count} segments`);
+  const times = paths.map(({ loop }) => timer.time(loop));
+  for (const id of ids) p.shmctl(id, IPC_RMID);
+  return times;
+}
+
+function dataFigures(p: Process, empty: number): Figure[] {
+  const address = p.shmat(p.shmget(IPC_PRIVATE, MIB, 0o600));
+  const source = new Uint8Array(MIB).fill(1);
+  const target = new Uint8Array(MIB);
+  const ratio = (ours: () => unknown, plain: () => unknown): number => timer.time(repeated(ours)) / timer.time(repeated(plain));
+  const figures = [
+    { name: 'write 1 MiB', value: ratio(() => p.write(address, source), () => target.set(source)), unit: 'x set()', target: 1.2 },
+    { name: 'read 1 MiB', value: ratio(() => p.read(address, MIB), () => source.slice()), unit: 'x slice()', target: 1.2 },
+    { name: 'translate', value: timer.time(translating(p, address)) / empty, unit: 'empty calls', target: 3 },
+  ];
+  p.shmdt(address);
+  return figures;
+}
+
+function growthFigures(p: Process, paths: Path[]): Figure[] {
+  const huge = timer.time(repeated(() => p.shmctl(p.shmget(IPC_PRIVATE, 1024 * MIB, 0o600), IPC_RMID) < 0 && fail()));
+  const id = p.shmget(IPC_PRIVATE, 4096, 0o600);
+  for (let i = 0; i < 1000; i++) p.shmat(id);
+  const attaching = paths.filter(({ name }) => name.startsWith('shmat'));
+  return [
+    { name: 'create + IPC_RMID of 1 GiB', value: huge / 1000, unit: 'us' },
+    ...attaching.map(({ name, loop }) => ({ name: `${name} beside 1,000 attachments`, value: timer.time(loop), unit: 'ns' })),
+  ];
+}
+
+async function startUpFigures(): Promise<Figure[]> {
+  const kept: Kernel[] = [];
+  const before = process.memoryUsage.rss();
+  while (kept.length < 16) kept.push(await createKernel());
+  const resident = (process.memoryUsage.rss() - before) / kept.length / MIB;
+  return [
+    { name: 'createKernel()', value: (await timer.timeAsync(createKernel)) / 1e6, unit: 'ms', target: 2 },
+    { name: 'createKernel(), resident', value: resident, unit: 'MiB', target: 4 },
+  ];
+}
+
+const kernel = await createKernel({ maxBytes: (flags.quick ? 1024 : 2048) * MIB });
+kernel.spawn({ uid: 0 }).writeProc('/proc/sys/kernel/shmmni', '32768');
+const p = kernel.spawn({ memory: new WebAssembly.Memory({ initial: 1 }) });
+const paths = hotPaths(p);
+
+const linux = measureLinux();
+const empty = timer.time(emptyCall);
+const clock = timer.time(clockRead);
+const alone = paths.map(({ loop }) => timer.time(loop));
+const beside4000 = flags.quick ? [] : withOtherSegments(p, 4000, paths);
+const beside32766 = flags.quick ? [] : withOtherSegments(p, 32766, paths);
+const report: Report = {
+  runtime: `Node ${process.version}`,
+  empty,
+  clock,
+  emptySyscall: linux.get('empty'),
+  paths: paths.map(({ name, calls, clocks }, i) => ({
+    name,
+    time: alone[i],
+    target: calls * empty + clocks * clock,
+    linux: linux.get(name),
+    beside4000: beside4000[i],
+    beside32766: beside32766[i],
+  })),
+  figures: flags.quick ? [] : [...dataFigures(p, empty), ...growthFigures(p, paths), ...(await startUpFigures())],
+};
+if (flags.json) console.log(JSON.stringify(report, null, 2));
+else printReport(report);

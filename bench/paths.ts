@@ -1,0 +1,77 @@
+// The hot paths through the public API, and the floor that they are measured against.
+
+import * as c from 'sysvipc-wasm';
+import type { Loop } from './measure.js';
+
+export interface Path {
+  name: string;
+  /** The target: this many empty calls, plus this many clock reads. */
+  calls: number;
+  clocks: number;
+  loop: Loop;
+}
+
+/** `(module (func (export "f") (result i32) i32.const 0))` */
+const EMPTY_MODULE = Uint8Array.of(0, 97, 115, 109, 1, 0, 0, 0, 1, 5, 1, 96, 0, 1, 127, 3, 2, 1, 0, 7, 5, 1, 1, 102, 0, 0, 10, 6, 1, 4, 0, 65, 0, 11);
+const empty = new WebAssembly.Instance(new WebAssembly.Module(EMPTY_MODULE)).exports.f as () => number;
+
+const KEY = 1;
+const SIZE = 65536;
+const SHMCTL = 31;
+
+export function fail(): never {
+  throw new Error('a call in the benchmark failed');
+}
+
+export const emptyCall: Loop = (n) => {
+  for (let i = 0; i < n; i++) if (empty() < 0) fail();
+};
+
+export const clockRead: Loop = (n) => {
+  for (let i = 0; i < n; i++) if (Date.now() < 0) fail();
+};
+
+/** Precondition: `p` has a `memory`. */
+export function hotPaths(p: c.Process): Path[] {
+  const { IPC_CREAT, IPC_RMID, IPC_SET, IPC_STAT, SHM_INFO, SHM_LOCK, SHM_STAT, SHM_UNLOCK } = c;
+  const id = p.shmget(KEY, SIZE, IPC_CREAT | 0o600);
+  const ds = new c.ShmidDs();
+  const usage = new c.ShmUsage();
+  p.shmctl(id, IPC_STAT, ds);
+  const path = (name: string, calls: number, clocks: number, loop: Loop): Path => ({ name, calls, clocks, loop });
+  return [
+    path('IPC_STAT', 8, 0, (n) => {
+      for (let i = 0; i < n; i++) if (p.shmctl(id, IPC_STAT, ds) < 0) fail();
+    }),
+    path('SHM_STAT', 8, 0, (n) => {
+      for (let i = 0; i < n; i++) if (p.shmctl(id, SHM_STAT, ds) < 0) fail();
+    }),
+    path('SHM_INFO', 8, 0, (n) => {
+      for (let i = 0; i < n; i++) if (p.shmctl(0, SHM_INFO, usage) < 0) fail();
+    }),
+    path('shmget, existing key', 8, 0, (n) => {
+      for (let i = 0; i < n; i++) if (p.shmget(KEY, 0, 0o600) < 0) fail();
+    }),
+    path('IPC_SET', 12, 1, (n) => {
+      for (let i = 0; i < n; i++) if (p.shmctl(id, IPC_SET, ds) < 0) fail();
+    }),
+    path('SHM_LOCK + SHM_UNLOCK', 20, 0, (n) => {
+      for (let i = 0; i < n; i++) if ((p.shmctl(id, SHM_LOCK) | p.shmctl(id, SHM_UNLOCK)) < 0) fail();
+    }),
+    path('create + IPC_RMID', 40, 1, (n) => {
+      for (let i = 0; i < n; i++) if (p.shmctl(p.shmget(KEY + 1, SIZE, IPC_CREAT | 0o600), IPC_RMID) < 0) fail();
+    }),
+    path('shmat + shmdt', 40, 2, (n) => {
+      for (let i = 0; i < n; i++) if (p.shmdt(p.shmat(id)) < 0) fail();
+    }),
+    path('syscall IPC_STAT', 12, 0, (n) => {
+      for (let i = 0; i < n; i++) if (p.syscall(SHMCTL, id, IPC_STAT, 64) < 0) fail();
+    }),
+  ];
+}
+
+export function translating(p: c.Process, address: number): Loop {
+  return (n) => {
+    for (let i = 0; i < n; i++) if (p.translate(address + (i & 0xfff), true) < 0) fail();
+  };
+}

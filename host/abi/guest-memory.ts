@@ -1,0 +1,70 @@
+// Copying structs to and from a guest, whose buffer may lie in its own memory or in an attached segment.
+
+import { wrongType } from '../arguments.js';
+import { type Handle, readBytes, writeBytes } from '../data.js';
+import { KernelError } from '../errors.js';
+
+/** For guests behind an MMU. `false` means EFAULT. The arrays are reused: do not keep them. */
+export interface MemoryAccessor {
+  read(addr: number, into: Uint8Array): boolean;
+  write(addr: number, bytes: Uint8Array): boolean;
+}
+
+export type GuestMemory = WebAssembly.Memory | Uint8Array | MemoryAccessor;
+
+/** @internal */
+export function checkGuestMemory(memory: GuestMemory): void {
+  if (memory instanceof WebAssembly.Memory || memory instanceof Uint8Array) return;
+  if (typeof memory?.read === 'function' && typeof memory.write === 'function') return;
+  throw wrongType('memory', 'a WebAssembly.Memory, a Uint8Array, or an object with read and write', memory);
+}
+
+const NO_BYTES = new Uint8Array(0);
+
+/** @internal */
+export class GuestPort {
+  #memory: GuestMemory | undefined = undefined;
+  /** The guest's bytes, unless it has an accessor. Reading `buffer` is slow, so this is only renewed when too short. */
+  #bytes: Uint8Array = NO_BYTES;
+  #accessor: MemoryAccessor | undefined = undefined;
+
+  constructor(private readonly handle: Handle) {}
+
+  get memory(): GuestMemory | undefined {
+    return this.#memory;
+  }
+
+  set memory(memory: GuestMemory | undefined) {
+    this.#memory = memory;
+    this.#bytes = memory instanceof Uint8Array ? memory : NO_BYTES;
+    this.#accessor = memory instanceof Uint8Array || memory instanceof WebAssembly.Memory ? undefined : memory;
+  }
+
+  #reaches(end: number): boolean {
+    if (end > this.#bytes.length && this.#memory instanceof WebAssembly.Memory) this.#bytes = new Uint8Array(this.#memory.buffer);
+    return end <= this.#bytes.length;
+  }
+
+  /** Null is never a valid pointer, and an attachment hides whatever the guest has at its addresses. */
+  copy(address: number, bytes: Uint8Array, toGuest: boolean): boolean {
+    const { link, task, serial } = this.handle;
+    if (address === 0 || address + bytes.length > Number.MAX_SAFE_INTEGER) return false;
+    if (link.exports.isAttached(task, serial, address, bytes.length)) return this.#copyAttached(address, bytes, toGuest);
+    if (this.#accessor) return toGuest ? this.#accessor.write(address, bytes) : this.#accessor.read(address, bytes);
+    if (!this.#reaches(address + bytes.length)) return false;
+    if (toGuest) this.#bytes.set(bytes, address);
+    else for (let i = 0; i < bytes.length; i++) bytes[i] = this.#bytes[address + i];
+    return true;
+  }
+
+  #copyAttached(address: number, bytes: Uint8Array, toGuest: boolean): boolean {
+    try {
+      if (toGuest) writeBytes(this.handle, address, bytes);
+      else bytes.set(readBytes(this.handle, address, bytes.length));
+      return true;
+    } catch (error) {
+      if (error instanceof KernelError && error.code === 'SIGSEGV') return false;
+      throw error;
+    }
+  }
+}

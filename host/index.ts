@@ -1,0 +1,13 @@
+export * from '../assembly/shared/constants.js';
+export * from '../assembly/shared/errno.js';
+export type { Abi } from './abi/abis.js';
+export type { GuestMemory, MemoryAccessor } from './abi/guest-memory.js';
+export type { AddressSpace, MappingEvent, Placement } from './address-space.js';
+export { type IpcPerm, ShmidDs, ShmLimits, ShmUsage } from './buffers.js';
+export type { Capability, Credentials } from './credentials.js';
+export { type ErrnoName, errnoName, KernelError, type KernelErrorCode, strerror } from './errors.js';
+export { ftok } from './ftok.js';
+export { createKernel, joinKernel, type Kernel, type KernelOptions, type SpawnOptions } from './kernel.js';
+export type { ThreadOptions } from './link.js';
+export type { Bindings, ForkOptions, Process, ViewOptions } from './process.js';
+export type { Ticket } from './ticket.js';

@@ -1,0 +1,71 @@
+// Which kernel call stands behind each /proc path. Failures are returned as -errno.
+
+import { PAGE_SIZE } from '../../assembly/shared/constants.js';
+import { EACCES, EINVAL, ENOENT } from '../../assembly/shared/errno.js';
+import { IdFile, Sysctl } from '../../assembly/shared/protocol.js';
+import { wrongType } from '../arguments.js';
+import type { Handle } from '../data.js';
+import { formatIdMap, formatMappings, formatSegments } from './format.js';
+import { parseIdMap, parseSetgroups, parseSysctl } from './parse.js';
+
+interface ProcFile {
+  read(): string | number;
+  write?(text: string): number;
+}
+
+function sysctlFile({ link: { exports }, task, serial }: Handle, name: Sysctl): ProcFile {
+  return {
+    read() {
+      const value = exports.getSysctl(task, serial, name);
+      return `${name === Sysctl.shm_next_id ? value : BigInt.asUintN(64, value)}\n`;
+    },
+    write(text) {
+      const parsed = parseSysctl(text);
+      if (parsed) return exports.setSysctl(task, serial, name, parsed.value, parsed.negative);
+      return exports.openSysctl(task, serial, name) || (text === '' ? 0 : -EINVAL);
+    },
+  };
+}
+
+function idFile({ link, task, serial }: Handle, pid: number, file: IdFile): ProcFile {
+  return {
+    read() {
+      let result = 0;
+      const values = link.exchange(() => (result = link.exports.getIdFile(task, serial, pid, file)));
+      if (result < 0) return result;
+      if (file === IdFile.setgroups) return values[0] ? 'allow\n' : 'deny\n';
+      return formatIdMap(values);
+    },
+    write(text) {
+      if (file === IdFile.setgroups) return link.exports.setIdFile(task, serial, pid, file, parseSetgroups(text));
+      const tooLong = text.length >= PAGE_SIZE;
+      const values = tooLong ? [] : parseIdMap(text);
+      let result = 0;
+      link.exchange(() => (result = link.exports.setIdFile(task, serial, pid, file, tooLong ? -1 : values.length / 3)), values);
+      return result;
+    },
+  };
+}
+
+function open(handle: Handle, ownPid: number, path: string): ProcFile | undefined {
+  if (typeof path !== 'string') throw wrongType('path', 'a string', path);
+  const { link, task, serial } = handle;
+  if (path === '/proc/sysvipc/shm') return { read: () => formatSegments(link.exchange(() => link.exports.segments(task, serial))) };
+  const [, sysctl] = /^\/proc\/sys\/kernel\/(shm\w+)$/.exec(path) ?? [];
+  if (sysctl in Sysctl) return sysctlFile(handle, Sysctl[sysctl as keyof typeof Sysctl]);
+  const [, owner, name] = /^\/proc\/(self|[1-9]\d{0,6})\/(maps|uid_map|gid_map|setgroups)$/.exec(path) ?? [];
+  const pid = owner === 'self' ? ownPid : Number(owner);
+  if (name in IdFile) return idFile(handle, pid, IdFile[name as keyof typeof IdFile]);
+  return pid === ownPid ? { read: () => formatMappings(link.exchange(() => link.exports.mappings(task, serial))) } : undefined;
+}
+
+export function readProcFile(handle: Handle, pid: number, path: string): string | number {
+  return open(handle, pid, path)?.read() ?? -ENOENT;
+}
+
+export function writeProcFile(handle: Handle, pid: number, path: string, text: string): number {
+  if (typeof text !== 'string') throw wrongType('text', 'a string', text);
+  const file = open(handle, pid, path);
+  if (!file) return -ENOENT;
+  return file.write ? file.write(text) : -EACCES;
+}

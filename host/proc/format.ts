@@ -1,0 +1,35 @@
+// The text of the /proc files, as a 64-bit Linux prints it.
+
+import { PROT_EXEC, PROT_READ, PROT_WRITE } from '../../assembly/shared/constants.js';
+import { rowsOf } from '../link.js';
+
+const SEGMENTS_HEADER =
+  '       key      shmid perms                  size  cpid  lpid nattch   uid   gid  cuid  cgid      atime      dtime      ctime                   rss                  swap\n';
+const SEGMENT_WIDTHS = [10, 10, 5, 21, 5, 5, 6, 5, 5, 5, 5, 10, 10, 10, 21, 21];
+const MODE_COLUMN = 2;
+const NAME_COLUMN = 72;
+/** Linux keeps a short id map in the order written, and sorts a longer one. */
+const UNSORTED_MAP_LINES = 5;
+
+function hex(value: number): string {
+  return value.toString(16).padStart(8, '0');
+}
+
+export function formatSegments(values: number[]): string {
+  const cell = (value: number, column: number): string => value.toString(column === MODE_COLUMN ? 8 : 10).padStart(SEGMENT_WIDTHS[column]);
+  return SEGMENTS_HEADER + rowsOf(values, SEGMENT_WIDTHS.length).map((row) => `${row.map(cell).join(' ')}\n`).join('');
+}
+
+export function formatMappings(values: number[]): string {
+  const line = ([start, end, prot, offset, id, key]: number[]): string => {
+    const access = `${prot & PROT_READ ? 'r' : '-'}${prot & PROT_WRITE ? 'w' : '-'}${prot & PROT_EXEC ? 'x' : '-'}s`;
+    return `${`${hex(start)}-${hex(end)} ${access} ${hex(offset)} 00:01 ${id} `.padEnd(NAME_COLUMN)} /SYSV${hex(key)} (deleted)\n`;
+  };
+  return rowsOf(values, 6).map(line).join('');
+}
+
+export function formatIdMap(values: number[]): string {
+  const lines = rowsOf(values, 3);
+  if (lines.length > UNSORTED_MAP_LINES) lines.sort(([a], [b]) => a - b);
+  return lines.map((line) => `${line.map((value) => String(value).padStart(10)).join(' ')}\n`).join('');
+}

@@ -1,0 +1,210 @@
+/* Runs a trace on the real kernel, in a fresh IPC namespace. Each input line is "slot op a b c d e f text".
+ * Each output line is "seconds result", or "! result" if the second changed during the step. Each slot is a real
+ * process. Addresses are offsets from the top of a range that is kept empty, from which the kernel then chooses. */
+#define _GNU_SOURCE
+#include <errno.h>
+#include <fcntl.h>
+#include <grp.h>
+#include <linux/capability.h>
+#include <linux/securebits.h>
+#include <sched.h>
+#include <setjmp.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/shm.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
+
+enum { SLOTS = 4, ARENA = 64 << 20, MAX_NAMESPACES = 256 };
+
+static struct {
+  char op[16], text[256], reply[1 << 16];
+  long arg[6];
+  int pid[SLOTS];
+} *shared;
+static int go[SLOTS][2], done[2], slot, nested;
+static char *top;
+static sigjmp_buf fault;
+
+#define REPLY(...) sprintf(shared->reply + strlen(shared->reply), __VA_ARGS__)
+#define IS(name) (!strcmp(shared->op, name))
+
+static void require(int holds, const char *what) {
+  if (holds) return;
+  perror(what);
+  kill(0, SIGKILL);
+}
+
+static long result(long value) {
+  REPLY("%ld", value < 0 ? -errno : value);
+  return value;
+}
+
+static void on_fault(int signal) { siglongjmp(fault, signal); }
+
+static void set_effective(unsigned long mask) {
+  struct __user_cap_header_struct header = {_LINUX_CAPABILITY_VERSION_3, 0};
+  struct __user_cap_data_struct data[2];
+  syscall(SYS_capget, &header, data);
+  data[0].effective = data[0].permitted & mask;
+  data[1].effective = data[1].permitted & (mask >> 32);
+  require(!syscall(SYS_capset, &header, data), "capset");
+}
+
+static void become(const long *arg) {
+  gid_t group = arg[3];
+  struct rlimit limit;
+  set_effective(-1);
+  getrlimit(RLIMIT_MEMLOCK, &limit);
+  limit.rlim_cur = arg[5];
+  require(!setrlimit(RLIMIT_MEMLOCK, &limit) && !setgroups(1, &group), "limits and groups");
+  require(!setresgid(arg[1], arg[1], arg[1]) && !setresuid(arg[2], arg[0], arg[0]), "ids");
+  set_effective(arg[4]);
+  prctl(PR_SET_DUMPABLE, 1);
+}
+
+static void control(const long *arg) {
+  union {
+    struct shmid_ds ds;
+    unsigned char bytes[120];
+  } buffer;
+  memset(&buffer, 0xaa, sizeof buffer);
+  if (arg[1] == IPC_SET) buffer.ds.shm_perm = (struct ipc_perm){.uid = arg[3], .gid = arg[4], .mode = arg[5]};
+  if (result(syscall(SYS_shmctl, arg[0], arg[1], arg[2] ? &buffer : NULL)) < 0 || arg[1] == IPC_SET) return;
+  REPLY(" ");
+  for (size_t i = 0; i < sizeof buffer.bytes; i++) REPLY("%02x", buffer.bytes[i]);
+}
+
+static void proc_file(const long *arg) {
+  static char content[1 << 15];
+  char path[300], *text = strchr(shared->text, ' ');
+  if (text) *text++ = 0;
+  if (shared->text[0] == '/') strcpy(path, shared->text);
+  else sprintf(path, "/proc/%d/%s", shared->pid[arg[0]], shared->text);
+  int fd = open(path, text ? O_WRONLY : O_RDONLY);
+  long size = 0, got;
+  if (fd < 0) {
+    result(-1);
+    return;
+  }
+  if (text) {
+    for (char *c = text; (c = strchr(c, '|'));) *c = '\n';
+    result(write(fd, text, strlen(text)) < 0 ? -1 : 0);
+  } else {
+    while ((got = read(fd, content + size, sizeof content - 1 - size)) > 0) size += got;
+    content[size] = 0;
+    for (char *line = strtok(content, "\n"); line; line = strtok(NULL, "\n"))
+      if (!strstr(path, "/maps") || strstr(line, "/SYSV")) REPLY("%s|", line);
+  }
+  close(fd);
+}
+
+/* The child shares the file table and the supervisor as parent. Returns in both, with `slot` changed in the child. */
+static long start(int child, int flags) {
+  long pid = syscall(SYS_clone, SIGCHLD | CLONE_FILES | flags, 0, 0, 0, 0);
+  require(pid >= 0, "clone");
+  if (pid) return result(shared->pid[child] = pid);
+  slot = child;
+  return 0;
+}
+
+static void serve(void) {
+  const long *arg = shared->arg;
+  char token;
+  while (read(go[slot][0], &token, 1) == 1) {
+    volatile char *address = top + arg[0];
+    if (IS("exit")) _exit(0);
+    if (IS("fork") && !start(arg[0], CLONE_PARENT)) continue;
+    if (IS("become") && !nested) become(arg);
+    if (IS("get")) result(shmget(arg[0], arg[1], arg[2]));
+    if (IS("ctl")) control(arg);
+    if (IS("dt")) result(shmdt(top + arg[0]));
+    if (IS("munmap")) result(munmap(top + arg[0], arg[1]));
+    if (IS("mprotect")) result(mprotect(top + arg[0], arg[1], arg[2]));
+    if (IS("proc")) proc_file(arg);
+    if (IS("unshare") && !result(unshare(arg[0]))) nested |= arg[0] & CLONE_NEWUSER;
+    if (IS("setns") && !result(setns(arg[2], arg[1]))) nested |= arg[1] & CLONE_NEWUSER;
+    if (IS("at")) {
+      char *at = shmat(arg[0], arg[1] ? top + arg[1] : NULL, arg[2]);
+      result(at == (void *)-1 ? -1 : top - at);
+    }
+    if (IS("peek") || IS("poke")) {
+      if (sigsetjmp(fault, 1)) REPLY("SIGSEGV");
+      else if (IS("poke")) REPLY("%d", *address = arg[1]);
+      else REPLY("%d", *address);
+    }
+    prctl(PR_SET_DUMPABLE, 1);
+    require(write(done[1], "", 1) == 1, "reply");
+  }
+}
+
+static void make_arena(void) {
+  char *arena = mmap(0, ARENA, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0), *filler;
+  do filler = mmap(0, 4096, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  while (filler > arena);
+  munmap(arena, ARENA);
+  top = arena + ARENA;
+}
+
+static int open_namespace(int pid, const char *kind) {
+  char path[64];
+  sprintf(path, "/proc/%d/ns/%s", pid, kind);
+  int fd = open(path, O_RDONLY);
+  require(fd >= 0, path);
+  return fd;
+}
+
+/* Linux ends a namespace in the background, so they are all kept, and emptied here, to leave no pages locked. */
+static void empty_namespace(int fd) {
+  struct shmid_ds ds;
+  require(!setns(fd, CLONE_NEWIPC), "setns");
+  for (int index = shmctl(0, IPC_INFO, &ds), id; index >= 0; index--)
+    if ((id = shmctl(index, SHM_STAT_ANY, &ds)) >= 0) shmctl(id, IPC_RMID, NULL);
+}
+
+int main(void) {
+  static char line[512], in[BUFSIZ], out[BUFSIZ];
+  int namespaces[MAX_NAMESPACES], count = 0, who;
+  setpgid(0, 0);
+  setvbuf(stdin, in, _IOFBF, sizeof in);
+  setvbuf(stdout, out, _IOFBF, sizeof out);
+  require(!unshare(CLONE_NEWIPC) && !prctl(PR_SET_SECUREBITS, SECBIT_NO_SETUID_FIXUP) && !pipe(done), "set-up");
+  for (int i = 0; i < SLOTS; i++) require(!pipe(go[i]), "pipe");
+  shared = mmap(0, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  signal(SIGSEGV, on_fault);
+  make_arena();
+  namespaces[count++] = open_namespace(getpid(), "ipc");
+  printf("%ld\n", (long)top);
+
+  for (long *arg = shared->arg; fgets(line, sizeof line, stdin);) {
+    shared->text[0] = shared->reply[0] = 0;
+    sscanf(line, "%d %15s %ld %ld %ld %ld %ld %ld %255[^\n]", &who, shared->op, arg, arg + 1, arg + 2, arg + 3, arg + 4,
+           arg + 5, shared->text);
+    if (IS("tick"))
+      for (time_t from = time(NULL); time(NULL) == from;) usleep(5000);
+    time_t before = time(NULL);
+    int alive = shared->pid[who], about_other = IS("setns") || (IS("proc") && shared->text[0] != '/');
+    if (IS("spawn") && !alive) {
+      if (!start(who, 0)) serve();
+    } else if (alive && !IS("spawn") && !(IS("fork") && shared->pid[arg[0]]) && !(about_other && !shared->pid[arg[0]])) {
+      if (IS("setns")) arg[2] = open_namespace(shared->pid[arg[0]], arg[1] == CLONE_NEWIPC ? "ipc" : "user");
+      require(write(go[who][1], "", 1) == 1, "request");
+      if (IS("exit")) shared->pid[who] = !waitpid(alive, NULL, 0);
+      else require(read(done[0], line, 1) == 1, "reply");
+      if (IS("unshare") && count < MAX_NAMESPACES) namespaces[count++] = open_namespace(alive, "ipc");
+    }
+    if (time(NULL) == before) printf("%ld %s\n", before, shared->reply);
+    else printf("! %s\n", shared->reply);
+  }
+  for (int i = 0; i < SLOTS; i++)
+    if (shared->pid[i] && !kill(shared->pid[i], SIGKILL)) waitpid(shared->pid[i], NULL, 0);
+  while (count) empty_namespace(namespaces[--count]);
+  return 0;
+}
