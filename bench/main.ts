@@ -30,10 +30,27 @@ function dataFigures(p: Process, empty: number): Figure[] {
   const address = p.shmat(p.shmget(IPC_PRIVATE, MIB, 0o600));
   const source = new Uint8Array(MIB).fill(1);
   const target = new Uint8Array(MIB);
-  const ratio = (ours: () => unknown, plain: () => unknown): number => timer.time(repeated(ours)) / timer.time(repeated(plain));
+  const ratio = (ours: () => unknown, plain: () => unknown): number =>
+    timer.time(repeated(ours)) / timer.time(repeated(plain));
   const figures = [
-    { name: 'write 1 MiB', value: ratio(() => p.write(address, source), () => target.set(source)), unit: 'x set()', target: 1.2 },
-    { name: 'read 1 MiB', value: ratio(() => p.read(address, MIB), () => source.slice()), unit: 'x slice()', target: 1.2 },
+    {
+      name: 'write 1 MiB',
+      value: ratio(
+        () => p.write(address, source),
+        () => target.set(source),
+      ),
+      unit: 'x set()',
+      target: 1.2,
+    },
+    {
+      name: 'read 1 MiB',
+      value: ratio(
+        () => p.read(address, MIB),
+        () => source.slice(),
+      ),
+      unit: 'x slice()',
+      target: 1.2,
+    },
     { name: 'translate', value: timer.time(translating(p, address)) / empty, unit: 'empty calls', target: 3 },
   ];
   p.shmdt(address);
@@ -47,7 +64,11 @@ function growthFigures(p: Process, paths: Path[]): Figure[] {
   const attaching = paths.filter(({ name }) => name.startsWith('shmat'));
   return [
     { name: 'create + IPC_RMID of 1 GiB', value: huge / 1000, unit: 'us' },
-    ...attaching.map(({ name, loop }) => ({ name: `${name} beside 1,000 attachments`, value: timer.time(loop), unit: 'ns' })),
+    ...attaching.map(({ name, loop }) => ({
+      name: `${name} beside 1,000 attachments`,
+      value: timer.time(loop),
+      unit: 'ns',
+    })),
   ];
 }
 

@@ -34,7 +34,8 @@ function printTable(rows: string[][]): void {
   const columns = rows[0].map((_, i) => i).filter((i) => rows.slice(1).some((row) => row[i]));
   const width = (i: number): number => Math.max(...rows.map((row) => row[i].length));
   console.log();
-  for (const row of rows) console.log(columns.map((i) => (i ? row[i].padStart(width(i)) : row[i].padEnd(width(i)))).join('  '));
+  for (const row of rows)
+    console.log(columns.map((i) => (i ? row[i].padStart(width(i)) : row[i].padEnd(width(i)))).join('  '));
 }
 
 function verdict(value: number, target: number | undefined): string {
@@ -62,6 +63,12 @@ export function printReport({ runtime, empty, clock, emptySyscall = NaN, paths, 
   if (figures.length === 0) return;
   printTable([
     ['figure', 'value', 'unit', 'target', 'met'],
-    ...figures.map(({ name, value, unit, target }) => [name, cell(value, 2), unit, cell(target, 1), verdict(value, target)]),
+    ...figures.map(({ name, value, unit, target }) => [
+      name,
+      cell(value, 2),
+      unit,
+      cell(target, 1),
+      verdict(value, target),
+    ]),
   ]);
 }

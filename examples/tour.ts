@@ -1,6 +1,19 @@
 // Three users create, share, inspect, lock and remove a segment.
 
-import { createKernel, errnoName, IPC_CREAT, IPC_RMID, IPC_SET, IPC_STAT, type Process, SHM_LOCK, SHM_RDONLY, SHM_UNLOCK, ShmidDs, strerror } from 'sysvipc-wasm';
+import {
+  createKernel,
+  errnoName,
+  IPC_CREAT,
+  IPC_RMID,
+  IPC_SET,
+  IPC_STAT,
+  type Process,
+  SHM_LOCK,
+  SHM_RDONLY,
+  SHM_UNLOCK,
+  ShmidDs,
+  strerror,
+} from 'sysvipc-wasm';
 
 const KEY = 0x5eed;
 const kernel = await createKernel();

@@ -42,7 +42,15 @@ export interface AddressSpace {
 }
 
 /** @internal Asks before it attaches, so that a refusal leaves nothing to undo. Returns the address or -errno. */
-export function attachPlaced(handle: Handle, pid: number, space: AddressSpace, shmid: number, low: number, high: number, flags: number): number {
+export function attachPlaced(
+  handle: Handle,
+  pid: number,
+  space: AddressSpace,
+  shmid: number,
+  low: number,
+  high: number,
+  flags: number,
+): number {
   const { link, task, serial } = handle;
   if (!space.place) return link.exports.shmat(task, serial, shmid, low, high, flags, 0);
   let addr = 0;

@@ -1,6 +1,6 @@
 // Checks on what JavaScript callers pass, so that nothing is silently rounded or wrapped on its way into the kernel.
 
-export const TWO_32 = 2 ** 32;
+export const TWO_32 = 0x100000000;
 
 /** A C `int`. */
 export function isInt(value: unknown): value is number {
@@ -14,11 +14,11 @@ export function isWord(value: unknown): value is number {
 
 /** A C `size_t` or pointer. */
 export function isSize(value: unknown): value is number {
-  return typeof value === 'number' && value >= 0 && value < 2 ** 64 && Math.floor(value) === value;
+  return typeof value === 'number' && value >= 0 && value < 0x10000000000000000 && Math.floor(value) === value;
 }
 
 export function highHalf(value: number): number {
-  return (value / TWO_32) | 0;
+  return value < TWO_32 ? 0 : (value / TWO_32) | 0;
 }
 
 export function show(value: unknown): string {

@@ -1,6 +1,7 @@
 // A process's access to the bytes of its attachments.
 
 import { integer, TWO_32, wrongType } from './arguments.js';
+import { bytesToOverwrite, copyBytes } from './copy.js';
 import { type Link, rowsOf } from './link.js';
 
 /** What the kernel knows a process by. */
@@ -31,11 +32,10 @@ function piecesOf(handle: Handle, address: number, length: number, write: boolea
 
 export function readBytes(handle: Handle, address: number, length: number): Uint8Array {
   const pieces = piecesOf(handle, address, length, false);
-  if (pieces.length === 1) return new Uint8Array(pieces[0]);
-  const copy = new Uint8Array(length);
+  const copy = bytesToOverwrite(length);
   let done = 0;
   for (const piece of pieces) {
-    copy.set(piece, done);
+    copyBytes(piece, copy, done);
     done += piece.length;
   }
   return copy;
@@ -43,14 +43,15 @@ export function readBytes(handle: Handle, address: number, length: number): Uint
 
 export function writeBytes(handle: Handle, address: number, bytes: Uint8Array): void {
   // Not `instanceof`, which fails for an array from another realm.
-  if (!ArrayBuffer.isView(bytes) || bytes[Symbol.toStringTag] !== 'Uint8Array') throw wrongType('bytes', 'a Uint8Array', bytes);
+  if (!ArrayBuffer.isView(bytes) || bytes[Symbol.toStringTag] !== 'Uint8Array')
+    throw wrongType('bytes', 'a Uint8Array', bytes);
   const offset = locate(handle, address, bytes.length, true);
-  if (offset !== 0) return handle.link.bytes(offset + bytes.length).set(bytes, offset);
+  if (offset !== 0) return copyBytes(bytes, handle.link.bytes(offset + bytes.length), offset);
   const pieces = touch(handle, address, bytes.length, true);
   // The source may be a view of what the first piece overwrites.
   const source = pieces.length > 1 ? new Uint8Array(bytes) : bytes;
   let done = 0;
-  for (const piece of pieces) piece.set(source.subarray(done, (done += piece.length)));
+  for (const piece of pieces) copyBytes(source.subarray(done, (done += piece.length)), piece, 0);
 }
 
 export function viewBytes(handle: Handle, address: number, length: number, write: boolean): Uint8Array {
@@ -58,7 +59,8 @@ export function viewBytes(handle: Handle, address: number, length: number, write
   const start = pieces[0]?.byteOffset ?? 0;
   let end = start;
   for (const piece of pieces) {
-    if (piece.byteOffset !== end) throw new RangeError('length reaches into another attachment; a view must lie within one');
+    if (piece.byteOffset !== end)
+      throw new RangeError('length reaches into another attachment; a view must lie within one');
     end += piece.length;
   }
   return handle.link.bytes(end).subarray(start, end);

@@ -79,7 +79,10 @@ export function errorFor(failure: Failure, detail: number): KernelError {
     case Failure.UnmappedId:
       return new KernelError('ERR_UNMAPPED_ID', `uid or gid ${detail} has no mapping in the process's user namespace`);
     case Failure.OutOfMemory:
-      return new KernelError('ERR_OUT_OF_MEMORY', "the engine refused the memory for the kernel's tables; lower maxBytes");
+      return new KernelError(
+        'ERR_OUT_OF_MEMORY',
+        "the engine refused the memory for the kernel's tables; lower maxBytes",
+      );
     case Failure.LockTimeout:
       return new KernelError(
         'ERR_LOCK_TIMEOUT',
@@ -89,13 +92,20 @@ export function errorFor(failure: Failure, detail: number): KernelError {
     case Failure.ThreadReaped:
       return new KernelError('ERR_THREAD_REAPED', "this thread's ticket has been reaped; join again with a new one");
     case Failure.TicketUsed:
-      return new KernelError('ERR_INVALID_TICKET', 'the ticket was already used or reaped; call kernel.share() for each worker');
+      return new KernelError(
+        'ERR_INVALID_TICKET',
+        'the ticket was already used or reaped; call kernel.share() for each worker',
+      );
     case Failure.ReapSelf:
       return new KernelError('ERR_INVALID_TICKET', 'a thread cannot reap its own ticket');
     case Failure.ReadFault:
     case Failure.WriteFault: {
       const access = failure === Failure.WriteFault ? 'write' : 'read';
-      return new KernelError('SIGSEGV', `segmentation fault: cannot ${access} address 0x${detail.toString(16)}`, detail);
+      return new KernelError(
+        'SIGSEGV',
+        `segmentation fault: cannot ${access} address 0x${detail.toString(16)}`,
+        detail,
+      );
     }
   }
 }

@@ -35,6 +35,9 @@ export function describeFindings(ledger: number[]): string[] {
   return [...balances].flatMap(([finding, sums]) =>
     [...sums]
       .filter(([, sum]) => sum !== 0)
-      .map(([subject, sum]) => `${SUBJECTS[finding]} of ${nameOf(finding, subject)} is ${Number.isNaN(sum) ? 'inconsistent' : `off by ${-sum}`}`),
+      .map(
+        ([subject, sum]) =>
+          `${SUBJECTS[finding]} of ${nameOf(finding, subject)} is ${Number.isNaN(sum) ? 'inconsistent' : `off by ${-sum}`}`,
+      ),
   );
 }

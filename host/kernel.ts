@@ -10,7 +10,15 @@ import { describeFindings } from './findings.js';
 import { kernelModule, Link, type ThreadOptions } from './link.js';
 import { checkBindings, type ForkOptions, type Process, wantedPid } from './process.js';
 import { Registry } from './registry.js';
-import { type BrowserWorker, checkTicket, holdLifeLock, type NodeWorker, requireIsolation, type Ticket, untilDead } from './ticket.js';
+import {
+  type BrowserWorker,
+  checkTicket,
+  holdLifeLock,
+  type NodeWorker,
+  requireIsolation,
+  type Ticket,
+  untilDead,
+} from './ticket.js';
 
 export interface KernelOptions extends ThreadOptions {
   /** The ceiling of the linear memory, tables included: from 1 MiB to 4 GiB. Default: 1 GiB. */
@@ -58,7 +66,9 @@ export class Kernel {
     const { abi = 'x86_64', memory, addressSpace } = options;
     const abiId = ABI_NAMES.indexOf(oneOf('abi', abi, ABI_NAMES));
     const pid = wantedPid(options.pid);
-    const process = this.#registry.adopt(this.#link.exchange(() => this.#link.exports.spawn(pid, abiId), encodeCredentials(options)));
+    const process = this.#registry.adopt(
+      this.#link.exchange(() => this.#link.exports.spawn(pid, abiId), encodeCredentials(options)),
+    );
     process.bind({ memory, addressSpace });
     return process;
   }
@@ -89,7 +99,8 @@ export class Kernel {
 
   #checkOwn(ticket: Ticket): void {
     checkTicket(ticket);
-    if (ticket.kernel !== this.#name) throw new KernelError('ERR_INVALID_TICKET', 'the ticket belongs to another kernel');
+    if (ticket.kernel !== this.#name)
+      throw new KernelError('ERR_INVALID_TICKET', 'the ticket belongs to another kernel');
   }
 
   /** Once a ticket's worker has died: finishes or undoes its call, and exits the processes it spawned or forked. */
@@ -127,7 +138,9 @@ export async function joinKernel(ticket: Ticket, options: ThreadOptions = {}): P
   checkOptions('joinKernel', options, ['clock', 'lockTimeout']);
   const giveUpLifeLock = await holdLifeLock(ticket);
   try {
-    const link = await Link.open(ticket.module, ticket.memory, options, (exports) => exports.joinThread(ticket.slot, ticket.generation));
+    const link = await Link.open(ticket.module, ticket.memory, options, (exports) =>
+      exports.joinThread(ticket.slot, ticket.generation),
+    );
     return new Kernel(link, ticket.kernel);
   } catch (error) {
     giveUpLifeLock();

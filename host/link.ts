@@ -18,7 +18,16 @@ export interface ThreadOptions {
 }
 
 /** The arguments of the `mappingChanged` import. */
-export type RawChange = [task: number, change: number, address: number, length: number, prot: number, shmid: number, offset: number, memoryOffset: number];
+export type RawChange = [
+  task: number,
+  change: number,
+  address: number,
+  length: number,
+  prot: number,
+  shmid: number,
+  offset: number,
+  memoryOffset: number,
+];
 
 const LATEST_DATE = 8.64e15;
 

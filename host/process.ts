@@ -39,7 +39,8 @@ export interface ViewOptions {
 export function checkBindings({ memory, addressSpace }: Bindings): void {
   if (memory !== undefined) checkGuestMemory(memory);
   if (addressSpace === undefined) return;
-  if (typeof addressSpace !== 'object' || addressSpace === null) throw wrongType('addressSpace', 'an object', addressSpace);
+  if (typeof addressSpace !== 'object' || addressSpace === null)
+    throw wrongType('addressSpace', 'an object', addressSpace);
   for (const hook of ['place', 'map', 'unmap', 'protect'] as const) {
     const type = typeof addressSpace[hook];
     if (type !== 'undefined' && type !== 'function') throw new TypeError(`addressSpace.${hook} must be a function`);
@@ -142,7 +143,11 @@ export class Process {
   }
 
   /** shmctl(2). */
-  shmctl(id: number, cmd: typeof IPC_STAT | typeof IPC_SET | typeof SHM_STAT | typeof SHM_STAT_ANY, buf: ShmidDs | null): number;
+  shmctl(
+    id: number,
+    cmd: typeof IPC_STAT | typeof IPC_SET | typeof SHM_STAT | typeof SHM_STAT_ANY,
+    buf: ShmidDs | null,
+  ): number;
   shmctl(id: number, cmd: typeof IPC_INFO, buf: ShmLimits | null): number;
   shmctl(id: number, cmd: typeof SHM_INFO, buf: ShmUsage | null): number;
   shmctl(id: number, cmd: typeof IPC_RMID | typeof SHM_LOCK | typeof SHM_UNLOCK, buf?: ShmidDs | null): number;
@@ -235,7 +240,9 @@ export class Process {
     checkBindings(options);
     const { memory = this.#dispatcher.memory, addressSpace = this.#addressSpace } = options;
     const pid = wantedPid(options.pid);
-    const named = this.#handle.link.exchange(() => this.#exports.fork(this.#task, this.#serial, pid, addressSpace !== undefined));
+    const named = this.#handle.link.exchange(() =>
+      this.#exports.fork(this.#task, this.#serial, pid, addressSpace !== undefined),
+    );
     const child = this.#registry.adopt(named);
     child.#dispatcher.memory = memory;
     child.#addressSpace = addressSpace;
@@ -258,7 +265,10 @@ export class Process {
   /** Changes what is given, unchecked. A new `uid` also sets `ruid`; `caps` fill on becoming root and empty on leaving it. */
   setCredentials(credentials: Credentials): void {
     checkOptions('setCredentials', credentials, CREDENTIAL_NAMES);
-    this.#handle.link.exchange(() => this.#exports.setCredentials(this.#task, this.#serial), encodeCredentials(credentials));
+    this.#handle.link.exchange(
+      () => this.#exports.setCredentials(this.#task, this.#serial),
+      encodeCredentials(credentials),
+    );
   }
 
   /** Replaces the bindings that are given, for this thread. */
@@ -277,7 +287,8 @@ export class Process {
 
   /** setns(2) into the namespaces of `other` that `flags` name. */
   setns(other: Process, flags: number): number {
-    if (!(other instanceof Process) || other.#registry !== this.#registry) throw wrongType('other', 'a Process of this Kernel object', other);
+    if (!(other instanceof Process) || other.#registry !== this.#registry)
+      throw wrongType('other', 'a Process of this Kernel object', other);
     if (!isWord(flags)) return this.#refuse(EINVAL);
     return this.#result(this.#exports.setns(this.#task, this.#serial, other.#task, other.#serial, flags));
   }
@@ -298,7 +309,14 @@ export class Process {
 
   /** A raw system call in this process's `abi`, with pointers into its `memory`. Returns `-errno` on failure. */
   syscall(nr: SyscallArgument, ...args: SyscallArgument[]): number;
-  syscall(nr: SyscallArgument, a: SyscallArgument = 0, b: SyscallArgument = 0, c: SyscallArgument = 0, d: SyscallArgument = 0, e: SyscallArgument = 0): number {
+  syscall(
+    nr: SyscallArgument,
+    a: SyscallArgument = 0,
+    b: SyscallArgument = 0,
+    c: SyscallArgument = 0,
+    d: SyscallArgument = 0,
+    e: SyscallArgument = 0,
+  ): number {
     return this.#dispatcher.dispatch(nr, a, b, c, d, e);
   }
 }

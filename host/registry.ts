@@ -4,7 +4,11 @@ import { MappingChange } from '../assembly/shared/protocol.js';
 import type { Link, RawChange } from './link.js';
 import { Process } from './process.js';
 
-const HOOKS = { [MappingChange.Map]: 'map', [MappingChange.Unmap]: 'unmap', [MappingChange.Protect]: 'protect' } as const;
+const HOOKS = {
+  [MappingChange.Map]: 'map',
+  [MappingChange.Unmap]: 'unmap',
+  [MappingChange.Protect]: 'protect',
+} as const;
 
 export class Registry {
   /** By record address, so there are never more entries than the kernel has process slots. */
@@ -34,7 +38,15 @@ export class Registry {
     for (let next = this.#changes.shift(); next; next = this.#changes.shift()) {
       const [task, change, addr, length, prot, shmid, offset, memoryOffset] = next;
       const process = this.#processes.get(task);
-      process?.addressSpace?.[HOOKS[change as MappingChange]]?.({ pid: process.pid, shmid, addr, length, prot, offset, memoryOffset });
+      process?.addressSpace?.[HOOKS[change as MappingChange]]?.({
+        pid: process.pid,
+        shmid,
+        addr,
+        length,
+        prot,
+        offset,
+        memoryOffset,
+      });
     }
   }
 }

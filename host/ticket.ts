@@ -52,14 +52,20 @@ function lockName({ kernel, slot, generation }: Ticket): string {
 export async function holdLifeLock(ticket: Ticket): Promise<() => void> {
   if (!('WorkerGlobalScope' in globalThis) || !navigator.locks) return () => undefined;
   return new Promise((held, failed) => {
-    navigator.locks.request(lockName(ticket), { mode: 'shared' }, () => new Promise<void>((release) => held(release))).catch(failed);
+    navigator.locks
+      .request(lockName(ticket), { mode: 'shared' }, () => new Promise<void>((release) => held(release)))
+      .catch(failed);
   });
 }
 
 const JOIN_POLL_MILLISECONDS = 20;
 
 /** @internal `waiting` says whether the ticket is still unused. */
-export async function untilDead(worker: NodeWorker | BrowserWorker, ticket: Ticket, waiting: () => boolean): Promise<void> {
+export async function untilDead(
+  worker: NodeWorker | BrowserWorker,
+  ticket: Ticket,
+  waiting: () => boolean,
+): Promise<void> {
   if (typeof worker?.['once' as keyof typeof worker] === 'function') {
     const thread = worker as NodeWorker;
     if (thread.threadId !== -1) await new Promise<void>((exited) => thread.once('exit', exited));

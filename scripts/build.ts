@@ -28,6 +28,8 @@ await build({
   format: 'esm',
   target: 'es2022',
   packages: 'external',
+  // Bundling turns constants into variables, which the hot paths would have to load. This inlines them.
+  minifySyntax: true,
   define: { KERNEL_BASE64: JSON.stringify(readFileSync('build/kernel.wasm', 'base64')) },
 });
 await declarations;

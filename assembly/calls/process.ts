@@ -119,5 +119,7 @@ export function setIdFile(task: Task, serial: u32, pid: i32, file: IdFile, value
   beginAs(task, serial);
   const target = taskWithPid(pid);
   if (!target) return commitWith(-ENOENT);
-  return commitWith(file == IdFile.setgroups ? writeSetgroups(task, target, value) : writeIdMap(task, target, file, value));
+  return commitWith(
+    file == IdFile.setgroups ? writeSetgroups(task, target, value) : writeIdMap(task, target, file, value),
+  );
 }

@@ -104,11 +104,18 @@ function checkMappings(node: Mapping | null): void {
   enter(Finding.TableCount, Table.Mappings, 1);
   enter(Finding.AttachCount, node.segment, 1);
   refer(node.segment.namespace);
-  const ordered = node.start < node.end && (!lower || lower.highest <= node.start) && (!higher || node.end <= higher.lowest);
-  const spanned = node.lowest == (lower ? lower.lowest : node.start) && node.highest == (higher ? higher.highest : node.end);
-  const balanced = node.height == 1 + max(heightOf(lower), heightOf(higher)) && heightOf(lower) - heightOf(higher) + 1 <= 2;
+  const ordered =
+    node.start < node.end && (!lower || lower.highest <= node.start) && (!higher || node.end <= higher.lowest);
+  const spanned =
+    node.lowest == (lower ? lower.lowest : node.start) && node.highest == (higher ? higher.highest : node.end);
+  const balanced =
+    node.height == 1 + max(heightOf(lower), heightOf(higher)) && heightOf(lower) - heightOf(higher) + 1 <= 2;
   const inSegment = offsetOf(node) + (node.end - node.start) <= lengthOf(node.segment);
-  expect(ordered && spanned && balanced && inSegment && node.widestGap == widestGapOf(node), Finding.AddressSpace, node);
+  expect(
+    ordered && spanned && balanced && inSegment && node.widestGap == widestGapOf(node),
+    Finding.AddressSpace,
+    node,
+  );
   if (!balanced) return;
   checkMappings(lower);
   checkMappings(higher);
@@ -120,7 +127,11 @@ function checkTask(task: Task): void {
   refer(task.account);
   refer(task.groups);
   expect(taskWithPid(task.pid) == task, Finding.HashChain, task);
-  expect(stateOf(task.owner) != ThreadState.Free && task.account.userNamespace == task.userNamespace, Finding.Owner, task);
+  expect(
+    stateOf(task.owner) != ThreadState.Free && task.account.userNamespace == task.userNamespace,
+    Finding.Owner,
+    task,
+  );
   checkMappings(task.mappings);
 }
 
@@ -180,7 +191,11 @@ function checkHeap(): void {
       const pages = tagAt(hole).pages;
       const linked = tagAt(hole).previous == previous;
       const coalesced = hole + pages < heap().frontier && tagAt(hole + pages).pages == 0;
-      expect(linked && coalesced && binFor(pages) == bin && tagAt(hole + pages - 1).pages == pages, Finding.Extents, hole);
+      expect(
+        linked && coalesced && binFor(pages) == bin && tagAt(hole + pages - 1).pages == pages,
+        Finding.Extents,
+        hole,
+      );
       if (!linked) break;
       occupy(hole, pages);
       previous = hole;

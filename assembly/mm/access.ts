@@ -38,7 +38,7 @@ function firstFault(task: Task, start: u64, end: u64, write: bool): u64 {
 export function faultIn(task: Task, serial: u32, start: u64, end: u64, write: bool): u64 {
   beginAs(task, serial);
   const fault = firstFault(task, start, end, write);
-  for (let address = start; fault == end && address < end; ) {
+  for (let address = start; fault == end && address < end;) {
     const mapping = changetype<Mapping>(mappingAt(task, address));
     const offset = offsetIn(mapping, address);
     const length = <u32>(min(end, mapping.end) - address);

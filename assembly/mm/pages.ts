@@ -143,7 +143,7 @@ function swapOutOf(segment: Segment, wanted: u32, keep: u32, keepEnd: u32): u32 
   const most = min(wanted, segment.resident);
   let hand = segment.hand;
   let taken: u32 = 0;
-  for (let looked: u32 = 0; looked < pages && taken < most; ) {
+  for (let looked: u32 = 0; looked < pages && taken < most;) {
     const page = segment.firstPage + hand;
     const step = min(ctz(matches(page, PageState.Resident) | (1 << STRIDE)), pages - hand);
     if (step == 0 && (page < keep || page >= keepEnd)) {

@@ -138,7 +138,7 @@ export function mappingAt(task: Task, address: u64): Mapping | null {
 /** The mapping that holds `address`, or else the next one up. Precondition: the lock is held. @inline */
 export function firstEndingAbove(task: Task, address: u64): Mapping | null {
   let found: Mapping | null = null;
-  for (let node = task.mappings; node; ) {
+  for (let node = task.mappings; node;) {
     if (node.end > address) {
       found = node;
       node = node.link;

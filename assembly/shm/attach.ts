@@ -18,7 +18,9 @@ import { dataOf, destroySegment, isDoomed, lengthOf, Segment, segmentWithId } fr
 
 /** @inline */
 function mappingFlagsFor(flags: i32): u32 {
-  return (flags & SHM_RDONLY ? PROT_READ : PROT_READ | PROT_WRITE | MAY_BECOME_WRITABLE) | (flags & SHM_EXEC ? PROT_EXEC : 0);
+  return (
+    (flags & SHM_RDONLY ? PROT_READ : PROT_READ | PROT_WRITE | MAY_BECOME_WRITABLE) | (flags & SHM_EXEC ? PROT_EXEC : 0)
+  );
 }
 
 /** @inline */

@@ -23,7 +23,7 @@ function startedAt(mapping: Mapping, origin: u64): bool {
 
 /** Removes what is left in `[origin, end)` of an attachment of `segment` at `origin`. */
 export function detachPieces(task: Task, segment: Segment, origin: u64, end: u64): void {
-  for (let address = origin; address < end; ) {
+  for (let address = origin; address < end;) {
     const mapping = firstEndingAbove(task, address);
     if (!mapping) return;
     address = mapping.end;
@@ -81,7 +81,7 @@ export function unmapPages(task: Task, start: u64, length: u64): i32 {
 
 /** As in Linux, what lies before a hole or a read-only attachment keeps its new protection. */
 export function protectRange(task: Task, start: u64, end: u64, prot: u32): i32 {
-  for (let address = start; address < end; ) {
+  for (let address = start; address < end;) {
     const mapping = mappingAt(task, address);
     if (!mapping) return -ENOMEM;
     if (prot & PROT_WRITE && !(mapping.flags & MAY_BECOME_WRITABLE)) return -EACCES;
@@ -108,7 +108,8 @@ export function protectPages(task: Task, start: u64, length: u64, prot: u32): i3
   if (end <= start) return -ENOMEM;
   if (prot & ~(PROT_MASK | PROT_SEM)) return -EINVAL;
   const wanted = prot & PROT_MASK;
-  if (!hasRoom(Table.Mappings, splitsToProtect(task, start, wanted) + splitsToProtect(task, end, wanted))) return -ENOMEM;
+  if (!hasRoom(Table.Mappings, splitsToProtect(task, start, wanted) + splitsToProtect(task, end, wanted)))
+    return -ENOMEM;
   const stated = intend(Operation.Protect, addressOf(task));
   stated.start = start;
   stated.end = end;

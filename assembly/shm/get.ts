@@ -5,7 +5,16 @@ import { keyTable, objectWithKey } from '../ipc/keys';
 import { accessRequestedBy, mayAccess, PERMISSION_BITS } from '../ipc/permissions';
 import { allocateExtent, dataLimit } from '../mm/extents';
 import { clearExtent } from '../mm/pages';
-import { IPC_CREAT, IPC_EXCL, IPC_PRIVATE, SHM_HUGE_1GB, SHM_HUGE_2MB, SHM_HUGE_MASK, SHM_HUGE_SHIFT, SHM_HUGETLB } from '../shared/constants';
+import {
+  IPC_CREAT,
+  IPC_EXCL,
+  IPC_PRIVATE,
+  SHM_HUGE_1GB,
+  SHM_HUGE_2MB,
+  SHM_HUGE_MASK,
+  SHM_HUGE_SHIFT,
+  SHM_HUGETLB,
+} from '../shared/constants';
 import { EACCES, EEXIST, EINVAL, ENOENT, ENOMEM, ENOSPC, EPERM } from '../shared/errno';
 import { Capability, Table } from '../shared/protocol';
 import { config, pagesFor } from '../store/layout';

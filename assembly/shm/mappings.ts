@@ -24,7 +24,16 @@ export function announce(task: Task, change: MappingChange, mapping: Mapping): v
   const length = <f64>(mapping.end - mapping.start);
   const prot = mapping.flags & PROT_MASK;
   const offset = <f64>offsetOf(mapping);
-  mappingChanged(addressOf(task), change, <f64>mapping.start, length, prot, mapping.segment.id, offset, <f64>mapping.data);
+  mappingChanged(
+    addressOf(task),
+    change,
+    <f64>mapping.start,
+    length,
+    prot,
+    mapping.segment.id,
+    offset,
+    <f64>mapping.data,
+  );
 }
 
 /** Counts one more mapping of `segment`. Precondition: `segment` is being edited. @inline */

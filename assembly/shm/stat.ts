@@ -5,10 +5,33 @@ import { MAY_READ, mayAccess } from '../ipc/permissions';
 import { IPC_STAT, SHM_STAT_ANY } from '../shared/constants';
 import { EACCES, EINVAL, EOVERFLOW } from '../shared/errno';
 import {
-  LIMITS_SHMALL, LIMITS_SHMMAX, LIMITS_SHMMIN, LIMITS_SHMMNI, LIMITS_SHMSEG, LIMITS_SIZE,
+  LIMITS_SHMALL,
+  LIMITS_SHMMAX,
+  LIMITS_SHMMIN,
+  LIMITS_SHMMNI,
+  LIMITS_SHMSEG,
+  LIMITS_SIZE,
   OVERFLOW_ID,
-  STAT_ATIME, STAT_CGID, STAT_CPID, STAT_CTIME, STAT_CUID, STAT_DTIME, STAT_GID, STAT_KEY, STAT_LPID, STAT_MODE, STAT_NATTCH, STAT_SEGSZ, STAT_SEQ, STAT_SIZE, STAT_UID,
-  USAGE_RSS, USAGE_SIZE, USAGE_SWP, USAGE_TOT, USAGE_USED_IDS,
+  STAT_ATIME,
+  STAT_CGID,
+  STAT_CPID,
+  STAT_CTIME,
+  STAT_CUID,
+  STAT_DTIME,
+  STAT_GID,
+  STAT_KEY,
+  STAT_LPID,
+  STAT_MODE,
+  STAT_NATTCH,
+  STAT_SEGSZ,
+  STAT_SEQ,
+  STAT_SIZE,
+  STAT_UID,
+  USAGE_RSS,
+  USAGE_SIZE,
+  USAGE_SWP,
+  USAGE_TOT,
+  USAGE_USED_IDS,
 } from '../shared/protocol';
 import { clearBlock, config } from '../store/layout';
 import { beginRead, callerSettled, retry, settled } from '../sync/reader';
@@ -52,7 +75,11 @@ export function statSegment(task: Task, serial: u32, id: i32, command: i32): i32
     const namespace = task.namespace;
     const segment = changetype<Segment | null>(objectAt(namespace, indexOf(id)));
     // The slot may be in flux, but a settled segment that says it belongs there is proof enough.
-    if (segment && segment.namespace == namespace && (command == IPC_STAT ? segment.id == id : indexOf(segment.id ^ id) == 0)) {
+    if (
+      segment &&
+      segment.namespace == namespace &&
+      (command == IPC_STAT ? segment.id == id : indexOf(segment.id ^ id) == 0)
+    ) {
       let result = command == IPC_STAT ? 0 : segment.id;
       if (command != SHM_STAT_ANY && !mayAccess(task, segment, MAY_READ)) result = -EACCES;
       describe(segment);

@@ -9,7 +9,7 @@ import { addressOf } from '../store/layout';
 import { intend, Operation } from '../sync/intent';
 import { edit } from '../sync/journal';
 import { Task } from '../task/task';
-import { IdKind, toKernelId } from '../task/userns';
+import { IdKind, INVALID_ID, toKernelId } from '../task/userns';
 import { sweepOrphans } from './sweep';
 
 /** shm_next_id is signed; the others are not. */
@@ -22,12 +22,13 @@ export function readSysctl(task: Task, name: Sysctl): u64 {
   return <i64>namespace.nextId;
 }
 
-/** The limits belong to the namespace's root user, whatever capabilities anyone has. */
+/** The limits belong to the namespace's root user (the real root, if it has none), whatever capabilities anyone has. */
 export function refuseSysctl(task: Task, name: Sysctl): i32 {
+  const root = toKernelId(governorOf(task.namespace), IdKind.User, 0);
   const allowed =
     name == Sysctl.shm_next_id
       ? capableOverIpc(task, Capability.CheckpointRestore) || capableOverIpc(task, Capability.SysAdmin)
-      : task.uid == toKernelId(governorOf(task.namespace), IdKind.User, 0);
+      : task.uid == (root == INVALID_ID ? 0 : root);
   return allowed ? 0 : EACCES;
 }
 

@@ -41,7 +41,8 @@ export class GuestPort {
   }
 
   #reaches(end: number): boolean {
-    if (end > this.#bytes.length && this.#memory instanceof WebAssembly.Memory) this.#bytes = new Uint8Array(this.#memory.buffer);
+    if (end > this.#bytes.length && this.#memory instanceof WebAssembly.Memory)
+      this.#bytes = new Uint8Array(this.#memory.buffer);
     return end <= this.#bytes.length;
   }
 
@@ -49,7 +50,8 @@ export class GuestPort {
   copy(address: number, bytes: Uint8Array, toGuest: boolean): boolean {
     const { link, task, serial } = this.handle;
     if (address === 0 || address + bytes.length > Number.MAX_SAFE_INTEGER) return false;
-    if (link.exports.isAttached(task, serial, address, bytes.length)) return this.#copyAttached(address, bytes, toGuest);
+    if (link.exports.isAttached(task, serial, address, bytes.length))
+      return this.#copyAttached(address, bytes, toGuest);
     if (this.#accessor) return toGuest ? this.#accessor.write(address, bytes) : this.#accessor.read(address, bytes);
     if (!this.#reaches(address + bytes.length)) return false;
     if (toGuest) this.#bytes.set(bytes, address);

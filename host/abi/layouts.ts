@@ -19,23 +19,52 @@ export interface Structs {
 
 const INT_MAX = 2 ** 31 - 1;
 
-export const STRUCTS_64: Structs = { stat: { size: at.STAT_SIZE }, limits: { size: at.LIMITS_SIZE }, usage: { size: at.USAGE_SIZE } };
+export const STRUCTS_64: Structs = {
+  stat: { size: at.STAT_SIZE },
+  limits: { size: at.LIMITS_SIZE },
+  usage: { size: at.USAGE_SIZE },
+};
 
 export const STRUCTS_32: Structs = {
   stat: {
     size: 84,
     fields: [
-      [at.STAT_KEY, 0, 4], [at.STAT_UID, 4, 4], [at.STAT_GID, 8, 4], [at.STAT_CUID, 12, 4], [at.STAT_CGID, 16, 4], [at.STAT_MODE, 20, 2], [at.STAT_SEQ, 24, 2],
-      [at.STAT_SEGSZ, 36, 4], [at.STAT_ATIME, 40, 8], [at.STAT_DTIME, 48, 8], [at.STAT_CTIME, 56, 8], [at.STAT_CPID, 64, 4], [at.STAT_LPID, 68, 4], [at.STAT_NATTCH, 72, 4],
+      [at.STAT_KEY, 0, 4],
+      [at.STAT_UID, 4, 4],
+      [at.STAT_GID, 8, 4],
+      [at.STAT_CUID, 12, 4],
+      [at.STAT_CGID, 16, 4],
+      [at.STAT_MODE, 20, 2],
+      [at.STAT_SEQ, 24, 2],
+      [at.STAT_SEGSZ, 36, 4],
+      [at.STAT_ATIME, 40, 8],
+      [at.STAT_DTIME, 48, 8],
+      [at.STAT_CTIME, 56, 8],
+      [at.STAT_CPID, 64, 4],
+      [at.STAT_LPID, 68, 4],
+      [at.STAT_NATTCH, 72, 4],
     ],
   },
   limits: {
     size: 36,
-    fields: [[at.LIMITS_SHMMAX, 0, 4, INT_MAX], [at.LIMITS_SHMMIN, 4, 4], [at.LIMITS_SHMMNI, 8, 4], [at.LIMITS_SHMSEG, 12, 4], [at.LIMITS_SHMALL, 16, 4]],
+    fields: [
+      [at.LIMITS_SHMMAX, 0, 4, INT_MAX],
+      [at.LIMITS_SHMMIN, 4, 4],
+      [at.LIMITS_SHMMNI, 8, 4],
+      [at.LIMITS_SHMSEG, 12, 4],
+      [at.LIMITS_SHMALL, 16, 4],
+    ],
   },
   usage: {
     size: 24,
-    fields: [[at.USAGE_USED_IDS, 0, 4], [at.USAGE_TOT, 4, 4], [at.USAGE_RSS, 8, 4], [at.USAGE_SWP, 12, 4], [at.USAGE_SWAP_ATTEMPTS, 16, 4], [at.USAGE_SWAP_SUCCESSES, 20, 4]],
+    fields: [
+      [at.USAGE_USED_IDS, 0, 4],
+      [at.USAGE_TOT, 4, 4],
+      [at.USAGE_RSS, 8, 4],
+      [at.USAGE_SWP, 12, 4],
+      [at.USAGE_SWAP_ATTEMPTS, 16, 4],
+      [at.USAGE_SWAP_SUCCESSES, 20, 4],
+    ],
   },
 };
 
@@ -44,8 +73,20 @@ export const STRUCTS_OLD: Structs = {
   stat: {
     size: 48,
     fields: [
-      [at.STAT_KEY, 0, 4], [at.STAT_UID, 4, 2], [at.STAT_GID, 6, 2], [at.STAT_CUID, 8, 2], [at.STAT_CGID, 10, 2], [at.STAT_MODE, 12, 2], [at.STAT_SEQ, 14, 2],
-      [at.STAT_SEGSZ, 16, 4], [at.STAT_ATIME, 20, 4], [at.STAT_DTIME, 24, 4], [at.STAT_CTIME, 28, 4], [at.STAT_CPID, 32, 2], [at.STAT_LPID, 34, 2], [at.STAT_NATTCH, 36, 2],
+      [at.STAT_KEY, 0, 4],
+      [at.STAT_UID, 4, 2],
+      [at.STAT_GID, 6, 2],
+      [at.STAT_CUID, 8, 2],
+      [at.STAT_CGID, 10, 2],
+      [at.STAT_MODE, 12, 2],
+      [at.STAT_SEQ, 14, 2],
+      [at.STAT_SEGSZ, 16, 4],
+      [at.STAT_ATIME, 20, 4],
+      [at.STAT_DTIME, 24, 4],
+      [at.STAT_CTIME, 28, 4],
+      [at.STAT_CPID, 32, 2],
+      [at.STAT_LPID, 34, 2],
+      [at.STAT_NATTCH, 36, 2],
     ],
   },
   limits: { size: 20, fields: STRUCTS_32.limits.fields },
@@ -54,8 +95,11 @@ export const STRUCTS_OLD: Structs = {
 
 /** Fills `words` with the struct, padding zeroed. */
 export function encode({ size, fields }: Layout, reply: Int32Array, words: Int32Array): void {
-  for (let i = 0; i < size >> 2; i++) words[i] = fields ? 0 : reply[i];
-  if (!fields) return;
+  if (!fields) {
+    for (let i = 0; i < size >> 2; i++) words[i] = reply[i];
+    return;
+  }
+  for (let i = 0; i < size >> 2; i++) words[i] = 0;
   for (let i = 0; i < fields.length; i++) {
     const field = fields[i];
     const from = field[0] >> 2;

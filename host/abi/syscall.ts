@@ -1,6 +1,14 @@
 // From a guest's registers to the kernel's entry points, and from the reply area to the guest's structs.
 
-import { IPC_64, IPC_INFO, IPC_SET, IPC_STAT, SHM_INFO, SHM_STAT, SHM_STAT_ANY } from '../../assembly/shared/constants.js';
+import {
+  IPC_64,
+  IPC_INFO,
+  IPC_SET,
+  IPC_STAT,
+  SHM_INFO,
+  SHM_STAT,
+  SHM_STAT_ANY,
+} from '../../assembly/shared/constants.js';
 import { EFAULT, EINVAL, ENOSYS } from '../../assembly/shared/errno.js';
 import { REPLY_SIZE, STAT_GID, STAT_MODE, STAT_UID } from '../../assembly/shared/protocol.js';
 import { TWO_32 } from '../arguments.js';
@@ -69,12 +77,20 @@ export class Dispatcher {
     return (this.#high(register) >>> 0) * TWO_32 + (low(register) >>> 0);
   }
 
-  dispatch(nr: SyscallArgument, a: SyscallArgument, b: SyscallArgument, c: SyscallArgument, d: SyscallArgument, e: SyscallArgument): number {
+  dispatch(
+    nr: SyscallArgument,
+    a: SyscallArgument,
+    b: SyscallArgument,
+    c: SyscallArgument,
+    d: SyscallArgument,
+    e: SyscallArgument,
+  ): number {
     const convention = this.#convention;
     const number = typeof nr === 'bigint' ? Number(nr) : nr;
     if (!isRegister(nr)) return -ENOSYS;
     if (!isRegister(a) || !isRegister(b) || !isRegister(c)) return -EINVAL;
-    if (number === convention.shmctl) return this.#control(low(a), low(b), this.#pointer(c), convention.readsVersion === true);
+    if (number === convention.shmctl)
+      return this.#control(low(a), low(b), this.#pointer(c), convention.readsVersion === true);
     if (number === convention.shmget) return this.#get(a, b, c);
     if (number === convention.shmat) return this.attacher.attach(low(a), low(b), this.#high(b), low(c));
     if (number === convention.shmdt) return this.attacher.detach(low(a), this.#high(a));
@@ -124,7 +140,14 @@ export class Dispatcher {
     if (command !== IPC_SET) return exports.control(task, serial, id, command);
     const { stat } = structs;
     if (!this.#port.copy(pointer, bytesOfLength[stat.size], false)) return -EFAULT;
-    return exports.set(task, serial, id, decodeField(stat, words, STAT_UID), decodeField(stat, words, STAT_GID), decodeField(stat, words, STAT_MODE));
+    return exports.set(
+      task,
+      serial,
+      id,
+      decodeField(stat, words, STAT_UID),
+      decodeField(stat, words, STAT_GID),
+      decodeField(stat, words, STAT_MODE),
+    );
   }
 
   #deliver(result: number, layout: Layout, pointer: number): number {

@@ -41,7 +41,10 @@ function idFile({ link, task, serial }: Handle, pid: number, file: IdFile): Proc
       const tooLong = text.length >= PAGE_SIZE;
       const values = tooLong ? [] : parseIdMap(text);
       let result = 0;
-      link.exchange(() => (result = link.exports.setIdFile(task, serial, pid, file, tooLong ? -1 : values.length / 3)), values);
+      link.exchange(
+        () => (result = link.exports.setIdFile(task, serial, pid, file, tooLong ? -1 : values.length / 3)),
+        values,
+      );
       return result;
     },
   };
@@ -50,13 +53,16 @@ function idFile({ link, task, serial }: Handle, pid: number, file: IdFile): Proc
 function open(handle: Handle, ownPid: number, path: string): ProcFile | undefined {
   if (typeof path !== 'string') throw wrongType('path', 'a string', path);
   const { link, task, serial } = handle;
-  if (path === '/proc/sysvipc/shm') return { read: () => formatSegments(link.exchange(() => link.exports.segments(task, serial))) };
+  if (path === '/proc/sysvipc/shm')
+    return { read: () => formatSegments(link.exchange(() => link.exports.segments(task, serial))) };
   const [, sysctl] = /^\/proc\/sys\/kernel\/(shm\w+)$/.exec(path) ?? [];
   if (sysctl in Sysctl) return sysctlFile(handle, Sysctl[sysctl as keyof typeof Sysctl]);
   const [, owner, name] = /^\/proc\/(self|[1-9]\d{0,6})\/(maps|uid_map|gid_map|setgroups)$/.exec(path) ?? [];
   const pid = owner === 'self' ? ownPid : Number(owner);
   if (name in IdFile) return idFile(handle, pid, IdFile[name as keyof typeof IdFile]);
-  return pid === ownPid ? { read: () => formatMappings(link.exchange(() => link.exports.mappings(task, serial))) } : undefined;
+  return pid === ownPid
+    ? { read: () => formatMappings(link.exchange(() => link.exports.mappings(task, serial))) }
+    : undefined;
 }
 
 export function readProcFile(handle: Handle, pid: number, path: string): string | number {

@@ -16,8 +16,14 @@ function hex(value: number): string {
 }
 
 export function formatSegments(values: number[]): string {
-  const cell = (value: number, column: number): string => value.toString(column === MODE_COLUMN ? 8 : 10).padStart(SEGMENT_WIDTHS[column]);
-  return SEGMENTS_HEADER + rowsOf(values, SEGMENT_WIDTHS.length).map((row) => `${row.map(cell).join(' ')}\n`).join('');
+  const cell = (value: number, column: number): string =>
+    value.toString(column === MODE_COLUMN ? 8 : 10).padStart(SEGMENT_WIDTHS[column]);
+  return (
+    SEGMENTS_HEADER +
+    rowsOf(values, SEGMENT_WIDTHS.length)
+      .map((row) => `${row.map(cell).join(' ')}\n`)
+      .join('')
+  );
 }
 
 export function formatMappings(values: number[]): string {

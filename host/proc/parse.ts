@@ -19,7 +19,10 @@ export function parseSysctl(text: string): { value: bigint; negative: boolean } 
 
 /** Three numbers for each line; none at all if any line is malformed. Linux keeps the low 32 bits of each. */
 export function parseIdMap(text: string): number[] {
-  const lines = text.replace(/\n$/, '').split('\n').map((line) => MAP_LINE.exec(line));
+  const lines = text
+    .replace(/\n$/, '')
+    .split('\n')
+    .map((line) => MAP_LINE.exec(line));
   if (lines.includes(null)) return [];
   return lines.flatMap((match) => (match ?? []).slice(1).map((digits) => Number(BigInt.asUintN(32, BigInt(digits)))));
 }

@@ -12,7 +12,10 @@ const SHMCTL = 31;
 const BUFFER_AT = 8;
 
 function relativeMaps(text, top) {
-  return text.replace(/\b([0-9a-f]{12})-([0-9a-f]{12})\b/g, (_, start, end) => `${parseInt(start, 16) - top}..${parseInt(end, 16) - top}`);
+  return text.replace(
+    /\b([0-9a-f]{12})-([0-9a-f]{12})\b/g,
+    (_, start, end) => `${parseInt(start, 16) - top}..${parseInt(end, 16) - top}`,
+  );
 }
 
 /** Returns [seconds, result] for each step. */
@@ -31,13 +34,43 @@ function fieldsOf(command, bytes) {
   const int = (at) => view.getUint32(at, true);
   const long = (at) => Number(view.getBigUint64(at, true));
   if (command === c.SHM_INFO) {
-    return { used_ids: int(0), shm_tot: long(8), shm_rss: long(16), shm_swp: long(24), swap_attempts: long(32), swap_successes: long(40) };
+    return {
+      used_ids: int(0),
+      shm_tot: long(8),
+      shm_rss: long(16),
+      shm_swp: long(24),
+      swap_attempts: long(32),
+      swap_successes: long(40),
+    };
   }
   if (command === c.IPC_INFO) {
-    return { shmmax: view.getBigUint64(0, true), shmmin: long(8), shmmni: long(16), shmseg: long(24), shmall: view.getBigUint64(32, true) };
+    return {
+      shmmax: view.getBigUint64(0, true),
+      shmmin: long(8),
+      shmmni: long(16),
+      shmseg: long(24),
+      shmall: view.getBigUint64(32, true),
+    };
   }
-  const shm_perm = { key: int(0) | 0, uid: int(4), gid: int(8), cuid: int(12), cgid: int(16), mode: int(20), seq: int(24) };
-  return { shm_perm, shm_segsz: long(48), shm_atime: long(56), shm_dtime: long(64), shm_ctime: long(72), shm_cpid: int(80), shm_lpid: int(84), shm_nattch: long(88) };
+  const shm_perm = {
+    key: int(0) | 0,
+    uid: int(4),
+    gid: int(8),
+    cuid: int(12),
+    cgid: int(16),
+    mode: int(20),
+    seq: int(24),
+  };
+  return {
+    shm_perm,
+    shm_segsz: long(48),
+    shm_atime: long(56),
+    shm_dtime: long(64),
+    shm_ctime: long(72),
+    shm_cpid: int(80),
+    shm_lpid: int(84),
+    shm_nattch: long(88),
+  };
 }
 
 const outcome = (process, value) => (value === -1 ? -process.errno : value);

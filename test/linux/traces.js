@@ -5,7 +5,15 @@ import * as c from 'sysvipc-wasm';
 
 const { constant, constantFrom: pick, integer, nat, oneof, subarray, tuple } = fc;
 const PAGE = 4096;
-export const CAPS = { CAP_DAC_OVERRIDE: 1, CAP_SETGID: 6, CAP_SETUID: 7, CAP_IPC_LOCK: 14, CAP_IPC_OWNER: 15, CAP_SYS_ADMIN: 21, CAP_SETFCAP: 31 };
+export const CAPS = {
+  CAP_DAC_OVERRIDE: 1,
+  CAP_SETGID: 6,
+  CAP_SETUID: 7,
+  CAP_IPC_LOCK: 14,
+  CAP_IPC_OWNER: 15,
+  CAP_SYS_ADMIN: 21,
+  CAP_SETFCAP: 31,
+};
 
 const often = (common, rare, weight = 8) => oneof({ weight, arbitrary: common }, rare);
 const bits = (...flags) => subarray(flags).map((chosen) => chosen.reduce((sum, flag) => sum + flag, 0));
@@ -14,14 +22,29 @@ const user = pick(61000, 61001, 61002, 0);
 const id = often(nat(3), pick(-1, 4, 5, 63, 32768, 32769, 65536 + 2, 2 ** 31 - 1));
 const mode = often(pick(0o666, 0o777, 0o640, 0o600), nat(0o777), 3);
 const aligned = integer({ min: -16, max: -1 }).map((page) => page * PAGE);
-const address = often(aligned, aligned.map((at) => at + 7));
+const address = often(
+  aligned,
+  aligned.map((at) => at + 7),
+);
 /** Low enough for the largest segment to end inside the arena. */
 const placed = address.map((at) => at - 5 * PAGE);
-const range = tuple(address, pick(0, 1, PAGE, PAGE, PAGE + 1, 3 * PAGE, 9 * PAGE)).map(([at, length]) => [at, Math.min(length, -at)]);
+const range = tuple(address, pick(0, 1, PAGE, PAGE, PAGE + 1, 3 * PAGE, 9 * PAGE)).map(([at, length]) => [
+  at,
+  Math.min(length, -at),
+]);
 const size = often(pick(1, 1000, PAGE, PAGE + 1, 3 * PAGE, 5 * PAGE), pick(0, 2 ** 50, 2 ** 63, 2 ** 64 - 2048));
 const step = (op, ...parts) => tuple(slot, constant(op), ...parts).map((parts) => parts.flat());
 const proc = (text) => step('proc', slot, constant([0, 0, 0, 0, 0]), text);
-const ctl = (commands) => step('ctl', id, commands, often(constant(1), constant(0), 20), often(user, pick(-1, 5)), often(user, pick(-1, 5)), often(mode, constant(0o7644)));
+const ctl = (commands) =>
+  step(
+    'ctl',
+    id,
+    commands,
+    often(constant(1), constant(0), 20),
+    often(user, pick(-1, 5)),
+    often(user, pick(-1, 5)),
+    often(mode, constant(0o7644)),
+  );
 
 const credentials = tuple(
   user,
@@ -31,16 +54,79 @@ const credentials = tuple(
   oneof(constant(0), bits(...Object.values(CAPS).map((bit) => 2 ** bit))),
   pick(0, PAGE - 1, 4 * PAGE, 8 * PAGE, 1 << 20),
 );
-const number = pick('0', '1', '1', '1|', '2', '3 4', '12', '8192|', '32768', '32769', '65538', '0x10', '010', '08', '0x', '-0', '-1', '+1', ' 7', '7x', '|', '', '2147483648', '18446744073709551615', '18446744073709551616', '000000000000000000001');
-const sysctl = pick('shmmax', 'shmall', 'shmmni', 'shm_rmid_forced', 'shm_rmid_forced', 'shm_next_id').map((name) => `/proc/sys/kernel/${name}`);
+const number = pick(
+  '0',
+  '1',
+  '1',
+  '1|',
+  '2',
+  '3 4',
+  '12',
+  '8192|',
+  '32768',
+  '32769',
+  '65538',
+  '0x10',
+  '010',
+  '08',
+  '0x',
+  '-0',
+  '-1',
+  '+1',
+  ' 7',
+  '7x',
+  '|',
+  '',
+  '2147483648',
+  '18446744073709551615',
+  '18446744073709551616',
+  '000000000000000000001',
+);
+const sysctl = pick('shmmax', 'shmall', 'shmmni', 'shm_rmid_forced', 'shm_rmid_forced', 'shm_next_id').map(
+  (name) => `/proc/sys/kernel/${name}`,
+);
 const idMap = oneof(
   user.map((outside) => `0 ${outside} 1|`),
-  pick('0 61000 3', '61000 61000 2|0 0 1|', '0 0 1', '5 61001 1| 6 61000 1 ', '0 61000 2|1 5 1', '0 61000 0', '0 1', '1 4294967295 1', '9 9 1|8 8 1|7 7 1|6 6 1|5 5 1|0 61000 1', ''),
+  pick(
+    '0 61000 3',
+    '61000 61000 2|0 0 1|',
+    '0 0 1',
+    '5 61001 1| 6 61000 1 ',
+    '0 61000 2|1 5 1',
+    '0 61000 0',
+    '0 1',
+    '1 4294967295 1',
+    '9 9 1|8 8 1|7 7 1|6 6 1|5 5 1|0 61000 1',
+    '',
+  ),
 );
 
 const CORE = [
-  [8, step('get', pick(0, 0, 1, 2, -5), size, tuple(often(pick(c.IPC_CREAT, c.IPC_CREAT, c.IPC_CREAT | c.IPC_EXCL), pick(0, c.IPC_EXCL, c.IPC_CREAT | c.SHM_HUGETLB), 3), mode).map(([a, b]) => a | b))],
-  [10, step('at', id, often(constant(0), placed, 2), often(constant(0), bits(c.SHM_RDONLY, c.SHM_RND, c.SHM_REMAP, c.SHM_EXEC), 1))],
+  [
+    8,
+    step(
+      'get',
+      pick(0, 0, 1, 2, -5),
+      size,
+      tuple(
+        often(
+          pick(c.IPC_CREAT, c.IPC_CREAT, c.IPC_CREAT | c.IPC_EXCL),
+          pick(0, c.IPC_EXCL, c.IPC_CREAT | c.SHM_HUGETLB),
+          3,
+        ),
+        mode,
+      ).map(([a, b]) => a | b),
+    ),
+  ],
+  [
+    10,
+    step(
+      'at',
+      id,
+      often(constant(0), placed, 2),
+      often(constant(0), bits(c.SHM_RDONLY, c.SHM_RND, c.SHM_REMAP, c.SHM_EXEC), 1),
+    ),
+  ],
   [4, step('dt', address)],
   [8, ctl(pick(c.IPC_STAT, c.IPC_STAT, c.SHM_STAT, c.SHM_STAT_ANY, c.SHM_INFO, c.IPC_INFO))],
   [3, ctl(pick(c.IPC_SET, c.IPC_SET, c.IPC_RMID, c.IPC_RMID, -1, 4, c.IPC_STAT | c.IPC_64))],
@@ -62,27 +148,50 @@ const SYSCTLS = [
 const NAMESPACES = [
   [5, step('unshare', pick(c.CLONE_NEWIPC, c.CLONE_NEWUSER, c.CLONE_NEWUSER, c.CLONE_NEWIPC | c.CLONE_NEWUSER))],
   [4, step('setns', slot, pick(c.CLONE_NEWIPC, c.CLONE_NEWUSER))],
-  [14, proc(tuple(pick('uid_map', 'gid_map', '/proc/self/uid_map', '/proc/self/gid_map'), idMap).map((parts) => parts.join(' ')))],
-  [5, proc(pick('uid_map', 'gid_map', 'setgroups', 'setgroups deny', 'setgroups deny|', 'setgroups allow', 'setgroups no'))],
+  [
+    14,
+    proc(
+      tuple(pick('uid_map', 'gid_map', '/proc/self/uid_map', '/proc/self/gid_map'), idMap).map((parts) =>
+        parts.join(' '),
+      ),
+    ),
+  ],
+  [
+    5,
+    proc(
+      pick('uid_map', 'gid_map', 'setgroups', 'setgroups deny', 'setgroups deny|', 'setgroups allow', 'setgroups no'),
+    ),
+  ],
 ];
 
 const LAST_LOOK = [0, 1, 2, 3].map((who) => [who, 'proc', 0, 0, 0, 0, 0, 0, '/proc/sysvipc/shm']);
 
 function traces(kinds, maxLength) {
-  const steps = fc.array(oneof(...kinds.map(([weight, arbitrary]) => ({ weight, arbitrary }))), { maxLength, size: 'max' });
-  const opening = (who) => credentials.map((given) => [[who, 'spawn'], [who, 'become', ...given]]);
+  const steps = fc.array(oneof(...kinds.map(([weight, arbitrary]) => ({ weight, arbitrary }))), {
+    maxLength,
+    size: 'max',
+  });
+  const opening = (who) =>
+    credentials.map((given) => [
+      [who, 'spawn'],
+      [who, 'become', ...given],
+    ]);
   return tuple(opening(0), opening(1), opening(2), steps).map((parts) => [...parts.flat(), ...LAST_LOOK]);
 }
 
 /** Enough creations and removals to take the indexes round their cycle several times. */
-const churn = fc.array(fc.option(nat(150), { freq: 2 }), { minLength: 400, maxLength: 600 }).map((choices) => [
-  [0, 'spawn'],
-  ...choices.flatMap((index) =>
-    index === null ? [[0, 'get', 0, 1, 0o600]] : [0, 1, 2, 3].map((sequence) => [0, 'ctl', sequence * 32768 + index, c.IPC_RMID, 0]),
-  ),
-  [0, 'ctl', 0, c.SHM_INFO, 1],
-  ...LAST_LOOK,
-]);
+const churn = fc
+  .array(fc.option(nat(150), { freq: 2 }), { minLength: 400, maxLength: 600 })
+  .map((choices) => [
+    [0, 'spawn'],
+    ...choices.flatMap((index) =>
+      index === null
+        ? [[0, 'get', 0, 1, 0o600]]
+        : [0, 1, 2, 3].map((sequence) => [0, 'ctl', sequence * 32768 + index, c.IPC_RMID, 0]),
+    ),
+    [0, 'ctl', 0, c.SHM_INFO, 1],
+    ...LAST_LOOK,
+  ]);
 
 export const TRACES = {
   calls: traces([...CORE, ...LOCKS], 250),

@@ -10,7 +10,8 @@ export const succeeds = (command, ...args) => spawnSync(command, args, { stdio: 
 export function missingForLinux() {
   if (process.platform !== 'linux' || process.arch !== 'x64') return 'x86-64 Linux';
   if (!succeeds('cc', '--version')) return 'a C compiler (apt-get install gcc libc6-dev)';
-  if (process.getuid() !== 0 || !succeeds('unshare', '-i', 'true')) return 'root, to make IPC namespaces and change users';
+  if (process.getuid() !== 0 || !succeeds('unshare', '-i', 'true'))
+    return 'root, to make IPC namespaces and change users';
 }
 
 /** A suite that is skipped, with the reason, when something is `missing`. In CI that is a failure. */
