@@ -1,6 +1,7 @@
 /* Times the real system calls in a fresh IPC namespace. Prints "name<TAB>nanoseconds": the median of many batches. */
 #define _GNU_SOURCE
 #include <sched.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/shm.h>
@@ -31,6 +32,12 @@ static int ascending(const void *a, const void *b) { return (*(double *)a > *(do
     printf("%s\t%f\n", name, times[BATCHES / 2]);       \
   } while (0)
 
+static pid_t rival;
+
+static void stop_rival(void) {
+  if (rival > 0) kill(rival, SIGKILL);
+}
+
 int main(void) {
   struct shmid_ds ds, usage;
   if (unshare(CLONE_NEWIPC) && unshare(CLONE_NEWUSER | CLONE_NEWIPC)) return perror("unshare"), 1;
@@ -44,5 +51,11 @@ int main(void) {
   MEASURE("create + IPC_RMID", shmctl(shmget(KEY + 1, SIZE, IPC_CREAT | 0600), IPC_RMID, 0));
   MEASURE("shmat + shmdt", shmdt(shmat(id, 0, 0)));
   MEASURE("IPC_SET", shmctl(id, IPC_SET, &ds));
+
+  rival = fork();
+  while (rival == 0) shmctl(id, IPC_SET, &ds);
+  atexit(stop_rival);
+  usleep(20000);
+  MEASURE("contended IPC_SET", shmctl(id, IPC_SET, &ds));
   return 0;
 }

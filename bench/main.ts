@@ -5,6 +5,7 @@ import { createKernel, IPC_CREAT, IPC_PRIVATE, IPC_RMID, type Kernel, type Proce
 import { measureLinux } from './linux.js';
 import { type Loop, Timer } from './measure.js';
 import { clockRead, emptyCall, fail, hotPaths, type Path, translating } from './paths.js';
+import { workerFigures } from './workers.js';
 import { type Figure, printReport, type Report } from './report.js';
 
 const MIB = 1 << 20;
@@ -107,7 +108,14 @@ const report: Report = {
     beside4000: beside4000[i],
     beside32766: beside32766[i],
   })),
-  figures: flags.quick ? [] : [...dataFigures(p, empty), ...growthFigures(p, paths), ...(await startUpFigures())],
+  figures: flags.quick
+    ? []
+    : [
+        ...dataFigures(p, empty),
+        ...growthFigures(p, paths),
+        ...(await startUpFigures()),
+        ...(await workerFigures(linux)),
+      ],
 };
 if (flags.json) console.log(JSON.stringify(report, null, 2));
 else printReport(report);

@@ -14,7 +14,9 @@ export interface Figure {
   name: string;
   value: number;
   unit: string;
+  /** The most that it should be, or the least. */
   target?: number;
+  least?: number;
 }
 
 export interface Report {
@@ -63,12 +65,12 @@ export function printReport({ runtime, empty, clock, emptySyscall = NaN, paths, 
   if (figures.length === 0) return;
   printTable([
     ['figure', 'value', 'unit', 'target', 'met'],
-    ...figures.map(({ name, value, unit, target }) => [
+    ...figures.map(({ name, value, unit, target, least }) => [
       name,
       cell(value, 2),
       unit,
-      cell(target, 1),
-      verdict(value, target),
+      cell(target ?? least, 1),
+      least === undefined ? verdict(value, target) : verdict(least, value),
     ]),
   ]);
 }

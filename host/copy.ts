@@ -1,9 +1,9 @@
 // Bulk copies to and from shared memory. V8's typed arrays move shared bytes a word at a time, at half the speed of
-// memcpy. Node's Buffer does not, so large copies use it where it exists.
+// memcpy. Node's Buffer#fill with a pattern as long as its target is one memcpy, so large copies use it.
 
 interface NodeBuffer {
   allocUnsafeSlow(length: number): Uint8Array;
-  prototype: { copy?(this: Uint8Array, target: Uint8Array, offset: number): number };
+  prototype: { fill(this: Uint8Array, pattern: Uint8Array, start: number, end: number): unknown };
 }
 
 /** Below this, the call into Node costs more than it saves. */
@@ -13,8 +13,15 @@ const host = globalThis as { Buffer?: NodeBuffer; process?: { versions?: { node?
 // A browser bundle may bring a Buffer of its own, which is no faster and takes only its own kind.
 const nodeBuffer = host.process?.versions?.node ? host.Buffer : undefined;
 
+function isPrivate(bytes: Uint8Array): boolean {
+  return bytes.buffer instanceof ArrayBuffer;
+}
+
 export function copyBytes(source: Uint8Array, target: Uint8Array, offset: number): void {
-  if (source.length >= LARGE && nodeBuffer?.prototype.copy) nodeBuffer.prototype.copy.call(source, target, offset);
+  const end = offset + source.length;
+  // memcpy must not be given ranges that overlap, as two views of the kernel's memory may.
+  if (nodeBuffer && source.length >= LARGE && isPrivate(source) !== isPrivate(target))
+    nodeBuffer.prototype.fill.call(target.subarray(offset, end), source, 0, source.length);
   else target.set(source, offset);
 }
 

@@ -153,7 +153,13 @@ export class Process {
   shmctl(id: number, cmd: typeof IPC_RMID | typeof SHM_LOCK | typeof SHM_UNLOCK, buf?: ShmidDs | null): number;
   shmctl(id: number, cmd: number, buf?: unknown): number {
     if (!isInt(id) || !isInt(cmd) || id < 0) return this.#refuse(EINVAL);
-    if (cmd === IPC_STAT || cmd === SHM_STAT || cmd === SHM_STAT_ANY) return this.#stat(id, cmd, buf);
+    if (cmd === IPC_STAT || cmd === SHM_STAT || cmd === SHM_STAT_ANY) {
+      const result = this.#exports.stat(this.#task, this.#serial, id, cmd);
+      if (result < 0) return this.#result(result);
+      if (!(buf instanceof ShmidDs)) return this.#badBuffer(buf, 'ShmidDs');
+      readStat(this.#reply, buf);
+      return result;
+    }
     if (cmd === SHM_INFO) return this.#usage(buf);
     if (cmd === IPC_SET) return this.#set(id, buf);
     if (cmd === IPC_INFO) return this.#limits(buf);
@@ -163,14 +169,6 @@ export class Process {
   #badBuffer(buf: unknown, expected: string): -1 {
     if (buf === null || buf === undefined) return this.#refuse(EFAULT);
     throw wrongType('buf', `a ${expected} for this command`, buf);
-  }
-
-  #stat(id: number, cmd: number, buf: unknown): number {
-    const result = this.#exports.stat(this.#task, this.#serial, id, cmd);
-    if (result < 0) return this.#result(result);
-    if (!(buf instanceof ShmidDs)) return this.#badBuffer(buf, 'ShmidDs');
-    readStat(this.#reply, buf);
-    return result;
   }
 
   #set(id: number, buf: unknown): number {

@@ -4,10 +4,11 @@ import * as at from '../assembly/shared/protocol.js';
 import { TWO_32 } from './arguments.js';
 import type { ShmidDs, ShmLimits, ShmUsage } from './buffers.js';
 
-function readTime(reply: Int32Array, offset: number): number {
-  const low = reply[offset >> 2] >>> 0;
-  const high = reply[(offset >> 2) + 1];
-  return high === 0 ? low : low + high * TWO_32;
+/** For times before 1970 or after 2106. */
+function addHighWords(reply: Int32Array, into: ShmidDs): void {
+  into.shm_atime += reply[(at.STAT_ATIME >> 2) + 1] * TWO_32;
+  into.shm_dtime += reply[(at.STAT_DTIME >> 2) + 1] * TWO_32;
+  into.shm_ctime += reply[(at.STAT_CTIME >> 2) + 1] * TWO_32;
 }
 
 export function readStat(reply: Int32Array, into: ShmidDs): void {
@@ -20,12 +21,14 @@ export function readStat(reply: Int32Array, into: ShmidDs): void {
   perm.mode = reply[at.STAT_MODE >> 2];
   perm.seq = reply[at.STAT_SEQ >> 2];
   into.shm_segsz = reply[at.STAT_SEGSZ >> 2] >>> 0;
-  into.shm_atime = readTime(reply, at.STAT_ATIME);
-  into.shm_dtime = readTime(reply, at.STAT_DTIME);
-  into.shm_ctime = readTime(reply, at.STAT_CTIME);
+  into.shm_atime = reply[at.STAT_ATIME >> 2] >>> 0;
+  into.shm_dtime = reply[at.STAT_DTIME >> 2] >>> 0;
+  into.shm_ctime = reply[at.STAT_CTIME >> 2] >>> 0;
   into.shm_cpid = reply[at.STAT_CPID >> 2];
   into.shm_lpid = reply[at.STAT_LPID >> 2];
   into.shm_nattch = reply[at.STAT_NATTCH >> 2];
+  if (reply[(at.STAT_ATIME >> 2) + 1] | reply[(at.STAT_DTIME >> 2) + 1] | reply[(at.STAT_CTIME >> 2) + 1])
+    addHighWords(reply, into);
 }
 
 /** Making a bigint allocates, so one is kept for as long as its words stay the same. */

@@ -130,6 +130,7 @@ export function recount(segment: Segment): void {
 
 /** Comes before any change to the states of a segment's pages. Keeps all that the call has done so far. */
 function beginPaging(segment: Segment): void {
+  fulfil();
   intend(Operation.Paging, 0, addressOf(segment));
   settle(Operation.Paging);
   stamp(homeOf(segment));
@@ -191,10 +192,4 @@ export function touchPages(segment: Segment, first: u32, end: u32): void {
   setPageStates(first, end - first, PageState.Resident);
   setPageCounts(segment, segment.resident + (end - first - present), segment.swapped - returning, true);
   enforceBudget(first, end);
-}
-
-/** Completes the paging that a dead thread began. */
-export function finishPaging(segment: Segment): void {
-  recount(segment);
-  enforceBudget();
 }

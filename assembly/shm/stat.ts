@@ -1,8 +1,9 @@
 // The shmctl commands that only read. None takes the lock; each leaves its struct in the thread's reply area.
 
 import { indexOf, missingIdError, objectAt, sequenceOf } from '../ipc/ids';
-import { MAY_READ, mayAccess } from '../ipc/permissions';
-import { IPC_STAT, SHM_STAT_ANY } from '../shared/constants';
+import { isOwner, MAY_READ, mayAccess } from '../ipc/permissions';
+import { Namespace } from '../ipc/namespace';
+import { IPC_STAT, SHM_R, SHM_STAT_ANY } from '../shared/constants';
 import { EACCES, EINVAL, EOVERFLOW } from '../shared/errno';
 import {
   LIMITS_SHMALL,
@@ -14,14 +15,10 @@ import {
   OVERFLOW_ID,
   STAT_ATIME,
   STAT_CGID,
-  STAT_CPID,
   STAT_CTIME,
   STAT_CUID,
-  STAT_DTIME,
   STAT_GID,
   STAT_KEY,
-  STAT_LPID,
-  STAT_MODE,
   STAT_NATTCH,
   STAT_SEGSZ,
   STAT_SEQ,
@@ -33,7 +30,7 @@ import {
   USAGE_TOT,
   USAGE_USED_IDS,
 } from '../shared/protocol';
-import { clearBlock, config } from '../store/layout';
+import { addressOf, clearBlock, config } from '../store/layout';
 import { beginRead, callerSettled, retry, settled } from '../sync/reader';
 import { reply } from '../sync/threads';
 import { Task } from '../task/task';
@@ -47,39 +44,55 @@ function showIdsIn(viewer: UserNamespace): void {
   store<u32>(reply, shownId(viewer, IdKind.Group, load<u32>(reply, STAT_CGID)), STAT_CGID);
 }
 
-/** @inline */
+/** Neighbouring fields of the record are neighbours in the struct too, and move together. @inline */
 function describe(segment: Segment): void {
   const out = reply;
-  clearBlock(out + STAT_SEQ, STAT_SEGSZ - STAT_SEQ);
-  clearBlock(out + STAT_NATTCH + 8, STAT_SIZE - STAT_NATTCH - 8);
-  store<i32>(out, segment.key, STAT_KEY);
-  store<u32>(out, segment.uid, STAT_UID);
-  store<u32>(out, segment.gid, STAT_GID);
-  store<u32>(out, segment.cuid, STAT_CUID);
-  store<u32>(out, segment.cgid, STAT_CGID);
-  store<u32>(out, segment.mode, STAT_MODE);
-  store<u32>(out, sequenceOf(segment.id), STAT_SEQ);
+  const from = addressOf(segment);
+  v128.store(out, v128.load(from, offsetof<Segment>('key')), STAT_KEY); // key, uid, gid, cuid
+  store<u64>(out, load<u64>(from, offsetof<Segment>('cgid')), STAT_CGID); // cgid, mode
+  v128.store(out, v128.load(from, offsetof<Segment>('atime')), STAT_ATIME); // atime, dtime
+  v128.store(out, v128.load(from, offsetof<Segment>('ctime')), STAT_CTIME); // ctime, cpid, lpid
+  store<u64>(out, sequenceOf(segment.id), STAT_SEQ);
   store<u64>(out, segment.size, STAT_SEGSZ);
-  store<i64>(out, segment.atime, STAT_ATIME);
-  store<i64>(out, segment.dtime, STAT_DTIME);
-  store<i64>(out, segment.ctime, STAT_CTIME);
-  store<i32>(out, segment.cpid, STAT_CPID);
-  store<i32>(out, segment.lpid, STAT_LPID);
   store<u64>(out, segment.nattch, STAT_NATTCH);
+  clearBlock(out + STAT_SEQ + 8, STAT_SEGSZ - STAT_SEQ - 8);
+  clearBlock(out + STAT_NATTCH + 8, STAT_SIZE - STAT_NATTCH - 8);
 }
 
-/** IPC_STAT, SHM_STAT and SHM_STAT_ANY. Precondition: `id` is not negative. @inline */
+/** The slot may be in flux, but a settled segment that says it belongs there is proof enough. @inline */
+function answersTo(segment: Segment, namespace: Namespace, id: i32, command: i32): bool {
+  const difference = segment.id ^ id;
+  return bool(u32(segment.namespace == namespace) & u32((command == IPC_STAT ? difference : indexOf(difference)) == 0));
+}
+
+/**
+ * IPC_STAT, SHM_STAT and SHM_STAT_ANY. The usual case, an owner with no writer about, is kept free of calls, loops
+ * and all but one branch, so that it runs in registers. Precondition: `id` is not negative. @inline
+ */
 export function statSegment(task: Task, serial: u32, id: i32, command: i32): i32 {
+  const epoch = beginRead();
+  const namespace = task.namespace;
+  // An empty slot is the null record, which answers to nothing.
+  const segment = changetype<Segment>(objectAt(namespace, indexOf(id)));
+  const usual =
+    u32(answersTo(segment, namespace, id, command)) &
+    u32(isOwner(task, segment)) &
+    u32((segment.mode & SHM_R) != 0) &
+    u32(task.userNamespace.level == 0) &
+    u32(task.serial == serial);
+  const result = select<i32>(0, segment.id, command == IPC_STAT);
+  describe(segment);
+  if (usual && settled(segment, epoch) && task.stamp < epoch) return result;
+  return statInGeneral(task, serial, id, command);
+}
+
+/** Exported from the module, so that the optimiser does not fold it into its one caller. */
+export function statInGeneral(task: Task, serial: u32, id: i32, command: i32): i32 {
   while (true) {
     const epoch = beginRead();
     const namespace = task.namespace;
     const segment = changetype<Segment | null>(objectAt(namespace, indexOf(id)));
-    // The slot may be in flux, but a settled segment that says it belongs there is proof enough.
-    if (
-      segment &&
-      segment.namespace == namespace &&
-      (command == IPC_STAT ? segment.id == id : indexOf(segment.id ^ id) == 0)
-    ) {
+    if (segment && answersTo(segment, namespace, id, command)) {
       let result = command == IPC_STAT ? 0 : segment.id;
       if (command != SHM_STAT_ANY && !mayAccess(task, segment, MAY_READ)) result = -EACCES;
       describe(segment);

@@ -18,16 +18,10 @@ import { EPOCH_AT, order, Versioned } from './state';
 import { requireOwnThread } from './threads';
 import { begin, commit } from './transaction';
 
-function finishReaps(): void {
-  begin();
-  commit();
-}
-
-/** @inline */
+/** While a reap is pending this returns 0, at which nothing is settled, and `retry` completes the reap. @inline */
 export function beginRead(): u64 {
   requireOwnThread();
-  if (reapsPending()) finishReaps();
-  const epoch = load<u64>(EPOCH_AT);
+  const epoch = reapsPending() ? 0 : load<u64>(EPOCH_AT);
   order();
   return epoch;
 }
@@ -42,11 +36,13 @@ export function settled(record: Versioned, epoch: u64): bool {
 export function callerSettled(task: Task, serial: u32, epoch: u64): bool {
   const alive = task.serial == serial;
   if (!settled(task, epoch)) return false;
-  if (!alive) raise(Failure.ProcessExited, 0);
-  return true;
+  if (alive) return true;
+  raise(Failure.ProcessExited, 0);
+  return unreachable();
 }
 
-/** @inline */
 export function retry(): void {
-  awaitHolderOrThrow();
+  if (!reapsPending()) return awaitHolderOrThrow();
+  begin();
+  commit();
 }

@@ -1,6 +1,6 @@
 // Cleaning up after threads that have died.
 
-import { finishPaging } from '../mm/pages';
+import { enforceBudget, recount } from '../mm/pages';
 import { Segment } from '../shm/segment';
 import { finishAttach } from '../shm/attach';
 import { detachPieces, protectRange, unmapRange } from '../shm/detach';
@@ -32,13 +32,14 @@ function finish(operation: Operation): void {
   else if (operation == Operation.Exit) finishExit(task);
   else if (operation == Operation.Disown) disownSegments(task);
   else if (operation == Operation.SweepOrphans) sweepOrphans(changetype<Namespace>(stated.subject));
-  else if (operation == Operation.Paging) finishPaging(segment);
+  else if (operation == Operation.Paging) recount(segment);
 }
 
 /** Undoes or finishes the call of a dead holder whose lock this thread has just taken. */
 export function repair(): void {
   rollBack();
   finish(journal().unfinished);
+  enforceBudget();
   sweepNamespaces();
 }
 

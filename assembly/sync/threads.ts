@@ -116,7 +116,9 @@ export function slotOf(thread: Thread): u32 {
 
 /** A thread that was reaped while still alive must not use a slot that may be another's by now. @inline */
 export function requireOwnThread(): void {
-  if (self.status != ownStatus) raise(Failure.ThreadReaped, 0);
+  if (self.status == ownStatus) return;
+  raise(Failure.ThreadReaped, 0);
+  unreachable();
 }
 
 /** Whether a ticket has been neither joined nor reaped. */

@@ -1,0 +1,42 @@
+import { createKernel, IPC_SET, IPC_STAT, ShmidDs } from 'sysvipc-wasm';
+
+/** Starts a worker that never stops calling, contends with it from the main thread, and kills it. */
+async function killOne(kernel, p, id) {
+  const ticket = kernel.share();
+  const worker = new Worker(new URL('./worker.js', import.meta.url), { type: 'module' });
+  const reaped = kernel.watch(worker, ticket);
+  worker.postMessage({ ticket, id });
+  const grown = await new Promise((resolve, reject) =>
+    Object.assign(worker, { onmessage: (event) => resolve(event.data), onerror: reject }),
+  );
+  const at = p.shmat(grown);
+  const byte = p.read(at + (32 << 20) - 1, 1)[0];
+  p.shmdt(at);
+  const ds = new ShmidDs();
+  let failures = 0;
+  for (let i = 0; i < 2000; i++) failures -= p.shmctl(id, IPC_STAT, ds) + p.shmctl(id, IPC_SET, ds);
+  const attached = ds.shm_nattch > 0;
+  worker.terminate();
+  await reaped;
+  p.shmctl(id, IPC_STAT, ds);
+  return { byte, failures, attached, nattch: ds.shm_nattch };
+}
+
+async function run() {
+  const kernel = await createKernel();
+  const p = kernel.spawn();
+  const id = p.shmget(0, 4096, 0o600);
+  const at = p.shmat(id);
+  p.view(at, 1)[0] = 7;
+  const alone = p.read(at, 1)[0];
+  p.shmdt(at);
+  try {
+    return { alone, workers: [await killOne(kernel, p, id), await killOne(kernel, p, id)], check: kernel.check() };
+  } catch (error) {
+    return { alone, error: error.message };
+  }
+}
+
+run()
+  .catch((error) => ({ error: String(error) }))
+  .then((report) => fetch('/report', { method: 'POST', body: JSON.stringify(report) }));

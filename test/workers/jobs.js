@@ -1,0 +1,106 @@
+// What the test workers do. Each job gets the joined kernel, its data, and shared flags: 0 is "stop", 1 counts arrivals.
+
+import * as c from 'sysvipc-wasm';
+
+const CREATE = c.IPC_CREAT | 0o666;
+const running = (flags) => Atomics.load(flags, 0) === 0;
+
+function meet(flags, arrivals) {
+  Atomics.add(flags, 1, 1);
+  while (Atomics.load(flags, 1) < arrivals);
+}
+
+/** One call of a history; returns what a caller can observe of it. */
+export function perform(p, [op, n]) {
+  const ds = new c.ShmidDs();
+  const result = {
+    create: () => p.shmget(n + 1, 1, CREATE | c.IPC_EXCL),
+    find: () => p.shmget(n + 1, 0, 0),
+    remove: () => p.shmctl(n, c.IPC_RMID),
+    attach: () => p.shmat(n),
+    lock: () => p.shmctl(n, c.SHM_LOCK),
+    stat: () => p.shmctl(n, c.IPC_STAT, ds),
+    info: () => p.shmctl(0, c.SHM_INFO, new c.ShmUsage()),
+    exec: () => p.exec(),
+  }[op]();
+  return `${result === -1 ? -p.errno : result} ${ds.shm_nattch} ${ds.shm_perm.mode} ${ds.shm_perm.key}`;
+}
+
+export const jobs = {
+  /** Keeps uid, gid and mode equal, and attachments a multiple of three, between calls. */
+  rewrite(kernel, { id }, flags) {
+    const p = kernel.spawn({ uid: 0 });
+    const ds = new c.ShmidDs();
+    const parent = kernel.process(1);
+    Atomics.add(flags, 1, 1);
+    for (let i = 0; running(flags); i = (i + 1) & 0o777) {
+      Object.assign(ds.shm_perm, { uid: i, gid: i, mode: i });
+      p.shmctl(id, c.IPC_SET, ds);
+      if (i % 16 === 0) parent.fork().exit();
+    }
+  },
+
+  race(kernel, { keys, workers }, flags) {
+    const p = kernel.spawn();
+    meet(flags, workers);
+    return Array.from({ length: keys }, (_, key) => p.shmget(key + 1, 1, CREATE | c.IPC_EXCL)).filter((id) => id >= 0);
+  },
+
+  /** Returns how often an attach succeeded and its segment then was not there. */
+  attachAndRemove(kernel, { workers }, flags) {
+    const p = kernel.spawn();
+    let lost = 0;
+    meet(flags, workers);
+    for (let i = 0; i < 30_000; i++) {
+      const id = p.shmget(7, 4096, CREATE);
+      const at = p.shmat(id);
+      if (i % 2) p.shmctl(id, c.IPC_RMID);
+      if (at !== -1 && (p.shmctl(id, c.IPC_STAT, new c.ShmidDs()) !== 0 || p.shmdt(at) !== 0)) lost++;
+    }
+    return lost;
+  },
+
+  grow(kernel, { pid, size }) {
+    const p = kernel.process(pid);
+    const at = p.shmat(p.shmget(0, size, CREATE));
+    p.write(at + size - 1, Uint8Array.of(77));
+    return at;
+  },
+
+  histories(kernel, { rounds, workers }, flags) {
+    return rounds.map(({ pid, calls }, round) => {
+      const p = kernel.process(pid);
+      meet(flags, workers * (round + 1));
+      return calls.map((call) => ({
+        call,
+        from: Atomics.add(flags, 2, 1),
+        result: perform(p, call),
+        to: Atomics.add(flags, 2, 1),
+      }));
+    });
+  },
+
+  /** Calls of every kind, to be killed in the middle of. */
+  churn(kernel, { id }, flags) {
+    const p = kernel.spawn();
+    Atomics.add(flags, 1, 1);
+    while (running(flags)) {
+      const own = p.shmget(99, 40_000, CREATE);
+      const at = p.shmat(own);
+      p.shmctl(own, c.IPC_RMID);
+      p.write(at + 4000, new Uint8Array(200).fill(0xee));
+      p.shmctl(own, c.SHM_LOCK);
+      p.munmap(at + 8192, 4096);
+      for (let i = 0; i < 8; i++) p.shmat(id);
+      p.fork().exit();
+      kernel.reclaim(1);
+      p.exec();
+    }
+  },
+
+  waitThenCreate(kernel, _, flags) {
+    const p = kernel.process(1);
+    meet(flags, 2);
+    return p.shmget(0, 1, CREATE);
+  },
+};
