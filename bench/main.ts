@@ -10,7 +10,7 @@ import { type Figure, printReport, type Report } from './report.js';
 
 const MIB = 1 << 20;
 const { values: flags } = parseArgs({ options: { quick: { type: 'boolean' }, json: { type: 'boolean' } } });
-const timer = new Timer(flags.quick ? 80 : 250);
+const timer = new Timer(80);
 
 function repeated(action: () => unknown): Loop {
   return (n) => {
@@ -19,10 +19,10 @@ function repeated(action: () => unknown): Loop {
 }
 
 /** Keys that differ only in their high bits, which a weak hash would put in one bucket. */
-function withOtherSegments(p: Process, count: number, paths: Path[]): number[] {
+function withOtherSegments(p: Process, count: number, loops: Loop[]): number[] {
   const ids = Array.from({ length: count }, (_, i) => p.shmget((i + 1) << 16, 4096, IPC_CREAT | 0o600));
   if (ids.includes(-1)) throw new Error(`could not create ${count} segments`);
-  const times = paths.map(({ loop }) => timer.time(loop));
+  const times = loops.map((loop) => timer.time(loop));
   for (const id of ids) p.shmctl(id, IPC_RMID);
   return times;
 }
@@ -31,8 +31,10 @@ function dataFigures(p: Process, empty: number): Figure[] {
   const address = p.shmat(p.shmget(IPC_PRIVATE, MIB, 0o600));
   const source = new Uint8Array(MIB).fill(1);
   const target = new Uint8Array(MIB);
-  const ratio = (ours: () => unknown, plain: () => unknown): number =>
-    timer.time(repeated(ours)) / timer.time(repeated(plain));
+  const ratio = (ours: () => unknown, plain: () => unknown): number => {
+    const rounds = Array.from({ length: 5 }, () => [ours, plain].map((action) => timer.time(repeated(action))));
+    return Math.min(...rounds.map(([time]) => time)) / Math.min(...rounds.map(([, time]) => time));
+  };
   const figures = [
     {
       name: 'write 1 MiB',
@@ -85,16 +87,22 @@ async function startUpFigures(): Promise<Figure[]> {
 }
 
 const kernel = await createKernel({ maxBytes: (flags.quick ? 1024 : 2048) * MIB });
+// Before there is any garbage, whose collection would hide what a kernel adds to the resident size.
+const startUp = flags.quick ? [] : await startUpFigures();
 kernel.spawn({ uid: 0 }).writeProc('/proc/sys/kernel/shmmni', '32768');
 const p = kernel.spawn({ memory: new WebAssembly.Memory({ initial: 1 }) });
 const paths = hotPaths(p);
 
 const linux = measureLinux();
-const empty = timer.time(emptyCall);
-const clock = timer.time(clockRead);
-const alone = paths.map(({ loop }) => timer.time(loop));
-const beside4000 = flags.quick ? [] : withOtherSegments(p, 4000, paths);
-const beside32766 = flags.quick ? [] : withOtherSegments(p, 32766, paths);
+const loops = paths.map(({ loop }) => loop);
+// A shared machine changes speed from second to second, so the cases take turns and each keeps its best round.
+const rounds = Array.from({ length: flags.quick ? 2 : 4 }, () => [
+  [emptyCall, clockRead].map((loop) => timer.time(loop)),
+  ...(flags.quick ? [0] : [0, 4000, 32766]).map((others) => withOtherSegments(p, others, loops)),
+]);
+const [[empty, clock], alone, beside4000 = [], beside32766 = []] = rounds[0].map((times, row) =>
+  times.map((_, i) => Math.min(...rounds.map((round) => round[row][i]))),
+);
 const report: Report = {
   runtime: `Node ${process.version}`,
   empty,
@@ -110,12 +118,7 @@ const report: Report = {
   })),
   figures: flags.quick
     ? []
-    : [
-        ...dataFigures(p, empty),
-        ...growthFigures(p, paths),
-        ...(await startUpFigures()),
-        ...(await workerFigures(linux)),
-      ],
+    : [...dataFigures(p, empty), ...growthFigures(p, paths), ...startUp, ...(await workerFigures(linux))],
 };
 if (flags.json) console.log(JSON.stringify(report, null, 2));
 else printReport(report);

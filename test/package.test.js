@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { root } from './support/tools.js';
 
-it("runs and type-checks the README's example from the installed package", () => {
+it('runs and type-checks the examples in the docs from the installed package', () => {
   const folder = mkdtempSync(join(tmpdir(), 'sysvipc-'));
   onTestFinished(() => rmSync(folder, { recursive: true }));
   const run = (command, ...args) =>
@@ -24,17 +24,19 @@ it("runs and type-checks the README's example from the installed package", () =>
       .map((name) => `./${name}`),
   );
 
-  const [, example] = /```ts\n(.*?)```/s.exec(readFileSync(`${root}README.md`, 'utf8'));
-  writeFileSync(join(folder, 'example.ts'), example);
-  run(
-    process.execPath,
-    `${root}node_modules/typescript/bin/tsc`,
-    '--strict',
-    '--module',
-    'nodenext',
-    '--target',
-    'es2022',
-    'example.ts',
-  );
-  expect(run(process.execPath, 'example.js')).toBe('42\n-1 EACCES\n');
+  const pages = { 'README.md': '42\n-1 EACCES\n', 'docs/embedding.md': '40000000 8192\n8192\n7\n' };
+  for (const [page, output] of Object.entries(pages)) {
+    writeFileSync(join(folder, 'example.ts'), /```ts\n(.*?)```/s.exec(readFileSync(root + page, 'utf8'))[1]);
+    run(
+      process.execPath,
+      `${root}node_modules/typescript/bin/tsc`,
+      '--strict',
+      '--module',
+      'nodenext',
+      '--target',
+      'es2022',
+      'example.ts',
+    );
+    expect(run(process.execPath, 'example.js')).toBe(output);
+  }
 });
