@@ -75,6 +75,23 @@ function growthFigures(p: Process, paths: Path[]): Figure[] {
   ];
 }
 
+async function snapshotFigures(): Promise<Figure[]> {
+  const saved = await createKernel();
+  const owner = saved.spawn();
+  const plain = new Uint8Array(256 * MIB).fill(1);
+  owner.write(owner.shmat(owner.shmget(IPC_PRIVATE, plain.length, 0o600)), plain);
+  const restore = saved.snapshot();
+  const cases = {
+    'plain copy': async () => plain.slice(),
+    snapshot: async () => saved.snapshot(),
+    restore: () => createKernel({ restore }),
+  };
+  const figures: Figure[] = [];
+  for (const [name, task] of Object.entries(cases))
+    figures.push({ name: `${name} of 256 MiB`, value: (await timer.timeAsync(task)) / 1e6, unit: 'ms' });
+  return figures;
+}
+
 async function startUpFigures(): Promise<Figure[]> {
   const kept: Kernel[] = [];
   const before = process.memoryUsage.rss();
@@ -118,7 +135,13 @@ const report: Report = {
   })),
   figures: flags.quick
     ? []
-    : [...dataFigures(p, empty), ...growthFigures(p, paths), ...startUp, ...(await workerFigures(linux))],
+    : [
+        ...dataFigures(p, empty),
+        ...growthFigures(p, paths),
+        ...startUp,
+        ...(await workerFigures(linux)),
+        ...(await snapshotFigures()),
+      ],
 };
 if (flags.json) console.log(JSON.stringify(report, null, 2));
 else printReport(report);

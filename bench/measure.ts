@@ -20,7 +20,7 @@ export class Timer {
   constructor(private readonly milliseconds: number) {}
 
   #bench(task: () => unknown, time: number): Bench {
-    return new Bench({ time, warmup: false, iterations: 8, throws: true }).add('', task);
+    return new Bench({ time, warmup: false, iterations: 3, throws: true }).add('', task);
   }
 
   /** The median nanoseconds for one operation. */

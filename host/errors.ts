@@ -40,6 +40,9 @@ export type KernelErrorCode =
   | 'ERR_TABLE_FULL'
   | 'ERR_UNMAPPED_ID'
   | 'ERR_OUT_OF_MEMORY'
+  | 'ERR_SNAPSHOT_INVALID'
+  | 'ERR_SNAPSHOT_VERSION'
+  | 'ERR_SNAPSHOT_TOO_LARGE'
   | 'ERR_LOCK_TIMEOUT'
   | 'ERR_THREAD_REAPED'
   | 'ERR_INVALID_TICKET'
@@ -83,6 +86,10 @@ export function errorFor(failure: Failure, detail: number): KernelError {
         'ERR_OUT_OF_MEMORY',
         "the engine refused the memory for the kernel's tables; lower maxBytes",
       );
+    case Failure.SnapshotInvalid:
+      return new KernelError('ERR_SNAPSHOT_INVALID', 'the snapshot is damaged: it describes a state that cannot exist');
+    case Failure.SnapshotTooLarge:
+      return new KernelError('ERR_SNAPSHOT_TOO_LARGE', 'the snapshot is too large for this maxBytes; raise it');
     case Failure.LockTimeout:
       return new KernelError(
         'ERR_LOCK_TIMEOUT',

@@ -13,6 +13,12 @@ export interface KernelExports {
   reclaim(pages: number): number;
   check(): void;
 
+  beginSnapshot(): void;
+  continueSnapshot(): void;
+  endSnapshot(): void;
+  restore(section: number, row: number): number;
+  endRestore(lastPid: number): void;
+
   spawn(pid: number, abi: number): void;
   findProcess(pid: number): void;
   fork(...args: [...Handle, pid: number, watched: boolean]): void;

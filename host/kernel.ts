@@ -9,6 +9,8 @@ import { KernelError } from './errors.js';
 import { describeFindings } from './findings.js';
 import { kernelModule, Link, type ThreadOptions } from './link.js';
 import { checkBindings, type ForkOptions, type Process, wantedPid } from './process.js';
+import { unpack } from './snapshot/container.js';
+import { restoreSnapshot, settingsOf, takeSnapshot } from './snapshot/transfer.js';
 import { Registry } from './registry.js';
 import {
   type BrowserWorker,
@@ -27,6 +29,8 @@ export interface KernelOptions extends ThreadOptions {
   residentPages?: number;
   /** Whom to follow where Linux and its manual page differ. Default: `'linux'`. */
   semantics?: 'linux' | 'man-page';
+  /** Bytes from `snapshot()`. The three options above then default to the saved kernel's. */
+  restore?: Uint8Array;
 }
 
 export interface SpawnOptions extends Credentials, ForkOptions {
@@ -90,6 +94,11 @@ export class Kernel {
     return describeFindings(this.#link.exchange(() => this.#link.exports.check()));
   }
 
+  /** The whole state, for the `restore` option of `createKernel`. */
+  snapshot(): Uint8Array {
+    return takeSnapshot(this.#link);
+  }
+
   /** A ticket with which one worker can call `joinKernel`. */
   share(): Ticket {
     requireIsolation();
@@ -119,8 +128,14 @@ export class Kernel {
 }
 
 export async function createKernel(options: KernelOptions = {}): Promise<Kernel> {
-  checkOptions('createKernel', options, ['maxBytes', 'clock', 'residentPages', 'semantics', 'lockTimeout']);
-  const { maxBytes = 2 ** 30, residentPages = Infinity, semantics = 'linux' } = options;
+  checkOptions('createKernel', options, ['maxBytes', 'clock', 'residentPages', 'semantics', 'restore', 'lockTimeout']);
+  const saved = options.restore === undefined ? undefined : unpack(options.restore);
+  const defaults = saved ? settingsOf(saved) : { maxBytes: 2 ** 30, residentPages: Infinity, semantics: 'linux' };
+  const {
+    maxBytes = defaults.maxBytes,
+    residentPages = defaults.residentPages,
+    semantics = defaults.semantics,
+  } = options;
   const maximum = Math.floor(integer('maxBytes', maxBytes, 2 ** 20, TWO_32) / WASM_PAGE_SIZE);
   const budget = pageCount('residentPages', residentPages);
   const manPage = oneOf('semantics', semantics, ['linux', 'man-page']) === 'man-page';
@@ -129,6 +144,7 @@ export async function createKernel(options: KernelOptions = {}): Promise<Kernel>
   const link = await Link.open(await kernelModule(), memory, options, (exports) =>
     exports.boot(maximum * (WASM_PAGE_SIZE / PAGE_SIZE), budget, manPage, hashSeed),
   );
+  if (saved) restoreSnapshot(link, saved);
   return new Kernel(link, name.join('-'));
 }
 

@@ -39,6 +39,8 @@ export enum Failure {
   TicketUsed,
   ReapSelf,
   OutOfMemory,
+  SnapshotInvalid,
+  SnapshotTooLarge,
   ReadFault,
   WriteFault,
 }
@@ -140,3 +142,17 @@ export const USAGE_SWP = 24;
 export const USAGE_SWAP_ATTEMPTS = 32;
 export const USAGE_SWAP_SUCCESSES = 40;
 export const USAGE_SIZE = 48;
+
+/** The kinds of row in a snapshot, in the order in which they are restored. docs/snapshots.md lists their columns. */
+export enum Section {
+  kernel,
+  userNamespaces,
+  ipcNamespaces,
+  removedIds,
+  processes,
+  segments,
+  attachments,
+}
+
+/** In a segment's row, the column where its runs of pages start. */
+export const FIRST_RUN_COLUMN = 19;

@@ -20,6 +20,7 @@ export function checkGuestMemory(memory: GuestMemory): void {
 }
 
 const NO_BYTES = new Uint8Array(0);
+const NO_QUADS = new BigInt64Array(0);
 
 /** @internal */
 export class GuestPort {
@@ -28,7 +29,13 @@ export class GuestPort {
   #bytes: Uint8Array = NO_BYTES;
   #accessor: MemoryAccessor | undefined = undefined;
 
-  constructor(private readonly handle: Handle) {}
+  #quads: BigInt64Array = NO_QUADS;
+  readonly #replyQuads: BigInt64Array;
+
+  constructor(private readonly handle: Handle) {
+    const { buffer, byteOffset, byteLength } = handle.link.reply;
+    this.#replyQuads = new BigInt64Array(buffer, byteOffset, byteLength / 8);
+  }
 
   get memory(): GuestMemory | undefined {
     return this.#memory;
@@ -36,13 +43,13 @@ export class GuestPort {
 
   set memory(memory: GuestMemory | undefined) {
     this.#memory = memory;
-    this.#bytes = memory instanceof Uint8Array ? memory : NO_BYTES;
+    this.#setBytes(memory instanceof Uint8Array ? memory : NO_BYTES);
     this.#accessor = memory instanceof Uint8Array || memory instanceof WebAssembly.Memory ? undefined : memory;
   }
 
   #reaches(end: number): boolean {
     if (end > this.#bytes.length && this.#memory instanceof WebAssembly.Memory)
-      this.#bytes = new Uint8Array(this.#memory.buffer);
+      this.#setBytes(new Uint8Array(this.#memory.buffer));
     return end <= this.#bytes.length;
   }
 
@@ -57,6 +64,24 @@ export class GuestPort {
     if (toGuest) this.#bytes.set(bytes, address);
     else for (let i = 0; i < bytes.length; i++) bytes[i] = this.#bytes[address + i];
     return true;
+  }
+
+  /** Moves the start of the reply area straight to the guest, if that is aligned plain memory. Else returns false. */
+  deliverReply(address: number, size: number): boolean {
+    const { link, task, serial } = this.handle;
+    const target = this.#quads;
+    const first = address >>> 3;
+    if (first * 8 !== address || first === 0 || first + (size >> 3) > target.length) return false;
+    if (link.exports.isAttached(task, serial, address, size)) return false;
+    const source = this.#replyQuads;
+    for (let i = 0; i < size >> 3; i++) target[first + i] = source[i];
+    return true;
+  }
+
+  #setBytes(bytes: Uint8Array): void {
+    this.#bytes = bytes;
+    const aligned = bytes.byteOffset % 8 === 0;
+    this.#quads = aligned ? new BigInt64Array(bytes.buffer, bytes.byteOffset, Math.floor(bytes.length / 8)) : NO_QUADS;
   }
 
   #copyAttached(address: number, bytes: Uint8Array, toGuest: boolean): boolean {

@@ -69,7 +69,7 @@ export class Dispatcher {
   }
 
   #high(register: SyscallArgument): number {
-    if (this.#convention.bits === 32) return 0;
+    if (this.#convention.bits === 32 || (typeof register === 'number' && register >>> 0 === register)) return 0;
     return typeof register === 'number' ? Math.floor(register / TWO_32) | 0 : low(register >> 32n);
   }
 
@@ -151,7 +151,7 @@ export class Dispatcher {
   }
 
   #deliver(result: number, layout: Layout, pointer: number): number {
-    if (result < 0) return result;
+    if (result < 0 || (!layout.fields && this.#port.deliverReply(pointer, layout.size))) return result;
     encode(layout, this.handle.link.reply, words);
     return this.#port.copy(pointer, bytesOfLength[layout.size], true) ? result : -EFAULT;
   }

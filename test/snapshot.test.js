@@ -1,0 +1,102 @@
+import fc from 'fast-check';
+import { readFileSync } from 'node:fs';
+import * as c from 'sysvipc-wasm';
+import { expect, it } from 'vitest';
+import { pack, seal, unpack } from '../host/snapshot/container.js';
+import { stepper } from './linux/replay.js';
+import { TRACES } from './linux/traces.js';
+import { CREATE, KEY, MIB, PAGE, start, stat, usage, withCode } from './support/calls.js';
+import { root } from './support/tools.js';
+
+/** Written by format version 1. Every later version must open it. */
+const FIXTURE = new Uint8Array(readFileSync(`${root}test/fixtures/version-1.snapshot`));
+
+it('opens the stored snapshot, whole', async () => {
+  const { kernel } = await start({ restore: FIXTURE });
+  const [p, child, hermit] = [1, 2, 3].map((pid) => kernel.process(pid));
+  expect(stat(p, 1)).toMatchObject({
+    shm_perm: { key: KEY, uid: 7, mode: 0o600 },
+    shm_segsz: 10000,
+    shm_nattch: 4,
+    shm_ctime: 1234,
+  });
+  expect([stat(p, 0), usage(p).shm_swp, child.abi, p.shmget(0, 1, CREATE)]).toEqual(['EIDRM', 1, 'i386', 2]);
+  expect([...child.read(0x10000 + PAGE - 1, 2)]).toEqual([1, 2]);
+  expect(() => child.write(0x11000, Uint8Array.of(1))).toThrow(withCode('SIGSEGV'));
+  expect(stat(hermit, 0).shm_perm).toMatchObject({ uid: 0, gid: 65534, mode: 0o2600 });
+});
+
+it('behaves after a restore as the original does', async () => {
+  const probe = (kernel, pids) =>
+    pids.flatMap((pid) => {
+      const p = kernel.process(pid);
+      if (!p) return [];
+      const id = p.shmget(0, PAGE, CREATE);
+      const results = [id, p.shmat(id), p.shmctl(id, c.SHM_LOCK), p.shmctl(0, c.IPC_RMID), kernel.reclaim(1)];
+      const files = ['/proc/sysvipc/shm', '/proc/self/maps', '/proc/self/uid_map', '/proc/self/gid_map'].map((path) =>
+        p.readProc(path),
+      );
+      p.exit();
+      return [results, files];
+    });
+  const property = fc.asyncProperty(TRACES.namespaces, async (trace) => {
+    const clock = () => 5000;
+    const kernel = await c.createKernel({ maxBytes: 64 * MIB, residentPages: 3, semantics: 'man-page', clock });
+    const take = stepper(kernel);
+    trace.forEach((step, i) => take(step, i + 1));
+    const restore = kernel.snapshot();
+    const copy = await c.createKernel({ restore, clock });
+    expect(Buffer.from(copy.snapshot()).equals(restore)).toBe(true);
+    const pids = trace.map((_, i) => i + 1);
+    expect(probe(copy, pids)).toEqual(probe(kernel, pids));
+  });
+  await fc.assert(property, { seed: 6, numRuns: 40 });
+});
+
+it('grows with the touched pages, and is refused by a memory too small for it', async () => {
+  const { kernel, p } = await start();
+  p.write(p.shmat(p.shmget(KEY, 32 * MIB, CREATE)) + MIB, Uint8Array.of(1));
+  const restore = kernel.snapshot();
+  expect(restore.length).toBeLessThan(2 * PAGE);
+  await expect(c.createKernel({ restore, maxBytes: 16 * MIB })).rejects.toThrow(withCode('ERR_SNAPSHOT_TOO_LARGE'));
+});
+
+it.each([
+  ['truncated', FIXTURE.subarray(0, 20)],
+  ['truncated', FIXTURE.subarray(0, -1)],
+  ['checksum', FIXTURE.with(-1, 1)],
+  ['damaged', Uint8Array.of(...FIXTURE, 0)],
+  ['newer', FIXTURE.with(8, 2)],
+  ['not a sysvipc-wasm snapshot', new Uint8Array(64)],
+])('refuses by name: %s', async (name, restore) => {
+  await expect(c.createKernel({ restore })).rejects.toThrow(name);
+});
+
+it('refuses or survives any tables with a right checksum', async () => {
+  const value = fc.oneof(
+    fc.integer({ min: -2, max: 9 }),
+    fc.constantFrom(PAGE, 0x10000, 2 ** 31, 2 ** 32 - 1, 2 ** 48),
+    fc.integer(),
+  );
+  const change = fc.tuple(fc.nat(), fc.nat(), fc.option(value, { freq: 10 }));
+  let opened = 0;
+  const property = fc.asyncProperty(fc.array(change, { minLength: 1, maxLength: 3 }), async (changes) => {
+    const { tables, pages } = unpack(FIXTURE);
+    const rows = tables.flat();
+    for (const [r, column, to] of changes) {
+      const row = rows[r % rows.length];
+      row.splice(column % row.length, 1, ...(to === null ? [] : [to]));
+    }
+    const restore = seal(pack(tables, pages.length, (into) => into.set(pages)));
+    const kernel = await c
+      .createKernel({ restore, maxBytes: 2 * MIB })
+      .catch((error) => void expect(error.code).toMatch(/^ERR_SNAPSHOT/));
+    if (!kernel) return;
+    opened++;
+    kernel.reclaim(9);
+    for (let pid = 1; pid < 10; pid++) kernel.process(pid)?.exit();
+    expect(kernel.check()).toEqual([]);
+  });
+  await fc.assert(property, { seed: 7, numRuns: 1000 });
+  expect(opened).toBeGreaterThan(100);
+});
