@@ -35,7 +35,7 @@ const steady = (output) =>
   output
     .replace(/0x[0-9a-f]{8}/g, 'KEY')
     .replace(/\w{3} +\d+ \d\d:\d\d:\d\d/g, 'TIME')
-    .replace(/(cpid=|^\d +root +)\d+ *(?=\tlpid|0 *$|$)/gm, '$1PID');
+    .replace(/(cpid=|^\d +root +)\d+ *(?=\t|0 *$)/gm, '$1PID');
 
 async function served(kernel, intercept, command) {
   const child = spawn('unshare', ['-i', intercept, ...command.split(' ')], {
