@@ -44,6 +44,7 @@ export interface KernelExports {
   munmap(...args: [...Handle, address: number, length: number]): number;
   mprotect(...args: [...Handle, address: number, length: number, prot: number]): number;
   stat(...args: [...Handle, id: number, command: number]): number;
+  statForGuest(...args: [...Handle, id: number, command: number, address: number]): number;
   narrowStatIds(): number;
   set(...args: [...Handle, id: number, uid: number, gid: number, mode: number]): number;
   control(...args: [...Handle, id: number, command: number]): number;

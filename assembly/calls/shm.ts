@@ -6,7 +6,8 @@ import { faultIn, locateResident, peekResident, translateAndTouch } from '../mm/
 import { mappingAt } from '../mm/tree';
 import { IPC_RMID, SHM_LOCK, SHM_UNLOCK } from '../shared/constants';
 import { EINVAL } from '../shared/errno';
-import { Failure } from '../shared/protocol';
+import { Failure, STAT_BUFFER_ATTACHED, STAT_SIZE } from '../shared/protocol';
+import { reply } from '../sync/threads';
 import { attachSegment } from '../shm/attach';
 import { removeSegment, setOwnership } from '../shm/control';
 import { detachSegment, protectPages, unmapPages } from '../shm/detach';
@@ -20,6 +21,11 @@ import { Task, taskWithPid } from '../task/task';
 /** @inline */
 function wide(low: u32, high: u32): u64 {
   return ((<u64>high) << 32) | low;
+}
+
+/** By way of the signed conversion, which is one instruction. Whatever it clamps is unmapped anyway. @inline */
+function addressFrom(value: f64): u64 {
+  return <u64>(<i64>value);
 }
 
 export function shmget(task: Task, serial: u32, key: i32, sizeLow: u32, sizeHigh: u32, flags: i32): i32 {
@@ -70,14 +76,21 @@ export function locate(task: Task, serial: u32, address: f64, length: u32, write
   return locateResident(task, serial, <u64>address, length, write);
 }
 
-/** Whether any of a range lies in an attachment. Precondition: the range is no longer than a page. */
+/** Whether any of a range lies in an attachment. Precondition: the range is no longer than a page. @inline */
 export function isAttached(task: Task, serial: u32, address: f64, length: u32): bool {
   while (true) {
     const epoch = beginRead();
-    const attached = mappingAt(task, <u64>address) != null || mappingAt(task, <u64>address + length - 1) != null;
+    const attached =
+      mappingAt(task, addressFrom(address)) != null || mappingAt(task, addressFrom(address) + length - 1) != null;
     if (callerSettled(task, serial, epoch)) return attached;
     retry();
   }
+}
+
+/** `stat`, which also says whether a struct at `address` would lie in an attachment. That spares a second call. */
+export function statForGuest(task: Task, serial: u32, id: i32, command: i32, address: f64): i32 {
+  store<u32>(reply, u32(isAttached(task, serial, address, STAT_SIZE)), STAT_BUFFER_ATTACHED);
+  return statSegment(task, serial, id, command);
 }
 
 /** Touches a range and emits its runs, or throws with nothing touched. */
@@ -89,7 +102,7 @@ export function touch(task: Task, serial: u32, address: f64, length: f64, write:
 
 /** The offset of one byte, touching its page; 0 if it cannot be accessed. */
 export function translate(task: Task, serial: u32, address: f64, write: bool): usize {
-  const offset = locateResident(task, serial, <u64>address, 1, write);
+  const offset = locateResident(task, serial, addressFrom(address), 1, write);
   return offset ? offset : translateAndTouch(task, serial, <u64>address, write);
 }
 

@@ -127,6 +127,7 @@ export const STAT_CPID = 80;
 export const STAT_LPID = 84;
 export const STAT_NATTCH = 88;
 export const STAT_SIZE = 112;
+export const STAT_BUFFER_ATTACHED = STAT_SIZE;
 
 export const LIMITS_SHMMAX = 0;
 export const LIMITS_SHMMIN = 8;

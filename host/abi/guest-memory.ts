@@ -1,5 +1,6 @@
 // Copying structs to and from a guest, whose buffer may lie in its own memory or in an attached segment.
 
+import { STAT_BUFFER_ATTACHED, STAT_SIZE } from '../../assembly/shared/protocol.js';
 import { wrongType } from '../arguments.js';
 import { type Handle, readBytes, writeBytes } from '../data.js';
 import { KernelError } from '../errors.js';
@@ -66,15 +67,28 @@ export class GuestPort {
     return true;
   }
 
-  /** Moves the start of the reply area straight to the guest, if that is aligned plain memory. Else returns false. */
-  deliverReply(address: number, size: number): boolean {
-    const { link, task, serial } = this.handle;
-    const target = this.#quads;
-    const first = address >>> 3;
-    if (first * 8 !== address || first === 0 || first + (size >> 3) > target.length) return false;
-    if (link.exports.isAttached(task, serial, address, size)) return false;
-    const source = this.#replyQuads;
-    for (let i = 0; i < size >> 3; i++) target[first + i] = source[i];
+  /** Moves a 64-bit stat straight from the reply area to the guest, if that is aligned plain memory. Else returns false. */
+  deliverStat(address: number): boolean {
+    const to = this.#quads;
+    const at = address >>> 3;
+    if (at * 8 !== address || at === 0 || at + STAT_SIZE / 8 > to.length) return false;
+    if (this.handle.link.reply[STAT_BUFFER_ATTACHED >> 2]) return false;
+    // V8 does not unroll loops, and a loop here costs as much as the stat itself.
+    const from = this.#replyQuads;
+    to[at] = from[0];
+    to[at + 1] = from[1];
+    to[at + 2] = from[2];
+    to[at + 3] = from[3];
+    to[at + 4] = from[4];
+    to[at + 5] = from[5];
+    to[at + 6] = from[6];
+    to[at + 7] = from[7];
+    to[at + 8] = from[8];
+    to[at + 9] = from[9];
+    to[at + 10] = from[10];
+    to[at + 11] = from[11];
+    to[at + 12] = from[12];
+    to[at + 13] = from[13];
     return true;
   }
 

@@ -69,11 +69,12 @@ export class Dispatcher {
   }
 
   #high(register: SyscallArgument): number {
-    if (this.#convention.bits === 32 || (typeof register === 'number' && register >>> 0 === register)) return 0;
+    if (this.#convention.bits === 32) return 0;
     return typeof register === 'number' ? Math.floor(register / TWO_32) | 0 : low(register >> 32n);
   }
 
   #pointer(register: SyscallArgument): number {
+    if (typeof register === 'number' && register >>> 0 === register) return register;
     return (this.#high(register) >>> 0) * TWO_32 + (low(register) >>> 0);
   }
 
@@ -131,8 +132,9 @@ export class Dispatcher {
     const structs = readsVersion && !(versioned & IPC_64) ? STRUCTS_OLD : this.#structs;
     if (id < 0) return -EINVAL;
     if (command === IPC_STAT || command === SHM_STAT || command === SHM_STAT_ANY) {
-      const result = exports.stat(task, serial, id, command);
-      const overflow = result >= 0 && structs === STRUCTS_OLD ? exports.narrowStatIds() : 0;
+      const result = exports.statForGuest(task, serial, id, command, pointer);
+      if (result < 0 || (!structs.stat.fields && this.#port.deliverStat(pointer))) return result;
+      const overflow = structs === STRUCTS_OLD ? exports.narrowStatIds() : 0;
       return this.#deliver(overflow || result, structs.stat, pointer);
     }
     if (command === IPC_INFO) return this.#deliver(exports.describeLimits(task, serial), structs.limits, pointer);
@@ -151,7 +153,7 @@ export class Dispatcher {
   }
 
   #deliver(result: number, layout: Layout, pointer: number): number {
-    if (result < 0 || (!layout.fields && this.#port.deliverReply(pointer, layout.size))) return result;
+    if (result < 0) return result;
     encode(layout, this.handle.link.reply, words);
     return this.#port.copy(pointer, bytesOfLength[layout.size], true) ? result : -EFAULT;
   }
