@@ -3,13 +3,17 @@
 import { spawnSync } from 'node:child_process';
 
 /** Nanoseconds by path, and for `empty`. Says why on stderr, and returns what it has, if Linux cannot be measured. */
-export function measureLinux(): Map<string, number> {
+export function measureLinux(rounds: number): Map<string, number> {
   const compiled = spawnSync('cc', ['-O2', '-o', 'build/bench-linux', 'bench/linux.c']).status === 0;
-  const run = compiled ? spawnSync('build/bench-linux', { encoding: 'utf8' }) : undefined;
-  if (run?.status !== 0) {
-    const cause = run ? run.stderr.trim() : 'they need Linux and a C compiler (apt-get install gcc libc6-dev)';
-    console.error(`Some figures for Linux are missing: ${cause}`);
+  const runs = Array.from({ length: compiled ? rounds : 0 }, () =>
+    spawnSync('build/bench-linux', { encoding: 'utf8' }),
+  );
+  const cause = compiled ? runs[0].stderr.trim() : 'they need Linux and a C compiler (apt-get install gcc libc6-dev)';
+  if (cause) console.error(`Some figures for Linux are missing: ${cause}`);
+  const best = new Map<string, number>();
+  for (const line of runs.flatMap((run) => run.stdout.split('\n')).filter(Boolean)) {
+    const [name, time] = line.split('\t');
+    best.set(name, Math.min(Number(time), best.get(name) ?? Infinity));
   }
-  const lines = (run?.stdout ?? '').split('\n').filter(Boolean);
-  return new Map(lines.map((line) => line.split('\t')).map(([name, time]) => [name, Number(time)]));
+  return best;
 }

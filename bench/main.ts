@@ -110,7 +110,7 @@ kernel.spawn({ uid: 0 }).writeProc('/proc/sys/kernel/shmmni', '32768');
 const p = kernel.spawn({ memory: new WebAssembly.Memory({ initial: 1 }) });
 const paths = hotPaths(p);
 
-const linux = measureLinux();
+const linux = measureLinux(flags.quick ? 4 : 8);
 const loops = paths.map(({ loop }) => loop);
 // A shared machine changes speed from second to second, so the cases take turns and each keeps its best round.
 const rounds = Array.from({ length: flags.quick ? 2 : 4 }, () => [

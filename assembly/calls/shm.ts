@@ -14,7 +14,7 @@ import { detachSegment, protectPages, unmapPages } from '../shm/detach';
 import { getSegment } from '../shm/get';
 import { lockSegment, unlockSegment } from '../shm/memlock';
 import { statSegment } from '../shm/stat';
-import { beginRead, callerSettled, retry, settled } from '../sync/reader';
+import { beginRead, callerSettled, readEpoch, retry, settled } from '../sync/reader';
 import { begin, beginAs, beginTimed, commit, commitWith } from '../sync/transaction';
 import { Task, taskWithPid } from '../task/task';
 
@@ -102,8 +102,10 @@ export function touch(task: Task, serial: u32, address: f64, length: f64, write:
 
 /** The offset of one byte, touching its page; 0 if it cannot be accessed. */
 export function translate(task: Task, serial: u32, address: f64, write: bool): usize {
-  const offset = locateResident(task, serial, addressFrom(address), 1, write);
-  return offset ? offset : translateAndTouch(task, serial, <u64>address, write);
+  const epoch = readEpoch();
+  const offset = peekResident(task, addressFrom(address), 1, write);
+  if (offset && task.serial == serial && settled(task, epoch)) return offset;
+  return translateAndTouch(task, serial, addressFrom(address), write);
 }
 
 function translateUnderLock(pid: i32, address: u64, write: bool): usize {

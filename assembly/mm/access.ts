@@ -4,7 +4,7 @@ import { emit } from '../host';
 import { PROT_READ, PROT_WRITE } from '../shared/constants';
 import { PageState } from '../shared/protocol';
 import { PAGE_SHIFT } from '../store/layout';
-import { beginRead, callerSettled, retry } from '../sync/reader';
+import { callerSettled, readEpoch, retry } from '../sync/reader';
 import { beginAs, commit } from '../sync/transaction';
 import { Task } from '../task/task';
 import { endOfRun, stateOfPage, touchPages } from './pages';
@@ -65,7 +65,7 @@ export function peekResident(task: Task, address: u64, length: u32, write: bool)
 /** As `peekResident`, validated. Precondition: `length` is not 0. @inline */
 export function locateResident(task: Task, serial: u32, address: u64, length: u32, write: bool): usize {
   while (true) {
-    const epoch = beginRead();
+    const epoch = readEpoch();
     const offset = peekResident(task, address, length, write);
     if (callerSettled(task, serial, epoch)) return offset;
     retry();

@@ -19,11 +19,16 @@ import { requireOwnThread } from './threads';
 import { begin, commit } from './transaction';
 
 /** While a reap is pending this returns 0, at which nothing is settled, and `retry` completes the reap. @inline */
-export function beginRead(): u64 {
-  requireOwnThread();
+export function readEpoch(): u64 {
   const epoch = reapsPending() ? 0 : load<u64>(EPOCH_AT);
   order();
   return epoch;
+}
+
+/** `readEpoch`, for a reader that may write to its reply area. @inline */
+export function beginRead(): u64 {
+  requireOwnThread();
+  return readEpoch();
 }
 
 /** Whether all that was read from `record` since `beginRead` was committed, and still stands. @inline */
