@@ -27,14 +27,15 @@ function withOtherSegments(p: Process, count: number, loops: Loop[]): number[] {
   return times;
 }
 
-function dataFigures(p: Process, empty: number): Figure[] {
+function dataFigures(p: Process): Figure[] {
   const address = p.shmat(p.shmget(IPC_PRIVATE, MIB, 0o600));
   const source = new Uint8Array(MIB).fill(1);
   const target = new Uint8Array(MIB);
-  const ratio = (ours: () => unknown, plain: () => unknown): number => {
-    const rounds = Array.from({ length: 5 }, () => [ours, plain].map((action) => timer.time(repeated(action))));
+  const loopRatio = (ours: Loop, plain: Loop): number => {
+    const rounds = Array.from({ length: 5 }, () => [timer.time(ours), timer.time(plain)]);
     return Math.min(...rounds.map(([time]) => time)) / Math.min(...rounds.map(([, time]) => time));
   };
+  const ratio = (ours: () => unknown, plain: () => unknown): number => loopRatio(repeated(ours), repeated(plain));
   const figures = [
     {
       name: 'write 1 MiB',
@@ -54,7 +55,7 @@ function dataFigures(p: Process, empty: number): Figure[] {
       unit: 'x slice()',
       target: 1.2,
     },
-    { name: 'translate', value: timer.time(translating(p, address)) / empty, unit: 'empty calls', target: 3 },
+    { name: 'translate', value: loopRatio(translating(p, address), emptyCall), unit: 'empty calls', target: 3 },
   ];
   p.shmdt(address);
   return figures;
@@ -136,7 +137,7 @@ const report: Report = {
   figures: flags.quick
     ? []
     : [
-        ...dataFigures(p, empty),
+        ...dataFigures(p),
         ...growthFigures(p, paths),
         ...startUp,
         ...(await workerFigures(linux)),

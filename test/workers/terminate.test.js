@@ -5,7 +5,7 @@ import { expect, it } from 'vitest';
 import { CREATE, KEY, PAGE, start, stat, usage } from '../support/calls.js';
 import { hire } from './hire.js';
 
-const KILLS = Number(process.env.KILLS ?? 60);
+const KILLS = Number(process.env.KILLS ?? 150);
 
 it(`survives ${KILLS} workers terminated in mid-call`, { timeout: 60_000 + KILLS * 500 }, async () => {
   const { kernel, p } = await start({ maxBytes: 8 << 20, lockTimeout: 0 });
