@@ -1,7 +1,8 @@
 export { boot } from './boot';
+export * from './calls/guest';
 export * from './calls/kernel';
 export * from './calls/process';
 export * from './calls/shm';
 export * from './calls/snapshot';
 export { describeLimits, describeUsage, narrowStatIds, statInGeneral } from './shm/stat';
-export { isUnused, joinThread } from './sync/threads';
+export { becomeThread, describeThread, isUnused, joinThread } from './sync/threads';

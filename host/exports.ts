@@ -6,6 +6,8 @@ export interface KernelExports {
   configure(maySleep: boolean, timeout: number, zero: 0): void;
   boot(maxPages: number, residentBudget: number, manPage: boolean, hashSeed: number): void;
   joinThread(slot: number, generation: number): void;
+  describeThread(): void;
+  becomeThread(slot: number, generation: number): void;
   isUnused(slot: number, generation: number): number;
   replyAddress(): number;
   share(): void;
@@ -26,6 +28,7 @@ export interface KernelExports {
   exit(...args: Handle): void;
   requireAlive(...args: Handle): void;
   setCredentials(...args: Handle): void;
+  identity(...args: [...Handle, which: number]): number;
   watchMappings(...args: Handle): void;
   unshare(...args: [...Handle, flags: number]): number;
   setns(...args: [...Handle, ...Handle, flags: number]): number;
@@ -54,6 +57,12 @@ export interface KernelExports {
   isAttached(...args: [...Handle, address: number, length: number]): number;
   locate(...args: [...Handle, address: number, length: number, write: number]): number;
   touch(...args: [...Handle, address: number, length: number, write: boolean]): void;
+  reach(...args: [...Handle, address: number, length: number, write: boolean]): number;
   translate(...args: [...Handle, address: number, write: number]): number;
   translateByPid: (pid: number, address: bigint, write: number) => number;
+
+  bindGuest(...args: Handle): void;
+  locateForGuest(address: number, length: number, write: number): number;
+  copyWithin(to: number, from: number, length: number): void;
+  trap(): never;
 }

@@ -29,6 +29,8 @@ export type RawChange = [
   memoryOffset: number,
 ];
 
+type Raise = (failure: Failure, detail: number) => never;
+
 const LATEST_DATE = 8.64e15;
 
 let compiled: Promise<WebAssembly.Module> | undefined;
@@ -74,6 +76,7 @@ export class Link {
     readonly memory: WebAssembly.Memory,
     readonly exports: KernelExports,
     private readonly channels: Channels,
+    private readonly instantiateAgain: (raise: Raise) => Promise<KernelExports>,
   ) {
     this.#bytes = new Uint8Array(memory.buffer);
     const at = exports.replyAddress();
@@ -92,19 +95,30 @@ export class Link {
     const host = {
       clock: checkedClock(clock),
       monotonic: () => performance.now(),
-      raise(failure: Failure, detail: number): never {
-        throw errorFor(failure, detail);
-      },
       emit: (value: number) => channels.output.push(value),
       take: () => channels.input[channels.taken++],
       mappingChanged: (...change: RawChange) => channels.changes.push(change),
     };
-    const { instance } = await instantiate(module, { env: { memory }, host });
-    // The loader's own wrappers collect their arguments in an array, which the hot paths cannot afford.
-    const exports = instance.exports as unknown as KernelExports;
-    exports.configure(maySleep(memory), lockTimeout, 0);
+    async function newInstance(raise: Raise): Promise<KernelExports> {
+      const { instance } = await instantiate(module, { env: { memory }, host: { ...host, raise } });
+      // The loader's own wrappers collect their arguments in an array, which the hot paths cannot afford.
+      const exports = instance.exports as unknown as KernelExports;
+      exports.configure(maySleep(memory), lockTimeout, 0);
+      return exports;
+    }
+    const exports = await newInstance((failure, detail) => {
+      throw errorFor(failure, detail);
+    });
     enter(exports);
-    return new Link(module, memory, exports, channels);
+    return new Link(module, memory, exports, channels, newInstance);
+  }
+
+  /** Another instance that acts for this thread, with globals and a way of throwing of its own. */
+  async sibling(raise: Raise): Promise<KernelExports> {
+    const exports = await this.instantiateAgain(raise);
+    const [slot, generation] = this.exchange(() => this.exports.describeThread());
+    exports.becomeThread(slot, generation);
+    return exports;
   }
 
   /** Runs a call that takes its `input` one number at a time, and returns the numbers that it emits. */

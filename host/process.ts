@@ -91,6 +91,11 @@ export class Process {
   }
 
   /** @internal */
+  get handle(): Handle {
+    return this.#handle;
+  }
+
+  /** @internal */
   hasSerial(serial: number): boolean {
     return serial === this.#serial;
   }

@@ -3,7 +3,7 @@
 import { emit } from '../host';
 import { listMappings, listSegments } from '../inspect/listing';
 import { ENOENT, ESRCH } from '../shared/errno';
-import { AbiId, IdFile, Sysctl } from '../shared/protocol';
+import { AbiId, Identity, IdFile, Sysctl } from '../shared/protocol';
 import { readSysctl, refuseSysctl, writeSysctl } from '../shm/sysctl';
 import { addressOf } from '../store/layout';
 import { edit } from '../sync/journal';
@@ -14,6 +14,7 @@ import { readIdFile, writeIdMap, writeSetgroups } from '../task/idfiles';
 import { execTask, exitTask, forkTask, spawnTask } from '../task/lifecycle';
 import { Task, taskWithPid } from '../task/task';
 import { joinNamespaces, unshareNamespaces } from '../task/unshare';
+import { IdKind, shownId } from '../task/userns';
 
 function commitNaming(task: Task | null): void {
   if (task) {
@@ -61,6 +62,13 @@ export function setCredentials(task: Task, serial: u32): void {
   beginAs(task, serial);
   takeCredentials(task);
   commit();
+}
+
+/** An id as the process's own user namespace shows it. */
+export function identity(task: Task, serial: u32, which: Identity): u32 {
+  beginAs(task, serial);
+  if (which == Identity.Group) return commitWith(shownId(task.userNamespace, IdKind.Group, task.gid));
+  return commitWith(shownId(task.userNamespace, IdKind.User, which == Identity.User ? task.uid : task.account.uid));
 }
 
 export function watchMappings(task: Task, serial: u32): void {

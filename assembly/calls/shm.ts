@@ -1,12 +1,11 @@
 // Entry points for the four C calls and for access to attached memory. Each takes the calling process as its
 // record and serial, 64-bit arguments as two halves, and returns -errno on failure.
 
-import { raise } from '../host';
-import { faultIn, locateResident, peekResident, translateAndTouch } from '../mm/access';
+import { faultIn, firstFault, locateResident, peekResident, translateAndTouch } from '../mm/access';
 import { mappingAt } from '../mm/tree';
 import { IPC_RMID, SHM_LOCK, SHM_UNLOCK } from '../shared/constants';
 import { EINVAL } from '../shared/errno';
-import { Failure, STAT_BUFFER_ATTACHED, STAT_SIZE } from '../shared/protocol';
+import { STAT_BUFFER_ATTACHED, STAT_SIZE } from '../shared/protocol';
 import { reply } from '../sync/threads';
 import { attachSegment } from '../shm/attach';
 import { removeSegment, setOwnership } from '../shm/control';
@@ -95,9 +94,13 @@ export function statForGuest(task: Task, serial: u32, id: i32, command: i32, add
 
 /** Touches a range and emits its runs, or throws with nothing touched. */
 export function touch(task: Task, serial: u32, address: f64, length: f64, write: bool): void {
-  const end = <u64>address + <u64>length;
-  const fault = faultIn(task, serial, <u64>address, end, write);
-  if (fault != end) raise(write ? Failure.WriteFault : Failure.ReadFault, <f64>fault);
+  faultIn(task, serial, <u64>address, <u64>address + <u64>length, write, true);
+}
+
+/** How many bytes from the start of a range can be accessed. Touches nothing. */
+export function reach(task: Task, serial: u32, address: f64, length: f64, write: bool): f64 {
+  beginAs(task, serial);
+  return <f64>commitWith(firstFault(task, <u64>address, <u64>address + <u64>length, write)) - address;
 }
 
 /** The offset of one byte, touching its page; 0 if it cannot be accessed. */

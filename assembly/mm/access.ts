@@ -1,8 +1,8 @@
 // From a process's addresses to offsets in the linear memory. An access to resident pages takes no lock.
 
-import { emit } from '../host';
+import { emit, raise } from '../host';
 import { PROT_READ, PROT_WRITE } from '../shared/constants';
-import { PageState } from '../shared/protocol';
+import { Failure, PageState } from '../shared/protocol';
 import { PAGE_SHIFT } from '../store/layout';
 import { callerSettled, readEpoch, retry } from '../sync/reader';
 import { beginAs, commit } from '../sync/transaction';
@@ -21,7 +21,7 @@ function offsetIn(mapping: Mapping, address: u64): usize {
 }
 
 /** The first address of `[start, end)` that cannot be accessed; `end` if all can. Precondition: the lock is held. */
-function firstFault(task: Task, start: u64, end: u64, write: bool): u64 {
+export function firstFault(task: Task, start: u64, end: u64, write: bool): u64 {
   let address = start;
   while (address < end) {
     const mapping = mappingAt(task, address);
@@ -32,23 +32,28 @@ function firstFault(task: Task, start: u64, end: u64, write: bool): u64 {
 }
 
 /**
- * Checks all of `[start, end)`, and only then touches its pages. Returns the first address that cannot be accessed,
- * or `end`. Emits the offset and length of the part in each mapping.
+ * Touches the pages of `[start, end)`, or throws with none touched. Returns the range's offset if it lies in one
+ * mapping, else 0. With `listed`, emits the offset and length of the part in each mapping.
  */
-export function faultIn(task: Task, serial: u32, start: u64, end: u64, write: bool): u64 {
+export function faultIn(task: Task, serial: u32, start: u64, end: u64, write: bool, listed: bool): usize {
   beginAs(task, serial);
   const fault = firstFault(task, start, end, write);
+  let whole: usize = 0;
   for (let address = start; fault == end && address < end;) {
     const mapping = changetype<Mapping>(mappingAt(task, address));
     const offset = offsetIn(mapping, address);
     const length = <u32>(min(end, mapping.end) - address);
     touchPages(mapping.segment, <u32>(offset >> PAGE_SHIFT), <u32>((offset + length - 1) >> PAGE_SHIFT) + 1);
-    emit(<f64>offset);
-    emit(length);
+    if (listed) {
+      emit(<f64>offset);
+      emit(length);
+    }
+    if (length == end - start) whole = offset;
     address += length;
   }
   commit();
-  return fault;
+  if (fault != end) raise(write ? Failure.WriteFault : Failure.ReadFault, <f64>fault);
+  return whole;
 }
 
 /** The offset of `length` bytes, if they are accessible, resident and in one mapping; else 0. Unvalidated. @inline */
@@ -57,8 +62,8 @@ export function peekResident(task: Task, address: u64, length: u32, write: bool)
   if (!mapping || !permits(mapping, write) || address + length > mapping.end) return 0;
   const offset = offsetIn(mapping, address);
   const first = <u32>(offset >> PAGE_SHIFT);
-  if (length == 1) return stateOfPage(first) == PageState.Resident ? offset : 0;
   const end = <u32>((offset + length - 1) >> PAGE_SHIFT) + 1;
+  if (length == 1 || end == first + 1) return stateOfPage(first) == PageState.Resident ? offset : 0;
   return endOfRun(first, end, PageState.Resident) == end ? offset : 0;
 }
 

@@ -102,6 +102,31 @@ export enum MappingChange {
   Protect,
 }
 
+/** Up to `CompareExchange`, in the order of WebAssembly's opcodes. */
+export enum AtomicOperation {
+  Load,
+  Store,
+  Add,
+  Subtract,
+  And,
+  Or,
+  Xor,
+  Exchange,
+  CompareExchange,
+  Wait,
+  Notify,
+}
+
+/** An atomic access is named by its operation, above this many bits that hold the logarithm of its size. */
+export const ATOMIC_SIZE_BITS = 2;
+
+/** Which of a process's ids to report. */
+export enum Identity {
+  RealUser,
+  User,
+  Group,
+}
+
 /** In a list of credentials: the caller did not give this one. */
 export const NOT_GIVEN = -1;
 /** In a list of credentials: RLIM_INFINITY. */

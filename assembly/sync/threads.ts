@@ -2,7 +2,7 @@
 //
 //   Free --share--> Issued --join--> Joined --reap--> Dead --processes exited--> Free, next generation
 
-import { raise } from '../host';
+import { emit, raise } from '../host';
 import { Failure, REPLY_SIZE, Table } from '../shared/protocol';
 import { addressOf } from '../store/layout';
 import { allocate, release, slotAt, slotCount, slotIndex } from '../store/pool';
@@ -75,6 +75,17 @@ export function issueThread(): Thread {
 /** Makes this instance act for the thread that a ticket names. */
 export function joinThread(slot: u32, generation: u32): void {
   if (!advance(slot, generation, ThreadState.Issued, ThreadState.Joined)) raise(Failure.TicketUsed, 0);
+  becomeThread(slot, generation);
+}
+
+/** Emits what `becomeThread` takes. */
+export function describeThread(): void {
+  emit(slotOf(self));
+  emit(ownStatus >> STATE_BITS);
+}
+
+/** Precondition: this very thread has joined with that ticket, in this instance or another. */
+export function becomeThread(slot: u32, generation: u32): void {
   self = slotAt<Thread>(Table.Threads, slot);
   reply = addressOf(self) + REPLY_OFFSET;
   lockName = lockNameOf(slot, generation);

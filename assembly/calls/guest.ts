@@ -1,0 +1,164 @@
+// The accessors that a rewritten WebAssembly program calls for addresses from 2 GiB up. Each program has an instance
+// of its own, bound to its process, so nothing that it passes can name another. A fault throws.
+
+import { faultIn, peekResident } from '../mm/access';
+import { catchUpWithGrowth } from '../mm/extents';
+import { ATOMIC_SIZE_BITS, AtomicOperation } from '../shared/protocol';
+import { PAGE_SHIFT } from '../store/layout';
+import { readEpoch, settled } from '../sync/reader';
+import { reply } from '../sync/threads';
+import { Task } from '../task/task';
+
+let task: Task = changetype<Task>(0);
+let serial: u32 = 0;
+
+export function bindGuest(process: Task, processSerial: u32): void {
+  task = process;
+  serial = processSerial;
+}
+
+/** The host makes a fault out of this, because a program can catch any exception but a trap. */
+export function trap(): void {
+  unreachable();
+}
+
+/** The offset of a range if it can be used just as it is; else 0. Precondition: `length` is not 0. @inline */
+function ready(address: u64, length: u32, write: bool): usize {
+  const process = task;
+  const epoch = readEpoch();
+  const offset = peekResident(process, address, length, write);
+  const known = <u32>((offset + length - 1) >> 16) < <u32>memory.size();
+  return known && process.serial == serial && settled(process, epoch) ? offset : 0;
+}
+
+/** Touches a range. Returns its offset, or 0 if it lies in several mappings. Precondition: `length` is not 0. */
+function locate(address: u64, length: u32, write: bool): usize {
+  let offset = ready(address, length, write);
+  if (!offset) offset = faultIn(task, serial, address, address + length, write, false);
+  if (offset) catchUpWithGrowth(<u32>((offset + length - 1) >> PAGE_SHIFT));
+  return offset;
+}
+
+export function locateForGuest(address: u32, length: u32, write: bool): usize {
+  return locate(address, length, write);
+}
+
+/** The offset of a value to read. One that lies in two mappings is put together in the reply area. */
+function gather(address: u64, size: u32): usize {
+  const offset = locate(address, size, false);
+  if (offset) return offset;
+  for (let i: u32 = 0; i < size; i++) store<u8>(reply + i, load<u8>(locate(address + i, 1, false)));
+  return reply;
+}
+
+/** @inline */
+function read<T>(base: u32, offset: u32): T {
+  const address = <u64>base + offset;
+  const at = ready(address, sizeof<T>(), false);
+  return at ? load<T>(at) : readSlowly<T>(address);
+}
+
+function readSlowly<T>(address: u64): T {
+  return load<T>(gather(address, sizeof<T>()));
+}
+
+function writeSlowly<T>(address: u64, value: T): void {
+  const at = locate(address, sizeof<T>(), true);
+  store<T>(at ? at : reply, value);
+  for (let i: u32 = 0; !at && i < sizeof<T>(); i++) store<u8>(locate(address + i, 1, true), load<u8>(reply + i));
+}
+
+/** @inline */
+function write<T>(base: u32, offset: u32, value: T): void {
+  const address = <u64>base + offset;
+  const at = ready(address, sizeof<T>(), true);
+  if (at) store<T>(at, value);
+  else writeSlowly<T>(address, value);
+}
+
+export function load8(base: u32, offset: u32): u32 {
+  return read<u8>(base, offset);
+}
+
+export function load16(base: u32, offset: u32): u32 {
+  return read<u16>(base, offset);
+}
+
+export function load32(base: u32, offset: u32): u32 {
+  return read<u32>(base, offset);
+}
+
+export function load64(base: u32, offset: u32): u64 {
+  return read<u64>(base, offset);
+}
+
+export function load128(base: u32, offset: u32): v128 {
+  return read<v128>(base, offset);
+}
+
+export function store8(base: u32, offset: u32, value: u32): void {
+  write<u8>(base, offset, <u8>value);
+}
+
+export function store16(base: u32, offset: u32, value: u32): void {
+  write<u16>(base, offset, <u16>value);
+}
+
+export function store32(base: u32, offset: u32, value: u32): void {
+  write<u32>(base, offset, value);
+}
+
+export function store64(base: u32, offset: u32, value: u64): void {
+  write<u64>(base, offset, value);
+}
+
+export function store128(base: u32, offset: u32, value: v128): void {
+  write<v128>(base, offset, value);
+}
+
+/** @inline */
+function operate<T>(operation: AtomicOperation, at: usize, first: T, second: T): u64 {
+  if (operation == AtomicOperation.Load) return atomic.load<T>(at);
+  if (operation == AtomicOperation.Add) return atomic.add<T>(at, first);
+  if (operation == AtomicOperation.Subtract) return atomic.sub<T>(at, first);
+  if (operation == AtomicOperation.And) return atomic.and<T>(at, first);
+  if (operation == AtomicOperation.Or) return atomic.or<T>(at, first);
+  if (operation == AtomicOperation.Xor) return atomic.xor<T>(at, first);
+  if (operation == AtomicOperation.Exchange) return atomic.xchg<T>(at, first);
+  if (operation == AtomicOperation.CompareExchange) return atomic.cmpxchg<T>(at, first, second);
+  atomic.store<T>(at, first);
+  return 0;
+}
+
+/** Only the first byte is looked up. An aligned value lies in its page, and any other traps before it is touched. */
+export function atomically(base: u32, offset: u32, kind: u32, first: u64, second: u64): u64 {
+  const operation = <AtomicOperation>(kind >> ATOMIC_SIZE_BITS);
+  const size = 1 << (kind & ((1 << ATOMIC_SIZE_BITS) - 1));
+  const writes = operation > AtomicOperation.Load && operation < AtomicOperation.Wait;
+  let at = ready(<u64>base + offset, 1, writes);
+  if (!at) at = locate(<u64>base + offset, 1, writes);
+  if (operation == AtomicOperation.Notify) return atomic.notify(at, <i32>first);
+  if (operation == AtomicOperation.Wait)
+    return size == 4 ? atomic.wait<i32>(at, <i32>first, second) : atomic.wait<i64>(at, first, second);
+  if (size == 4) return operate<u32>(operation, at, <u32>first, <u32>second);
+  if (size == 8) return operate<u64>(operation, at, first, second);
+  if (size == 2) return operate<u16>(operation, at, <u16>first, <u16>second);
+  return operate<u8>(operation, at, <u8>first, <u8>second);
+}
+
+export function fill(to: u32, value: u32, length: u32): void {
+  if (length == 0) return;
+  const at = locate(to, length, true);
+  if (at) memory.fill(at, <u8>value, length);
+  else for (let i: u32 = 0; i < length; i++) store8(to, i, value);
+}
+
+/** `memory.copy` from one attached range to another. */
+export function copyWithin(to: u32, from: u32, length: u32): void {
+  if (length == 0) return;
+  const source = locate(from, length, false);
+  const target = locate(to, length, true);
+  if (source && target) memory.copy(target, source, length);
+  else if (to <= from) for (let i: u32 = 0; i < length; i++) store8(to, i, load8(from, i));
+  else for (let i = length; i > 0; i--) store8(to, i - 1, load8(from, i - 1));
+}

@@ -1,0 +1,42 @@
+// SQLite from the sql.js package: a large real module to rewrite, and work for it that stays inside WebAssembly.
+
+import { createRequire } from 'node:module';
+import type initSqlJs from 'sql.js';
+import type { Process } from 'sysvipc-wasm';
+import { instantiate, type ModuleBytes } from 'sysvipc-wasm/wasi';
+
+const require = createRequire(import.meta.url);
+
+export const SQLITE_PATH = require.resolve('sql.js/dist/sql-wasm.wasm');
+
+const STATEMENTS = `
+  create table t (id integer primary key, a integer, b text);
+  with recursive n (i) as (select 1 union all select i + 1 from n where i < 20000)
+    insert into t select i, i * 7919 % 10007, printf('row %d', i * 31 % 5003) from n;
+  create index by_a on t (a);
+  create index by_b on t (b);
+  select count(*), sum(x.a) from t x join t y on x.a = y.id;
+  select b, count(*) c from t group by b order by c desc, b limit 3;
+  update t set a = a + 1 where id % 3 = 0;
+  select count(*) from t where b like '%12%';
+  delete from t where a % 5 = 0;
+  select sum(a), avg(a) from t`;
+
+export function loadSqlite(process: Process, bytes: ModuleBytes): Promise<initSqlJs.SqlJsStatic> {
+  // The package keeps the first instance that it makes.
+  delete require.cache[require.resolve('sql.js')];
+  return new Promise((loaded, failed) => {
+    const instantiateWasm = (imports: object, done: (instance: WebAssembly.Instance) => void): object => {
+      instantiate(process, bytes, imports).then(done, failed);
+      return {};
+    };
+    require('sql.js')({ instantiateWasm }).then(loaded, failed);
+  });
+}
+
+export function workload({ Database }: initSqlJs.SqlJsStatic): { rows: unknown; file: Uint8Array } {
+  const database = new Database();
+  const outcome = { rows: database.exec(STATEMENTS), file: database.export() };
+  database.close();
+  return outcome;
+}

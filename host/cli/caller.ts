@@ -1,0 +1,6 @@
+import type { Credentials } from 'sysvipc-wasm';
+
+/** The user who runs the command. Windows has no such ids, and gets the library's defaults. */
+export function caller(): Credentials {
+  return { uid: process.geteuid?.(), gid: process.getegid?.(), groups: process.getgroups?.() };
+}

@@ -1,0 +1,60 @@
+#!/usr/bin/env node
+// The `sysvipc` command.
+
+import { createRequire } from 'node:module';
+import { cflags } from './cflags.js';
+import type { Command, Ending } from './command.js';
+import { describeOptions, HelpWanted, type Options, parseOptions } from './options.js';
+import { causeOf, CommandError, misuse, print, report } from './output.js';
+import { run } from './run/command.js';
+
+const COMMANDS: Record<string, Command> = { cflags, run };
+
+const OPTIONS = {
+  state: { value: 'FILE', help: 'keep the segments in FILE between commands (default: $SYSVIPC_STATE)' },
+  version: { short: 'V', help: 'show the version' },
+} satisfies Options;
+
+function printHelp(name: string | undefined): void {
+  if (name === undefined) {
+    const commands = Object.entries(COMMANDS).map(([word, { summary }]) => `  ${word.padEnd(12)}${summary}`);
+    print('Usage: sysvipc [OPTIONS] COMMAND [ARGS]', '', "Linux's System V shared memory, in WebAssembly.", '');
+    return print('Commands:', ...commands, '', 'Options:', ...describeOptions(OPTIONS), '', 'Each command has --help.');
+  }
+  const { summary, usage, options, notes } = COMMANDS[name];
+  print(...usage.map((form, i) => `${i ? '      ' : 'Usage:'} sysvipc ${name} ${form}`.trimEnd()), '');
+  print(`${summary[0].toUpperCase()}${summary.slice(1)}.`, '', 'Options:', ...describeOptions(options));
+  if (notes) print('', ...notes);
+}
+
+async function main(words: string[]): Promise<Ending> {
+  let name: string | undefined;
+  try {
+    const { options, operands } = parseOptions(OPTIONS, words, 'leading');
+    const given = new Map(options);
+    if (given.has('version')) {
+      print(`sysvipc ${createRequire(import.meta.url)('../package.json').version}`);
+      return 0;
+    }
+    if (given.get('state') === '') throw misuse('--state needs the name of a file');
+    if (operands.length === 0) throw misuse('a command is missing');
+    if (!Object.hasOwn(COMMANDS, operands[0])) throw misuse(`unknown command '${operands[0]}'`);
+    [name] = operands;
+    return await COMMANDS[name].run(operands.slice(1), given.get('state') ?? (process.env.SYSVIPC_STATE || undefined));
+  } catch (error) {
+    if (error instanceof HelpWanted) {
+      printHelp(name);
+      return 0;
+    }
+    // The three tools speak under their own names, as util-linux's do.
+    report(`${name?.startsWith('ipc') ? name : 'sysvipc'}: ${causeOf(error)}`);
+    if (!(error instanceof CommandError)) return 1;
+    if (error.misused) report(`Try 'sysvipc ${name ? `${name} ` : ''}--help' for more information.`);
+    return error.status;
+  }
+}
+
+const ending = await main(process.argv.slice(2));
+if (typeof ending === 'number') process.exitCode = ending;
+// Unlike exiting, this does not wait for a worker that is blocked in a system call.
+else process.removeAllListeners(ending).kill(process.pid, ending);

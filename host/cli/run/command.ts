@@ -1,0 +1,78 @@
+// Runs programs side by side on one kernel, each in a worker.
+
+import { setTimeout as sleep } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
+import { Worker } from 'node:worker_threads';
+import type { Kernel } from 'sysvipc-wasm';
+import type { Command, Ending } from '../command.js';
+import { causeOf, report } from '../output.js';
+import { changeState } from '../state/session.js';
+import { type Job, NOT_EXECUTABLE } from './job.js';
+import { OPTIONS, type Program, programsFrom } from './programs.js';
+
+const SIGNALS: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
+/** A worker that takes longer to stop is blocked in a system call, and so is not inside the kernel. */
+const STOP_MILLISECONDS = 500;
+/** Linux's default, in MiB. */
+const STACK_SIZE = 8;
+/** From this version on, V8 reads branch hints unasked. */
+const V8_WITH_HINTS = 14;
+
+interface Running {
+  job: Job;
+  worker: Worker;
+  status: Promise<number>;
+}
+
+/** A worker exits its own process, unless it was stopped or crashed. Doing this twice is harmless. */
+function clearAway(kernel: Kernel, { ticket, pid }: Job): void {
+  kernel.reap(ticket);
+  kernel.process(pid)?.exit();
+}
+
+function start(kernel: Kernel, { credentials, ...program }: Program): Running {
+  const job: Job = { ...program, ticket: kernel.share(), pid: kernel.spawn({ ...credentials, abi: 'wasm32' }).pid };
+  // The worker's own streams carry only Node's warning that WASI is experimental, and are dropped.
+  const worker = new Worker(new URL('run-worker.js', import.meta.url), {
+    workerData: job,
+    stdout: true,
+    stderr: true,
+    resourceLimits: { stackSizeMb: STACK_SIZE },
+  });
+  const status = new Promise<number>((ended) => {
+    worker.once('exit', (code) => {
+      clearAway(kernel, job);
+      ended(code);
+    });
+    worker.once('error', (error) => {
+      report(`sysvipc: ${job.args[0]}: ${causeOf(error)}`);
+      ended(NOT_EXECUTABLE);
+    });
+  });
+  return { job, worker, status };
+}
+
+async function runAll(kernel: Kernel, programs: Program[]): Promise<Ending> {
+  const interrupted = new Promise<NodeJS.Signals>((heard) => SIGNALS.forEach((signal) => process.on(signal, heard)));
+  const running = programs.map((program) => start(kernel, program));
+  const outcome = await Promise.race([Promise.all(running.map(({ status }) => status)), interrupted]);
+  const stopped = Promise.all(running.map(({ worker }) => worker.terminate()));
+  await Promise.race([stopped, sleep(STOP_MILLISECONDS, undefined, { ref: false })]);
+  for (const { job } of running) clearAway(kernel, job);
+  return typeof outcome === 'string' ? outcome : (outcome.find((status) => status !== 0) ?? 0);
+}
+
+export const run: Command = {
+  summary: 'run WASI programs side by side on one kernel',
+  usage: ['[OPTIONS] A.wasm [ARGS] [: [OPTIONS] B.wasm [ARGS]]...'],
+  options: OPTIONS,
+  notes: [
+    'Options apply to the program that follows them. A program starts with no variables and no directories.',
+    'The exit status is that of the first program in the list that failed: 139 for a segmentation fault.',
+  ],
+  async run(args, state) {
+    if (parseInt(process.versions.v8) < V8_WITH_HINTS) setFlagsFromString('--experimental-wasm-branch-hinting');
+    const programs = await programsFrom(args);
+    return changeState(state, (kernel) => runAll(kernel, programs));
+  },
+};

@@ -1,0 +1,49 @@
+// Runs one program, reports how it died if it did, and ends the thread with its status.
+
+import { WASI } from 'node:wasi';
+import { workerData } from 'node:worker_threads';
+import { joinKernel, type Process } from 'sysvipc-wasm';
+import { instantiate, isSegmentationFault } from 'sysvipc-wasm/wasi';
+import { report } from '../output.js';
+import { type Job, NOT_EXECUTABLE, statusFor } from './job.js';
+import { withPrivateStdio } from './stdio.js';
+
+const { module, args, env, preopens, trace, ticket, pid } = workerData as Job;
+
+/** What Linux would make of the same mistake. */
+function verdictOn(error: Error): [status: number, text: string] {
+  const { message } = error;
+  if (isSegmentationFault(error)) return [statusFor('SIGSEGV'), message];
+  if (/memory access out of bounds|call stack/.test(message))
+    return [statusFor('SIGSEGV'), `segmentation fault: ${message}`];
+  if (/unaligned/.test(message)) return [statusFor('SIGBUS'), `bus error: ${message}`];
+  if (/by zero|divide result/.test(message)) return [statusFor('SIGFPE'), `arithmetic exception: ${message}`];
+  if (error instanceof WebAssembly.RuntimeError) return [statusFor('SIGABRT'), `aborted: ${message}`];
+  return [statusFor('SIGABRT'), `aborted: ${error instanceof Error ? message : 'uncaught exception'}`];
+}
+
+/** The innermost function that has a name. The kernel's have none. */
+function placeOf({ stack = '' }: Error): string {
+  const name = /^ +at (\S+) \(wasm:/m.exec(stack)?.[1];
+  return name ? ` in ${name}` : '';
+}
+
+async function runProgram(self: Process): Promise<number> {
+  const wasi = new WASI({ version: 'preview1', args, env, preopens, returnOnExit: true });
+  const imports = { wasi_snapshot_preview1: withPrivateStdio(wasi.wasiImport) };
+  const options = trace ? { trace: (line: string) => report(`[pid ${pid}] ${line}`) } : {};
+  try {
+    return wasi.start(await instantiate(self, module, imports, options)) & 0xff;
+  } catch (thrown) {
+    const error = thrown as Error;
+    const [status, text] = error instanceof WebAssembly.LinkError ? [NOT_EXECUTABLE, error.message] : verdictOn(error);
+    report(`sysvipc: ${args[0]}: ${text}${placeOf(error)}`);
+    return status;
+  }
+}
+
+const self = (await joinKernel(ticket)).process(pid) as Process;
+const status = await runProgram(self);
+self.exit();
+if (trace) report(`[pid ${pid}] +++ exited with ${status} +++`);
+process.exitCode = status;

@@ -1,0 +1,61 @@
+// Reading a state file, and replacing it so that a crash leaves the old one or the new.
+
+import * as fs from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { codeOf } from '../output.js';
+
+/** Node moves less than 2 GiB in one call. */
+const LARGEST_STEP = 1 << 30;
+
+function using<T>(path: string, flags: string | number, action: (fd: number) => T): T {
+  const fd = fs.openSync(path, flags);
+  try {
+    return action(fd);
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+/** Follows symbolic links, even to a file that is not there yet, so that the link itself is never replaced. */
+export function realPathOf(file: string): string {
+  try {
+    return fs.realpathSync(file);
+  } catch (error) {
+    if (codeOf(error) !== 'ENOENT') throw error;
+    if (!fs.lstatSync(file, { throwIfNoEntry: false })) return file;
+    return realPathOf(resolve(fs.realpathSync(dirname(file)), fs.readlinkSync(file)));
+  }
+}
+
+/** `undefined` if there is no such file. */
+export function readWhole(file: string): Uint8Array | undefined {
+  const found = fs.statSync(file, { throwIfNoEntry: false });
+  if (!found) return undefined;
+  if (!found.isFile()) throw new Error('not a regular file');
+  return using(file, 'r', (fd) => {
+    const bytes = new Uint8Array(fs.fstatSync(fd).size);
+    let done = 0;
+    for (let read = -1; read !== 0 && done < bytes.length; done += read)
+      read = fs.readSync(fd, bytes, done, Math.min(bytes.length - done, LARGEST_STEP), null);
+    return bytes.subarray(0, done);
+  });
+}
+
+/** Differs once the file has been replaced or written to. */
+export function versionOf(file: string): string {
+  const found = fs.statSync(file, { throwIfNoEntry: false, bigint: true });
+  return found ? `${found.ino} ${found.size} ${found.mtimeNs}` : '';
+}
+
+/** Precondition: `draft` exists, is empty, and lies beside `file`. `mayCommit` throws to call it off. */
+export function replaceWith(file: string, draft: string, bytes: Uint8Array, mayCommit: () => void): void {
+  using(draft, 'r+', (fd) => {
+    for (let done = 0; done < bytes.length;)
+      done += fs.writeSync(fd, bytes, done, Math.min(bytes.length - done, LARGEST_STEP));
+    fs.fsyncSync(fd);
+  });
+  mayCommit();
+  fs.renameSync(draft, file);
+  // Windows cannot flush a folder.
+  if (process.platform !== 'win32') using(dirname(file), 'r', fs.fsyncSync);
+}

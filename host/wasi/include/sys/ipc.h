@@ -1,0 +1,61 @@
+/* System V IPC for wasm32-wasi, from sysvipc-wasm. */
+#ifndef _SYS_IPC_H
+#define _SYS_IPC_H
+
+#include <errno.h>
+#include <sys/stat.h>
+#include <sys/types.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define IPC_PRIVATE ((key_t)0)
+
+#define IPC_CREAT 01000
+#define IPC_EXCL 02000
+#define IPC_NOWAIT 04000
+
+#define IPC_RMID 0
+#define IPC_SET 1
+#define IPC_STAT 2
+#define IPC_INFO 3
+
+/* glibc has __key and __seq; musl has key and seq. */
+struct ipc_perm {
+  __extension__ union {
+    key_t __key;
+    key_t key;
+  };
+  uid_t uid;
+  gid_t gid;
+  uid_t cuid;
+  gid_t cgid;
+  mode_t mode;
+  __extension__ union {
+    unsigned short __seq;
+    unsigned short seq;
+  };
+  unsigned long __reserved[2];
+};
+
+#define __SYSVIPC_IMPORT(name) __attribute__((__import_module__("sysvipc"), __import_name__(#name)))
+
+/* wasi-libc has none of these, and the fields above mean little without them. */
+pid_t getpid(void) __SYSVIPC_IMPORT(getpid);
+uid_t getuid(void) __SYSVIPC_IMPORT(getuid);
+uid_t geteuid(void) __SYSVIPC_IMPORT(geteuid);
+gid_t getgid(void) __SYSVIPC_IMPORT(getgid);
+gid_t getegid(void) __SYSVIPC_IMPORT(getegid);
+
+static __inline__ key_t ftok(const char *__path, int __id) {
+  struct stat __file;
+  if (stat(__path, &__file) < 0) return -1;
+  return (key_t)((unsigned)__id << 24 | (unsigned)(__file.st_dev & 0xff) << 16 | (unsigned)(__file.st_ino & 0xffff));
+}
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,41 @@
+// What a rewritten module needs from its host, and gives it.
+
+import { I32, I64, V128 } from './opcodes.js';
+
+/** The import module of the C calls. */
+export const CALLS_MODULE = 'sysvipc';
+
+/** The import module of the accessors. */
+export const ACCESSORS_MODULE = 'sysvipc:accessors';
+export const MEMORY_EXPORT = 'sysvipc:memory';
+/** The start function becomes an export, so that the host knows the memory before any code runs. */
+export const START_EXPORT = 'sysvipc:start';
+/** A custom section with each data segment's bytes, for `memory.init`. An active segment's are left out. */
+export const DATA_SECTION = 'sysvipc:data';
+
+/** Addresses from here up belong to attachments. */
+export const ATTACHMENTS_START = 2 ** 31;
+/** A program's own memory ends a page short of the attachments, so that no valid access lies in both. */
+export const MAX_PRIVATE_PAGES = 32767;
+
+/** Parameters and results. All but the last three take an address and a static offset first. */
+export const ACCESSORS = {
+  load8: [[I32, I32], [I32]],
+  load16: [[I32, I32], [I32]],
+  load32: [[I32, I32], [I32]],
+  load64: [[I32, I32], [I64]],
+  load128: [[I32, I32], [V128]],
+  store8: [[I32, I32, I32], []],
+  store16: [[I32, I32, I32], []],
+  store32: [[I32, I32, I32], []],
+  store64: [[I32, I32, I64], []],
+  store128: [[I32, I32, V128], []],
+  atomically: [[I32, I32, I32, I64, I64], [I64]],
+  fill: [[I32, I32, I32], []],
+  copy: [[I32, I32, I32], []],
+  init: [[I32, I32, I32, I32], []],
+} as const;
+
+export type Accessor = keyof typeof ACCESSORS;
+
+export const ACCESSOR_NAMES = Object.keys(ACCESSORS) as Accessor[];

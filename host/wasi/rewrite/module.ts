@@ -1,0 +1,58 @@
+// Puts the rewritten module together.
+
+import { rethrowAsMalformed, unsupported } from '../module-error.js';
+import { Writer } from './bytes.js';
+import { CodeRewriter } from './code.js';
+import { ACCESSORS_MODULE, DATA_SECTION } from './contract.js';
+import { HEADER, type Outline, Section } from './outline.js';
+import * as rewritten from './sections.js';
+
+/** Custom sections that speak of positions in the code, which have all moved, and our own. */
+const OUTDATED = /^(\.debug_|reloc\.|metadata\.code\.|sysvipc:|(linking|sourceMappingURL|external_debug_info)$)/;
+
+/** An invalid module could become valid, by naming a local or a type that only the rewritten one has. */
+function validate(bytes: Uint8Array): void {
+  try {
+    // Only compiling says why.
+    if (!WebAssembly.validate(bytes as BufferSource)) new WebAssembly.Module(bytes as BufferSource);
+  } catch (error) {
+    rethrowAsMalformed(error);
+  }
+}
+
+export function rewriteModule(outline: Outline): Uint8Array<ArrayBuffer> {
+  if (outline.importedModules.has(ACCESSORS_MODULE)) throw unsupported('it has already been rewritten');
+  outline.requirePlainMemory();
+  const parameterCounts = outline.parameterCounts();
+  const code = new CodeRewriter(outline.importedFunctions);
+  const functions = rewritten.functions(outline, parameterCounts, code).result();
+
+  const output = new Writer(2 * functions.length + outline.bytes.length).copy(HEADER);
+  const put = (id: Section, content: Writer): void => void output.byte(id).sized(content.result());
+  const putCustom = (name: string, content: Uint8Array): void =>
+    put(Section.Custom, new Writer().name(name).copy(content));
+  const putUnchanged = (id: Section): void => {
+    if (outline.has(id)) output.byte(id).sized(outline.open(id).rest());
+  };
+
+  put(Section.Type, rewritten.types(outline.open(Section.Type)));
+  put(Section.Import, rewritten.imports(outline.open(Section.Import), parameterCounts.length));
+  putUnchanged(Section.Function);
+  put(Section.Table, rewritten.tables(outline.open(Section.Table), code));
+  putUnchanged(Section.Memory);
+  putUnchanged(Section.Tag);
+  put(Section.Global, rewritten.globals(outline.open(Section.Global), code));
+  put(Section.Export, rewritten.exports(outline, code));
+  put(Section.Element, rewritten.elements(outline.open(Section.Element), code));
+  putUnchanged(Section.DataCount);
+  putCustom('metadata.code.branch_hint', code.hints());
+  output.byte(Section.Code).sized(functions);
+  putUnchanged(Section.Data);
+  if (code.readsData) putCustom(DATA_SECTION, rewritten.passiveData(outline.open(Section.Data), code).result());
+  for (const { name, content } of outline.customs) {
+    if (!OUTDATED.test(name))
+      putCustom(name, name === 'name' ? rewritten.names(content, code).result() : content.rest());
+  }
+  validate(outline.bytes);
+  return output.result().slice();
+}

@@ -1,0 +1,163 @@
+// The sections that change, each as a function from its old content to its new.
+
+import { ModuleError } from '../module-error.js';
+import { Reader, Writer } from './bytes.js';
+import type { CodeRewriter } from './code.js';
+import { ACCESSOR_NAMES, ACCESSORS, ACCESSORS_MODULE, MEMORY_EXPORT, START_EXPORT } from './contract.js';
+import { skipType } from './opcodes.js';
+import { FUNCTION_TYPE, Kind, type Outline, Section, skipLimits } from './outline.js';
+
+/** Copies what `read` passes over. */
+function keep<T>(input: Reader, output: Writer, read: (input: Reader) => T): T {
+  const start = input.at;
+  const value = read(input);
+  output.copy(input.bytes, start, input.at);
+  return value;
+}
+
+/** Copies a list's count, plus the `added` items that the caller will write, and calls `item` for each old one. */
+function mapList(input: Reader, output: Writer, item: (index: number) => void, added = 0): Writer {
+  output.u32(new Reader(input.bytes, input.at, input.end).u32() + added);
+  input.each(item);
+  return output;
+}
+
+function withAccessors(input: Reader, add: (output: Writer, index: number) => void): Writer {
+  const output = new Writer().u32(input.u32() + ACCESSOR_NAMES.length).copy(input.rest());
+  for (const index of ACCESSOR_NAMES.keys()) add(output, index);
+  return output;
+}
+
+export function types(input: Reader): Writer {
+  return withAccessors(input, (output, index) => {
+    output.byte(FUNCTION_TYPE);
+    for (const list of ACCESSORS[ACCESSOR_NAMES[index]]) output.sized(Uint8Array.from(list));
+  });
+}
+
+export function imports(input: Reader, firstNewType: number): Writer {
+  return withAccessors(input, (output, index) =>
+    output
+      .name(ACCESSORS_MODULE)
+      .name(ACCESSOR_NAMES[index])
+      .byte(Kind.Function)
+      .u32(firstNewType + index),
+  );
+}
+
+/** Starts a table that has an initial value. */
+const INITIALISED_TABLE = 0x40;
+
+export function tables(input: Reader, code: CodeRewriter): Writer {
+  const output = new Writer();
+  return mapList(input, output, () => {
+    const initialised = input.bytes[input.at] === INITIALISED_TABLE;
+    if (initialised) keep(input, output, () => input.skip(2));
+    keep(input, output, skipType);
+    keep(input, output, skipLimits);
+    if (initialised) code.expression(input, output);
+  });
+}
+
+export function globals(input: Reader, code: CodeRewriter): Writer {
+  const output = new Writer();
+  return mapList(input, output, () => {
+    keep(input, output, skipType);
+    output.byte(input.byte());
+    code.expression(input, output);
+  });
+}
+
+export function exports(outline: Outline, code: CodeRewriter): Writer {
+  const input = outline.open(Section.Export);
+  const output = new Writer();
+  const copyExport = (): void => {
+    keep(input, output, () => input.sized());
+    const kind: Kind = input.byte();
+    const index = input.u32();
+    output.byte(kind).u32(kind === Kind.Function ? code.renumber(index) : index);
+  };
+  mapList(input, output, copyExport, outline.memories + Number(outline.has(Section.Start)));
+  if (outline.memories > 0) output.name(MEMORY_EXPORT).byte(Kind.Memory).u32(0);
+  if (outline.has(Section.Start))
+    output
+      .name(START_EXPORT)
+      .byte(Kind.Function)
+      .u32(code.renumber(outline.open(Section.Start).u32()));
+  return output;
+}
+
+// The flags of an element or data segment.
+const NOT_ACTIVE = 1;
+const HAS_INDEX = 2;
+const HAS_EXPRESSIONS = 4;
+
+/** Copies a segment's flags and, if it is active, its place. Returns the flags. */
+function segmentHead(input: Reader, output: Writer, code: CodeRewriter): number {
+  const flags = keep(input, output, () => input.u32());
+  if (flags & NOT_ACTIVE) return flags;
+  if (flags & HAS_INDEX) output.u32(input.u32());
+  code.expression(input, output);
+  return flags;
+}
+
+export function elements(input: Reader, code: CodeRewriter): Writer {
+  const output = new Writer();
+  return mapList(input, output, () => {
+    const flags = segmentHead(input, output, code);
+    if (flags & (NOT_ACTIVE | HAS_INDEX)) keep(input, output, skipType);
+    mapList(input, output, () =>
+      flags & HAS_EXPRESSIONS ? code.expression(input, output) : output.u32(code.renumber(input.u32())),
+    );
+  });
+}
+
+export function functions(outline: Outline, parameterCounts: number[], code: CodeRewriter): Writer {
+  const declared = outline.open(Section.Function);
+  const parameters: number[] = [];
+  declared.each(() => parameters.push(parameterCounts[declared.u32()] ?? declared.fail('unknown type')));
+  const input = outline.open(Section.Code);
+  const output = new Writer(3 * input.rest().length);
+  return mapList(input, output, (index) => {
+    const count = parameters[index] ?? input.fail('more bodies than functions');
+    code.function(outline.importedFunctions + index, count, input.sized(), output);
+  });
+}
+
+/** The content of `DATA_SECTION`. */
+export function passiveData(input: Reader, code: CodeRewriter): Writer {
+  const output = new Writer();
+  return mapList(input, output, () => {
+    const flags = segmentHead(input, new Writer(), code);
+    const bytes = input.sized().rest();
+    output.sized(flags & NOT_ACTIVE ? bytes : new Uint8Array(0));
+  });
+}
+
+// Subsections of the name section.
+const FUNCTION_NAMES = 1;
+const LOCAL_NAMES = 2;
+const LABEL_NAMES = 3;
+
+function renumberedNames(input: Reader, code: CodeRewriter, skipNames: () => unknown): Uint8Array {
+  const output = new Writer();
+  return mapList(input, output, () => keep(input, output.u32(code.renumber(input.u32())), skipNames)).result();
+}
+
+/** Labels lose their names, since blocks are added. Engines ignore what is damaged here, and so does this. */
+export function names(input: Reader, code: CodeRewriter): Writer {
+  const output = new Writer();
+  try {
+    while (!input.done) {
+      const id = input.byte();
+      const part = input.sized();
+      let content = part.rest();
+      if (id === FUNCTION_NAMES) content = renumberedNames(part, code, () => part.sized());
+      if (id === LOCAL_NAMES) content = renumberedNames(part, code, () => part.each(() => [part.u32(), part.sized()]));
+      if (id !== LABEL_NAMES) output.byte(id).sized(content);
+    }
+  } catch (error) {
+    if (!(error instanceof ModuleError)) throw error;
+  }
+  return output;
+}

@@ -1,0 +1,122 @@
+// Reads and writes whose buffers lie in attachments. The data passes through the program's memory a window at a time.
+
+import { WASI_ERRNO } from './errno.js';
+import { ATTACHMENTS_START } from './rewrite/contract.js';
+import type { Transfer } from './signatures.js';
+import type { Space } from './space.js';
+import { type Argument, staged, unsigned, viewOf, type WasiFunction, wordAt } from './staging.js';
+
+const IOVEC_SIZE = 8;
+const LARGEST_WINDOW = 1 << 18;
+/** What a window leaves of the memory for the other arguments. */
+const MARGIN = 64;
+/** Linux's MAX_RW_COUNT. */
+const LARGEST_TRANSFER = 0x7ffff000;
+const FDSTAT_SIZE = 24;
+const REGULAR_FILE = 4;
+
+interface Range {
+  address: number;
+  length: number;
+}
+
+export function involvesAttachment(space: Space, transfer: Transfer, args: Argument[]): boolean {
+  const list = Number(args[1]);
+  if (list < 0 || args[transfer.moved] < 0 || (transfer.flags !== undefined && args[transfer.flags] < 0)) return true;
+  const end = list + IOVEC_SIZE * unsigned(args[2]);
+  const bytes = space.own(end);
+  for (let at = list; at < end && end <= bytes.length; at += IOVEC_SIZE) {
+    if (wordAt(bytes, at) >= ATTACHMENTS_START) return true;
+  }
+  return false;
+}
+
+/** As on Linux, a transfer stops short of the first bad byte, and fails only if that is its first. */
+function usableRanges(space: Space, list: Uint8Array, write: boolean): Range[] | undefined {
+  const ranges: Range[] = [];
+  for (let at = 0; at < list.length; at += IOVEC_SIZE) {
+    const address = wordAt(list, at);
+    const wanted = wordAt(list, at + 4);
+    const length = space.reach(address, wanted, write);
+    if (length > 0) ranges.push({ address, length });
+    if (length < wanted) return ranges.length > 0 ? ranges : undefined;
+  }
+  return ranges;
+}
+
+/** Takes `length` bytes off the front of `ranges`. `visit` gets each piece, and its position among those bytes. */
+function consume(ranges: Range[], length: number, visit: (piece: Range, position: number) => void): void {
+  for (let position = 0; position < length;) {
+    const [range] = ranges;
+    const taken = Math.min(range.length, length - position);
+    visit({ address: range.address, length: taken }, position);
+    position += taken;
+    range.address += taken;
+    range.length -= taken;
+    if (range.length === 0) ranges.shift();
+  }
+}
+
+/** Reading on from anything else might block, with data already in hand. */
+function isRegularFile(space: Space, describe: WasiFunction, fd: Argument): boolean {
+  const fdstat = new Uint8Array(FDSTAT_SIZE);
+  return staged(space, [fdstat], ([at]) => describe(fd, at)) === 0 && fdstat[0] === REGULAR_FILE;
+}
+
+/** `describe` is `fd_fdstat_get`. */
+export function transferStaged(
+  space: Space,
+  transfer: Transfer,
+  call: WasiFunction,
+  describe: WasiFunction,
+  args: Argument[],
+): number {
+  const { output } = transfer;
+  const within = (at: number, length: number, write: boolean): boolean =>
+    space.reach(unsigned(args[at]), length, write) === length;
+  const listSize = IOVEC_SIZE * unsigned(args[2]);
+  const valid =
+    within(1, listSize, false) &&
+    within(transfer.moved, 4, true) &&
+    (!transfer.flags || within(transfer.flags, 2, true));
+  const ranges = valid ? usableRanges(space, space.read(unsigned(args[1]), listSize), output) : undefined;
+  if (!ranges) return WASI_ERRNO.EFAULT;
+
+  const total = Math.min(
+    ranges.reduce((sum, { length }) => sum + length, 0),
+    LARGEST_TRANSFER,
+  );
+  const room = Math.max(space.reach(0, LARGEST_WINDOW, true) - MARGIN, 1);
+  const count = new Uint8Array(4);
+  const flags = new Uint8Array(2);
+  let done = 0;
+  do {
+    const window = new Uint8Array(Math.min(room, total - done));
+    if (!output)
+      consume(ranges, window.length, ({ address, length }, at) => window.set(space.read(address, length), at));
+    const errno = staged(
+      space,
+      [new Uint8Array(IOVEC_SIZE), count, flags, window],
+      ([list, countAt, flagsAt, data]) => {
+        const memory = viewOf(space.own(data));
+        memory.setUint32(list, data, true);
+        memory.setUint32(list + 4, window.length, true);
+        const changed = args.with(1, list).with(2, 1).with(transfer.moved, countAt);
+        if (transfer.position) changed[transfer.position] = BigInt(args[transfer.position]) + BigInt(done);
+        if (transfer.flags) changed[transfer.flags] = flagsAt;
+        return call(...changed);
+      },
+    );
+    if (errno !== 0 && done === 0) return errno;
+    const moved = errno === 0 ? wordAt(count, 0) : 0;
+    if (output)
+      consume(ranges, moved, ({ address, length }, at) => space.write(address, window.subarray(at, at + length)));
+    done += moved;
+    if (moved < window.length) break;
+  } while (done < total && (!output || isRegularFile(space, describe, args[0])));
+
+  viewOf(count).setUint32(0, done, true);
+  space.write(unsigned(args[transfer.moved]), count);
+  if (transfer.flags) space.write(unsigned(args[transfer.flags]), flags);
+  return 0;
+}
