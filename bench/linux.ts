@@ -1,6 +1,7 @@
 // The same paths as real system calls.
 
 import { spawnSync } from 'node:child_process';
+import { notice } from './progress.js';
 
 /** Nanoseconds by path, and for `empty`. Says why on stderr, and returns what it has, if Linux cannot be measured. */
 export function measureLinux(rounds: number): Map<string, number> {
@@ -9,7 +10,7 @@ export function measureLinux(rounds: number): Map<string, number> {
     spawnSync('build/bench-linux', { encoding: 'utf8' }),
   );
   const cause = compiled ? runs[0].stderr.trim() : 'they need Linux and a C compiler (apt-get install gcc libc6-dev)';
-  if (cause) console.error(`Some figures for Linux are missing: ${cause}`);
+  if (cause) notice(`Some figures for Linux are missing: ${cause}`);
   const best = new Map<string, number>();
   for (const line of runs.flatMap((run) => run.stdout.split('\n')).filter(Boolean)) {
     const [name, time] = line.split('\t');

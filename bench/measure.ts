@@ -5,7 +5,27 @@ import { Bench } from 'tinybench';
 /** Runs the operation `count` times. Each has a loop of its own, so that no call site is shared. */
 export type Loop = (count: number) => void;
 
+/** A figure, and what each round made of it. */
+export interface Measured {
+  value: number;
+  rounds: number[];
+}
+
 const BATCH_MILLISECONDS = 0.25;
+const RATIO_ROUNDS = 5;
+
+/** For an operation so slow that sharing a call site does not matter. */
+export function repeated(action: () => unknown): Loop {
+  return (n) => {
+    for (let i = 0; i < n; i++) action();
+  };
+}
+
+/** Of rounds that each timed two things: the best time of the first over the best of the second. */
+export function ratioOf(pairs: number[][]): Measured {
+  const best = (side: number): number => Math.min(...pairs.map((pair) => pair[side]));
+  return { value: best(0) / best(1), rounds: pairs.map(([first, second]) => first / second) };
+}
 
 function batchSize(loop: Loop): number {
   let count = 1;
@@ -17,7 +37,7 @@ function batchSize(loop: Loop): number {
 }
 
 export class Timer {
-  constructor(private readonly milliseconds: number) {}
+  constructor(private readonly milliseconds = 80) {}
 
   #bench(task: () => unknown, time: number): Bench {
     return new Bench({ time, warmup: false, iterations: 3, throws: true }).add('', task);
@@ -32,6 +52,11 @@ export class Timer {
 
   async timeAsync(task: () => Promise<unknown>): Promise<number> {
     return nanosecondsOf(await this.#bench(task, this.milliseconds).run());
+  }
+
+  /** The two take turns, since a shared machine changes speed from second to second. */
+  ratio(loop: Loop, floor: Loop): Measured {
+    return ratioOf(Array.from({ length: RATIO_ROUNDS }, () => [this.time(loop), this.time(floor)]));
   }
 }
 

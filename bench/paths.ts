@@ -12,46 +12,13 @@ export interface Path {
 }
 
 /** `(module (func (export "f") (result i32) i32.const 0))` */
-const EMPTY_MODULE = Uint8Array.of(
-  0,
-  97,
-  115,
-  109,
-  1,
-  0,
-  0,
-  0,
-  1,
-  5,
-  1,
-  96,
-  0,
-  1,
-  127,
-  3,
-  2,
-  1,
-  0,
-  7,
-  5,
-  1,
-  1,
-  102,
-  0,
-  0,
-  10,
-  6,
-  1,
-  4,
-  0,
-  65,
-  0,
-  11,
+const EMPTY_MODULE = Uint8Array.from(atob('AGFzbQEAAAABBQFgAAF/AwIBAAcFAQFmAAAKBgEEAEEACw=='), (char) =>
+  char.charCodeAt(0),
 );
 const empty = new WebAssembly.Instance(new WebAssembly.Module(EMPTY_MODULE)).exports.f as () => number;
 
-const KEY = 1;
-const SIZE = 65536;
+export const KEY = 1;
+export const SIZE = 65536;
 const SHMCTL = 31;
 
 export function fail(): never {

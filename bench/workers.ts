@@ -3,20 +3,21 @@
 import { once } from 'node:events';
 import { MessageChannel, Worker } from 'node:worker_threads';
 import { createKernel, IPC_PRIVATE } from 'sysvipc-wasm';
+import type { Measured } from './measure.js';
 import type { Figure } from './report.js';
 import type { Assignment, Task } from './worker.js';
 
 const ROUNDS = 9;
 
 /** The median, over the rounds, of the slowest worker's time for one operation. */
-async function time(workers: Worker[], task: Task): Promise<number> {
+async function time(workers: Worker[], task: Task): Promise<Measured> {
   const times: number[] = [];
   while (times.length < ROUNDS) {
     for (const worker of workers) worker.postMessage(task);
     const replies = (await Promise.all(workers.map((worker) => once(worker, 'message')))) as [number][];
     times.push(Math.max(...replies.flat()));
   }
-  return times.sort((a, b) => a - b)[ROUNDS >> 1];
+  return { value: times.toSorted((a, b) => a - b)[ROUNDS >> 1], rounds: times };
 }
 
 export async function workerFigures(linux: Map<string, number>): Promise<Figure[]> {
@@ -28,13 +29,13 @@ export async function workerFigures(linux: Map<string, number>): Promise<Figure[
     return new Worker(new URL('worker.js', import.meta.url), { workerData, transferList: [peer] });
   });
   await time(both, 'stat');
-  const scaling = (2 * (await time(both.slice(1), 'stat'))) / (await time(both, 'stat'));
+  const scaling = (2 * (await time(both.slice(1), 'stat')).value) / (await time(both, 'stat')).value;
   const figures = [
     { name: 'IPC_STAT throughput of two workers', value: scaling, unit: 'x one', least: 1.8 },
-    { name: 'IPC_SET, two workers contending', value: await time(both, 'set'), unit: 'ns' },
+    { name: 'IPC_SET, two workers contending', ...(await time(both, 'set')), unit: 'ns' },
     { name: 'IPC_SET, two Linux processes contending', value: linux.get('contended IPC_SET') ?? NaN, unit: 'ns' },
-    { name: 'round trip of a flag in a segment', value: await time(both, 'flag'), unit: 'ns' },
-    { name: 'round trip by postMessage', value: await time(both, 'message'), unit: 'ns' },
+    { name: 'round trip of a flag in a segment', ...(await time(both, 'flag')), unit: 'ns' },
+    { name: 'round trip by postMessage', ...(await time(both, 'message')), unit: 'ns' },
   ];
   await Promise.all(both.map((worker) => worker.terminate()));
   return figures;

@@ -1,42 +1,18 @@
 // The accessors that a rewritten WebAssembly program calls for addresses from 2 GiB up. Each program has an instance
 // of its own, bound to its process, so nothing that it passes can name another. A fault throws.
 
-import { faultIn, peekResident } from '../mm/access';
-import { catchUpWithGrowth } from '../mm/extents';
+import { bindProcess, locate, ready } from '../mm/guest';
 import { ATOMIC_SIZE_BITS, AtomicOperation } from '../shared/protocol';
-import { PAGE_SHIFT } from '../store/layout';
-import { readEpoch, settled } from '../sync/reader';
 import { reply } from '../sync/threads';
 import { Task } from '../task/task';
 
-let task: Task = changetype<Task>(0);
-let serial: u32 = 0;
-
-export function bindGuest(process: Task, processSerial: u32): void {
-  task = process;
-  serial = processSerial;
+export function bindGuest(task: Task, serial: u32): void {
+  bindProcess(task, serial);
 }
 
 /** The host makes a fault out of this, because a program can catch any exception but a trap. */
 export function trap(): void {
   unreachable();
-}
-
-/** The offset of a range if it can be used just as it is; else 0. Precondition: `length` is not 0. @inline */
-function ready(address: u64, length: u32, write: bool): usize {
-  const process = task;
-  const epoch = readEpoch();
-  const offset = peekResident(process, address, length, write);
-  const known = <u32>((offset + length - 1) >> 16) < <u32>memory.size();
-  return known && process.serial == serial && settled(process, epoch) ? offset : 0;
-}
-
-/** Touches a range. Returns its offset, or 0 if it lies in several mappings. Precondition: `length` is not 0. */
-function locate(address: u64, length: u32, write: bool): usize {
-  let offset = ready(address, length, write);
-  if (!offset) offset = faultIn(task, serial, address, address + length, write, false);
-  if (offset) catchUpWithGrowth(<u32>((offset + length - 1) >> PAGE_SHIFT));
-  return offset;
 }
 
 export function locateForGuest(address: u32, length: u32, write: bool): usize {

@@ -62,8 +62,8 @@ export function peekResident(task: Task, address: u64, length: u32, write: bool)
   if (!mapping || !permits(mapping, write) || address + length > mapping.end) return 0;
   const offset = offsetIn(mapping, address);
   const first = <u32>(offset >> PAGE_SHIFT);
+  if (length == 1) return stateOfPage(first) == PageState.Resident ? offset : 0;
   const end = <u32>((offset + length - 1) >> PAGE_SHIFT) + 1;
-  if (length == 1 || end == first + 1) return stateOfPage(first) == PageState.Resident ? offset : 0;
   return endOfRun(first, end, PageState.Resident) == end ? offset : 0;
 }
 

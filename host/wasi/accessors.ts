@@ -7,7 +7,7 @@ import { errorFor, type KernelError } from '../errors.js';
 import type { KernelExports } from '../exports.js';
 import { Reader } from './rewrite/bytes.js';
 import { ACCESSOR_NAMES, DATA_SECTION } from './rewrite/contract.js';
-import type { Space } from './space.js';
+import { type Space, viewOf } from './space.js';
 
 /** What a program's exported function throws when it accesses an address that it may not. */
 export interface SegmentationFault extends WebAssembly.RuntimeError {
@@ -31,11 +31,24 @@ function trapWith(kernel: KernelExports, { message, code, address }: KernelError
 }
 
 /** Up to here a loop is faster than making subarrays, and it allocates nothing. */
-const SHORT_COPY = 96;
+const SHORT_COPY = 256;
 
-function copyRange(source: Uint8Array, from: number, target: Uint8Array, to: number, length: number): void {
-  if (length > SHORT_COPY) copyBytes(source.subarray(from, from + length), target, to);
-  else for (let i = 0; i < length; i++) target[to + i] = source[from + i];
+type Copier = (source: Uint8Array, from: number, target: Uint8Array, to: number, length: number) => void;
+
+/** For one direction, so that its views seldom need renewing. */
+function copier(): Copier {
+  let lastSource: Uint8Array | undefined;
+  let lastTarget: Uint8Array | undefined;
+  let input: DataView;
+  let output: DataView;
+  return (source, from, target, to, length) => {
+    if (length > SHORT_COPY) return copyBytes(source.subarray(from, from + length), target, to);
+    if (source !== lastSource) input = viewOf((lastSource = source));
+    if (target !== lastTarget) output = viewOf((lastTarget = target));
+    let i = 0;
+    for (; i + 4 <= length; i += 4) output.setInt32(to + i, input.getInt32(from + i, true), true);
+    for (; i < length; i++) target[to + i] = source[from + i];
+  };
 }
 
 function passiveData(module: WebAssembly.Module): Uint8Array[] {
@@ -52,6 +65,7 @@ export async function accessorsFor(space: Space, module: WebAssembly.Module): Pr
   const kernel: KernelExports = await link.sibling(fail);
   kernel.bindGuest(task, serial);
   let data: Uint8Array[] | undefined;
+  const [inward, outward] = [copier(), copier()];
 
   /** The program's own memory, which must hold the range. */
   function own(address: number, length: number, fault: Failure): Uint8Array {
@@ -61,14 +75,14 @@ export async function accessorsFor(space: Space, module: WebAssembly.Module): Pr
 
   function copyIn(to: number, source: Uint8Array, from: number, length: number): void {
     const at = kernel.locateForGuest(to, length, 1) >>> 0;
-    if (at) copyRange(source, from, link.bytes(at + length), at, length);
+    if (at) inward(source, from, link.bytes(at + length), at, length);
     else space.write(to >>> 0, source.subarray(from, from + length));
   }
 
   function copyOut(to: number, from: number, length: number): void {
     const target = own(to, length, Failure.WriteFault);
     const at = kernel.locateForGuest(from, length, 0) >>> 0;
-    if (at) copyRange(link.bytes(at + length), at, target, to, length);
+    if (at) outward(link.bytes(at + length), at, target, to, length);
     else target.set(space.read(from >>> 0, length), to);
   }
 

@@ -2,8 +2,8 @@
 
 import { WASI_ERRNO } from './errno.js';
 import { type Pointer, POINTERS, STRING_LISTS, TRANSFERS } from './signatures.js';
-import type { Space } from './space.js';
-import { type Argument, staged, unsigned, viewOf, type WasiFunction, wordAt } from './staging.js';
+import { type Space, viewOf } from './space.js';
+import { type Argument, staged, unsigned, type WasiFunction, wordAt } from './staging.js';
 import { involvesAttachment, transferStaged } from './transfers.js';
 
 function callStaged(space: Space, pointers: readonly Pointer[], call: WasiFunction, args: Argument[]): number {

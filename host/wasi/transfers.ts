@@ -3,8 +3,8 @@
 import { WASI_ERRNO } from './errno.js';
 import { ATTACHMENTS_START } from './rewrite/contract.js';
 import type { Transfer } from './signatures.js';
-import type { Space } from './space.js';
-import { type Argument, staged, unsigned, viewOf, type WasiFunction, wordAt } from './staging.js';
+import { type Space, viewOf } from './space.js';
+import { type Argument, staged, unsigned, type WasiFunction, wordAt } from './staging.js';
 
 const IOVEC_SIZE = 8;
 const LARGEST_WINDOW = 1 << 18;

@@ -131,7 +131,7 @@ it('copies, fills and initialises alike, overlapping and across mappings', async
     const [expected, ...others] = ways.map((way) => observe(way, action));
     expect(others).toEqual([expected, expected]);
   }
-  for (const length of [0, 1, 96, 97, 300, 5000, -1]) {
+  for (const length of [0, 1, 7, 256, 257, 5000, -1]) {
     for (const to of places) {
       compare((e, base) => e['memory.fill'](base + to, 0x1234, length));
       compare((e, base) => e['memory.init 0'](base + to, 0, length));

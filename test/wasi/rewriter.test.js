@@ -1,10 +1,10 @@
 // The rewriter changes nothing but where high addresses go, and refuses what it cannot handle.
 
 import fc from 'fast-check';
-import { readFileSync } from 'node:fs';
 import { compile, instantiate, ModuleError, rewrite } from 'sysvipc-wasm/wasi';
 import { describe, expect, it } from 'vitest';
-import { loadSqlite, SQLITE_PATH, workload } from '../../bench/sqlite.ts';
+import { readInputs } from '../../bench/wasi/inputs.ts';
+import { loadSqlite, workload } from '../../bench/wasi/sqlite.ts';
 import { withCode } from '../support/calls.js';
 import { moduleText } from './generated.js';
 import { assemble, HIGH, observe, processWithArea, rewritten, threeWays } from './modules.js';
@@ -39,8 +39,11 @@ describe('a rewritten module', () => {
 
   it('runs SQLite to the same results and the same database file', async () => {
     const { p } = await processWithArea();
-    const bytes = readFileSync(SQLITE_PATH);
-    const [expected, actual] = [workload(await loadSqlite(p, bytes)), workload(await loadSqlite(p, rewrite(bytes)))];
+    const { sqlite, glue } = await readInputs();
+    const [expected, actual] = [
+      workload(await loadSqlite(p, glue, sqlite)),
+      workload(await loadSqlite(p, glue, rewrite(sqlite))),
+    ];
     expect(actual.rows).toEqual(expected.rows);
     expect(Buffer.compare(actual.file, expected.file)).toBe(0);
     expect(expected.file.length).toBeGreaterThan(500_000);

@@ -7,6 +7,7 @@ import type { Kernel } from 'sysvipc-wasm';
 import type { Command, Ending } from '../command.js';
 import { causeOf, report } from '../output.js';
 import { changeState } from '../state/session.js';
+import { engineFlags } from './engine.js';
 import { type Job, NOT_EXECUTABLE } from './job.js';
 import { OPTIONS, type Program, programsFrom } from './programs.js';
 
@@ -15,8 +16,6 @@ const SIGNALS: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 const STOP_MILLISECONDS = 500;
 /** Linux's default, in MiB. */
 const STACK_SIZE = 8;
-/** From this version on, V8 reads branch hints unasked. */
-const V8_WITH_HINTS = 14;
 
 interface Running {
   job: Job;
@@ -71,7 +70,7 @@ export const run: Command = {
     'The exit status is that of the first program in the list that failed: 139 for a segmentation fault.',
   ],
   async run(args, state) {
-    if (parseInt(process.versions.v8) < V8_WITH_HINTS) setFlagsFromString('--experimental-wasm-branch-hinting');
+    for (const flag of engineFlags()) setFlagsFromString(flag);
     const programs = await programsFrom(args);
     return changeState(state, (kernel) => runAll(kernel, programs));
   },

@@ -1,13 +1,8 @@
 // SQLite from the sql.js package: a large real module to rewrite, and work for it that stays inside WebAssembly.
 
-import { createRequire } from 'node:module';
 import type initSqlJs from 'sql.js';
 import type { Process } from 'sysvipc-wasm';
 import { instantiate, type ModuleBytes } from 'sysvipc-wasm/wasi';
-
-const require = createRequire(import.meta.url);
-
-export const SQLITE_PATH = require.resolve('sql.js/dist/sql-wasm.wasm');
 
 const STATEMENTS = `
   create table t (id integer primary key, a integer, b text);
@@ -22,15 +17,14 @@ const STATEMENTS = `
   delete from t where a % 5 = 0;
   select sum(a), avg(a) from t`;
 
-export function loadSqlite(process: Process, bytes: ModuleBytes): Promise<initSqlJs.SqlJsStatic> {
-  // The package keeps the first instance that it makes.
-  delete require.cache[require.resolve('sql.js')];
+/** `glue` is the package's script, which is evaluated anew because it keeps the first instance that it makes. */
+export function loadSqlite(process: Process, glue: string, bytes: ModuleBytes): Promise<initSqlJs.SqlJsStatic> {
   return new Promise((loaded, failed) => {
     const instantiateWasm = (imports: object, done: (instance: WebAssembly.Instance) => void): object => {
       instantiate(process, bytes, imports).then(done, failed);
       return {};
     };
-    require('sql.js')({ instantiateWasm }).then(loaded, failed);
+    new Function(`${glue}; return initSqlJs`)()({ instantiateWasm }).then(loaded, failed);
   });
 }
 

@@ -1,0 +1,67 @@
+// Times the hot paths. Runs in Node and in a browser.
+
+import { IPC_CREAT, IPC_RMID, type Kernel, type Process } from 'sysvipc-wasm';
+import type { Timer } from './measure.js';
+import { clockRead, emptyCall, hotPaths, type Path } from './paths.js';
+import type { HotPaths } from './report.js';
+
+export interface Plan {
+  rounds: number;
+  /** Whether to time each path beside 4,000 and 32,766 other segments too. */
+  crowded?: boolean;
+  /** Default: all. */
+  names?: string[];
+  onRound?: (round: number) => void;
+}
+
+export interface Subject {
+  process: Process;
+  paths: Path[];
+}
+
+export function subjectOn(kernel: Kernel): Subject {
+  kernel.spawn({ uid: 0 }).writeProc('/proc/sys/kernel/shmmni', '32768');
+  const process = kernel.spawn({ memory: new WebAssembly.Memory({ initial: 1 }) });
+  return { process, paths: hotPaths(process) };
+}
+
+/** Keys that differ only in their high bits, which a weak hash would put in one bucket. */
+function withOtherSegments<T>(p: Process, count: number, action: () => T): T {
+  const ids = Array.from({ length: count }, (_, i) => p.shmget((i + 1) << 16, 4096, IPC_CREAT | 0o600));
+  if (ids.includes(-1)) throw new Error(`could not create ${count} segments`);
+  const result = action();
+  for (const id of ids) p.shmctl(id, IPC_RMID);
+  return result;
+}
+
+/** A shared machine changes speed from second to second, so the cases take turns and each keeps its best round. */
+export function measurePaths(timer: Timer, { process, paths: all }: Subject, plan: Plan): HotPaths {
+  const paths = all.filter(({ name }) => plan.names?.includes(name) ?? true);
+  const timeAll = (): number[] => paths.map(({ loop }) => timer.time(loop));
+  const beside = (count: number): number[] => (plan.crowded ? withOtherSegments(process, count, timeAll) : []);
+  const rounds = Array.from({ length: plan.rounds }, (_, round) => {
+    plan.onRound?.(round);
+    return {
+      floors: [timer.time(emptyCall), timer.time(clockRead)],
+      alone: timeAll(),
+      beside4000: beside(4000),
+      beside32766: beside(32766),
+    };
+  });
+  const times = (row: keyof (typeof rounds)[number], i: number): number[] => rounds.map((round) => round[row][i]);
+  const best = (...cell: Parameters<typeof times>): number => Math.min(...times(...cell));
+  const [empty, clock] = [best('floors', 0), best('floors', 1)];
+  return {
+    empty,
+    emptyRounds: times('floors', 0),
+    clock,
+    paths: paths.map(({ name, calls, clocks }, i) => ({
+      name,
+      time: best('alone', i),
+      rounds: times('alone', i),
+      target: calls * empty + clocks * clock,
+      beside4000: best('beside4000', i) || undefined,
+      beside32766: best('beside32766', i) || undefined,
+    })),
+  };
+}

@@ -1,0 +1,47 @@
+// The WASI figures in Node: those of figures.ts, and the ring of examples/ beside the same C on Linux.
+
+import { execFileSync, spawnSync } from 'node:child_process';
+import { engineFlags } from '../../host/cli/run/engine.js';
+import { notice } from '../progress.js';
+import type { Figure } from '../report.js';
+import { SQLITE_FIGURE } from './figures.js';
+
+const MESSAGES = '5000000';
+const ROUNDS = 5;
+
+function inChild(flags: string[]): Figure[] {
+  return JSON.parse(execFileSync(process.execPath, [...flags, 'build/bench/wasi/child.js'], { encoding: 'utf8' }));
+}
+
+export function rewrittenFigures(): Figure[] {
+  const unaided = inChild([]).filter(({ name }) => name === SQLITE_FIGURE);
+  return [...inChild(engineFlags()), ...unaided.map((figure) => ({ ...figure, name: `${figure.name}, no V8 flags` }))];
+}
+
+/** `compile` and `run` are shell commands. The first builds program `$name`. */
+function ringFigure(name: string, compile: string, run: string, needs: string): Figure[] {
+  const shell = (script: string): { status: number | null; stderr: string } =>
+    spawnSync('sh', ['-ec', script], { encoding: 'utf8', env: { ...process.env, NODE: process.execPath } });
+  const built = shell(`for name in producer consumer; do ${compile}; done`).status === 0;
+  const rounds = Array.from({ length: built ? ROUNDS : 0 }, () => parseFloat(shell(run).stderr));
+  if (built && !rounds.some(Number.isNaN)) return [{ name, value: Math.max(...rounds), rounds, unit: 'M messages/s' }];
+  notice(`"${name}" is missing: it needs ${needs}`);
+  return [];
+}
+
+export function ringFigures(): Figure[] {
+  return [
+    ...ringFigure(
+      'ring between two WASI programs',
+      'clang --target=wasm32-wasi -O2 examples/ring/$name.c $("$NODE" dist/cli.js cflags) -o build/ring-$name.wasm',
+      `SYSVIPC_STATE= "$NODE" dist/cli.js run build/ring-producer.wasm ${MESSAGES} : build/ring-consumer.wasm`,
+      'the WASI toolchain (apt-get install clang lld wasi-libc libclang-rt-14-dev-wasm32)',
+    ),
+    ...ringFigure(
+      'ring between two Linux processes',
+      'clang -O2 examples/ring/$name.c -o build/ring-$name',
+      `unshare -ri sh -c 'build/ring-producer ${MESSAGES} & build/ring-consumer'`,
+      'clang, Linux and the right to make namespaces',
+    ),
+  ];
+}
