@@ -6,6 +6,7 @@ export default ts.config(
   { ignores: ['build', 'dist'] },
   js.configs.recommended,
   ts.configs.recommended,
+  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {
     files: ['**/*.ts'],

@@ -1,6 +1,8 @@
 // Checks on what JavaScript callers pass, so that nothing is silently rounded or wrapped on its way into the kernel.
 
 export const TWO_32 = 0x100000000;
+/** The nine bits of a mode. */
+export const PERMISSIONS = 0o777;
 
 /** A C `int`. */
 export function isInt(value: unknown): value is number {

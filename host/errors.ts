@@ -46,7 +46,8 @@ export type KernelErrorCode =
   | 'ERR_LOCK_TIMEOUT'
   | 'ERR_THREAD_REAPED'
   | 'ERR_INVALID_TICKET'
-  | 'ERR_NOT_ISOLATED';
+  | 'ERR_NOT_ISOLATED'
+  | 'ERR_SEGMENT_CLOSED';
 
 /** A failure that has no errno. The call that throws it has changed nothing. */
 export class KernelError extends Error {

@@ -35,6 +35,7 @@ export interface KernelExports {
 
   segments(...args: Handle): void;
   mappings(...args: Handle): void;
+  pageStates(...args: [...Handle, id: number]): number;
   getSysctl(...args: [...Handle, name: number]): bigint;
   openSysctl(...args: [...Handle, name: number]): number;
   setSysctl(...args: [...Handle, name: number, value: bigint, negative: boolean]): number;

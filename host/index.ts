@@ -9,5 +9,9 @@ export { type ErrnoName, errnoName, KernelError, type KernelErrorCode, strerror 
 export { ftok } from './ftok.js';
 export { createKernel, joinKernel, type Kernel, type KernelOptions, type SpawnOptions } from './kernel.js';
 export type { ThreadOptions } from './link.js';
-export type { Bindings, ForkOptions, Process, ViewOptions } from './process.js';
+export type { Bindings, ForkOptions, PageState, Process, ViewOptions } from './process.js';
+export { type Syscall, SystemError } from './segments/errors.js';
+export { createSegment, type CreateOptions, openSegment, type OpenOptions } from './segments/open.js';
+export type { Segment } from './segments/segment.js';
+export { listSegments, type SegmentStat } from './segments/stat.js';
 export type { Ticket } from './ticket.js';

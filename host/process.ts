@@ -35,6 +35,11 @@ export interface ViewOptions {
   readOnly?: boolean;
 }
 
+/** In the order of the kernel's own numbers. */
+const PAGE_STATES = ['untouched', 'resident', 'swapped'] as const;
+
+export type PageState = (typeof PAGE_STATES)[number];
+
 /** @internal */
 export function checkBindings({ memory, addressSpace }: Bindings): void {
   if (memory !== undefined) checkGuestMemory(memory);
@@ -45,6 +50,11 @@ export function checkBindings({ memory, addressSpace }: Bindings): void {
     const type = typeof addressSpace[hook];
     if (type !== 'undefined' && type !== 'function') throw new TypeError(`addressSpace.${hook} must be a function`);
   }
+}
+
+/** @internal */
+export function checkProcess(process: Process): void {
+  if (!(process instanceof Process)) throw wrongType('process', 'a Process', process);
 }
 
 /** @internal 0 asks for the next free pid. */
@@ -223,6 +233,17 @@ export class Process {
     if (!isSize(addr)) return this.#refuse(EFAULT);
     const offset = this.#exports.translate(this.#task, this.#serial, addr, write ? 1 : 0);
     return offset === 0 ? this.#result(-EFAULT) : offset >>> 0;
+  }
+
+  /** The state of each page of a segment that this process may read, attached or not; `null` and `errno` on failure. */
+  pageStates(id: number): PageState[] | null {
+    let result = -EINVAL;
+    const states = this.#handle.link.exchange(
+      () => isInt(id) && (result = this.#exports.pageStates(this.#task, this.#serial, id)),
+    );
+    if (result >= 0) return states.map((state) => PAGE_STATES[state]);
+    this.#refuse(-result);
+    return null;
   }
 
   /** What munmap(2) does to attachments. */

@@ -1,42 +1,112 @@
-import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+// The package as a user installs it, and the code in the manual.
+
+import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { expect, it, onTestFinished } from 'vitest';
-import { root } from './support/tools.js';
+import { dirname, join } from 'node:path';
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { ENVIRONMENT, missingForWasi, runToEnd } from './support/command.js';
+import { describeUnless, root } from './support/tools.js';
 
-it('runs and type-checks the examples in the docs from the installed package', () => {
-  const folder = mkdtempSync(join(tmpdir(), 'sysvipc-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  const run = (command, ...args) =>
-    execFileSync(command, args, { cwd: folder, encoding: 'utf8', env: { ...process.env, FORCE_COLOR: '0' } });
-  writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
-  // Packing the run-time dependency as well keeps the test off the network.
-  const packed = run('npm', 'pack', '--silent', '--ignore-scripts', root, `${root}node_modules/@assemblyscript/loader`);
-  run(
-    'npm',
-    'install',
-    '--silent',
-    '--offline',
-    ...packed
-      .trim()
-      .split('\n')
-      .map((name) => `./${name}`),
+const PAGES = ['README.md', ...fs.readdirSync(`${root}docs`).map((name) => `docs/${name}`)].filter((name) =>
+  name.endsWith('.md'),
+);
+const textOf = (page) => fs.readFileSync(root + page, 'utf8');
+const blocksOf = (page, language) =>
+  [...textOf(page).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms'))].map(([, code]) => code);
+
+let folder, tarball;
+
+function run(command, ...args) {
+  const { status, stdout, stderr } = runToEnd(command, args, {
+    cwd: folder,
+    env: { ...ENVIRONMENT, FORCE_COLOR: '0' },
+  });
+  expect(status, stdout + stderr).toBe(0);
+  return stdout;
+}
+
+beforeAll(() => {
+  folder = fs.mkdtempSync(join(tmpdir(), 'sysvipc-'));
+  fs.writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
+  // Packing the dependencies as well keeps the test off the network.
+  const others = ['@assemblyscript/loader', '@bjorn3/browser_wasi_shim'].map((name) => `${root}node_modules/${name}`);
+  const packed = run('npm', 'pack', '--silent', '--ignore-scripts', root, ...others)
+    .trim()
+    .split('\n');
+  run('npm', 'install', '--silent', '--offline', '--ignore-scripts', ...packed.map((name) => `./${name}`));
+  [tarball] = packed;
+  fs.cpSync(`${folder}/node_modules/sysvipc-wasm/examples`, `${folder}/examples`, { recursive: true });
+});
+afterAll(() => fs.rmSync(folder, { recursive: true }));
+
+/** A comment after `console.log(...)` is the line that it prints. */
+function checkTypeScript(pages) {
+  const examples = pages.flatMap((page) => blocksOf(page, 'ts'));
+  examples.forEach((code, i) => fs.writeFileSync(`${folder}/example${i}.ts`, code));
+  const options = [
+    '--strict',
+    '--module',
+    'nodenext',
+    '--target',
+    'es2022',
+    '--typeRoots',
+    `${root}node_modules/@types`,
+  ];
+  run(`${root}node_modules/.bin/tsc`, ...options, '--types', 'node', ...examples.map((_, i) => `example${i}.ts`));
+  for (const [i, code] of examples.entries()) {
+    const lines = [...code.matchAll(/(?:console\.log\(.*|wasi\.start.*) \/\/ (.*\n)/g)].map(([, line]) => line);
+    expect(run(process.execPath, `example${i}.js`), code).toBe(lines.join(''));
+  }
+  return examples.length;
+}
+
+/** A page's `console` blocks are one shell session, in which `…` stands for what varies. */
+function checkSession(page) {
+  const session = blocksOf(page, 'console').join('');
+  const commands = session
+    .match(/^\$ .*/gm)
+    .map((line) => `printf '%s\\n' '${line.replaceAll("'", "'\\''")}'\n${line.slice(2)}`);
+  const pattern = session.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll('…', '.+');
+  expect(run('sh', '-c', `exec 2>&1\n${commands.join('\n')}\ntrue`).replace(/ +$/gm, '')).toMatch(
+    new RegExp(`^${pattern}$`),
   );
+}
 
-  const pages = { 'README.md': '42\n-1 EACCES\n', 'docs/embedding.md': '40000000 8192\n8192\n7\n' };
-  for (const [page, output] of Object.entries(pages)) {
-    writeFileSync(join(folder, 'example.ts'), /```ts\n(.*?)```/s.exec(readFileSync(root + page, 'utf8'))[1]);
-    run(
-      process.execPath,
-      `${root}node_modules/typescript/bin/tsc`,
-      '--strict',
-      '--module',
-      'nodenext',
-      '--target',
-      'es2022',
-      'example.ts',
-    );
-    expect(run(process.execPath, 'example.js')).toBe(output);
+const usesClang = (page) => blocksOf(page, 'console').join().includes('$ clang');
+
+it('passes publint and arethetypeswrong', () => {
+  expect(run(`${root}node_modules/.bin/publint`, 'run', tarball, '--strict')).toContain('All good');
+  expect(run(`${root}node_modules/.bin/attw`, tarball, '--profile', 'esm-only')).toContain('sysvipc-wasm/wasi');
+});
+
+it('runs and type-checks the examples in the manual', () => {
+  expect(checkTypeScript(PAGES.filter((page) => page !== 'docs/wasi.md'))).toBeGreaterThanOrEqual(5);
+  for (const page of PAGES.filter((name) => blocksOf(name, 'console').length > 0 && !usesClang(name)))
+    checkSession(page);
+});
+
+describeUnless(missingForWasi(), "the manual's C examples", () => {
+  it('build and run', () => {
+    for (const page of PAGES.filter(usesClang)) checkSession(page);
+    expect(checkTypeScript(['docs/wasi.md'])).toBe(2);
+  });
+});
+
+it('has no broken link in the manual', () => {
+  const anchorsOf = (page) =>
+    textOf(page)
+      .match(/^#+ .*/gm)
+      .map((line) =>
+        line
+          .replace(/^#+ |[^\w -]/g, '')
+          .replaceAll(' ', '-')
+          .toLowerCase(),
+      );
+  for (const page of PAGES) {
+    for (const [, file, anchor] of textOf(page).matchAll(/\]\(([\w./-]*)(?:#([\w-]+))?\)/g)) {
+      const target = file ? join(dirname(page), file) : page;
+      expect(fs.existsSync(root + target), `${page}: ${file}`).toBe(true);
+      if (anchor) expect(anchorsOf(target), page).toContain(anchor);
+    }
   }
 });

@@ -1,7 +1,7 @@
 // Entry points for processes, namespaces and /proc. A call that names a process to the host emits its handle.
 
 import { emit } from '../host';
-import { listMappings, listSegments } from '../inspect/listing';
+import { listMappings, listPages, listSegments } from '../inspect/listing';
 import { ENOENT, ESRCH } from '../shared/errno';
 import { AbiId, Identity, IdFile, Sysctl } from '../shared/protocol';
 import { readSysctl, refuseSysctl, writeSysctl } from '../shm/sysctl';
@@ -97,6 +97,11 @@ export function mappings(task: Task, serial: u32): void {
   beginAs(task, serial);
   listMappings(task);
   commit();
+}
+
+export function pageStates(task: Task, serial: u32, id: i32): i32 {
+  beginAs(task, serial);
+  return commitWith(listPages(task, id));
 }
 
 export function getSysctl(task: Task, serial: u32, name: Sysctl): u64 {

@@ -1,11 +1,14 @@
-// The numbers behind /proc/sysvipc/shm and /proc/PID/maps. Precondition throughout: the lock is held.
+// The numbers behind /proc/sysvipc/shm, /proc/PID/maps and `pageStates`. Precondition throughout: the lock is held.
 
 import { emit } from '../host';
-import { objectAt } from '../ipc/ids';
+import { missingIdError, objectAt } from '../ipc/ids';
+import { MAY_READ, mayAccess } from '../ipc/permissions';
+import { stateOfPage } from '../mm/pages';
 import { firstEndingAbove, PROT_MASK } from '../mm/tree';
 import { PAGE_SIZE } from '../shared/constants';
+import { EACCES, EINVAL } from '../shared/errno';
 import { offsetOf } from '../shm/mappings';
-import { Segment } from '../shm/segment';
+import { pagesOf, Segment, segmentWithId } from '../shm/segment';
 import { Task } from '../task/task';
 import { IdKind, shownId } from '../task/userns';
 
@@ -32,6 +35,16 @@ export function listSegments(task: Task): void {
     emit(<f64>segment.resident * PAGE_SIZE);
     emit(<f64>segment.swapped * PAGE_SIZE);
   }
+}
+
+/** Emits the state of each page of a segment, or returns -errno as IPC_STAT would. */
+export function listPages(task: Task, id: i32): i32 {
+  if (id < 0) return -EINVAL;
+  const segment = segmentWithId(task.namespace, id);
+  if (!segment) return -missingIdError(task.namespace, id);
+  if (!mayAccess(task, segment, MAY_READ)) return -EACCES;
+  for (let page: u32 = 0; page < pagesOf(segment); page++) emit(stateOfPage(segment.firstPage + page));
+  return 0;
 }
 
 /** Emits start, end, protection, offset, id and key of each mapping, lowest first. */

@@ -4,11 +4,15 @@
 import { createRequire } from 'node:module';
 import { cflags } from './cflags.js';
 import type { Command, Ending } from './command.js';
+import { ipcmk } from './ipc/ipcmk.js';
+import { ipcrm } from './ipc/ipcrm.js';
+import { ipcs } from './ipc/ipcs.js';
 import { describeOptions, HelpWanted, type Options, parseOptions } from './options.js';
 import { causeOf, CommandError, misuse, print, report } from './output.js';
+import { playground } from './playground.js';
 import { run } from './run/command.js';
 
-const COMMANDS: Record<string, Command> = { cflags, run };
+const COMMANDS: Record<string, Command> = { cflags, run, ipcs, ipcmk, ipcrm, playground };
 
 const OPTIONS = {
   state: { value: 'FILE', help: 'keep the segments in FILE between commands (default: $SYSVIPC_STATE)' },

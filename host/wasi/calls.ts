@@ -4,7 +4,7 @@ import { Identity } from '../../assembly/shared/protocol.js';
 import { CONVENTIONS } from '../abi/abis.js';
 import type { Process } from '../process.js';
 import { wasiResult } from './errno.js';
-import { type CallName, describeCall } from './trace.js';
+import { type CallName, describeCall } from '../trace.js';
 
 export function callsFor(process: Process, trace: ((line: string) => void) | undefined): WebAssembly.ModuleImports {
   const { link, task, serial } = process.handle;

@@ -1,7 +1,7 @@
 // From a program's bytes to an instance that acts as a process.
 
 import { checkOptions, wrongType } from '../arguments.js';
-import { Process } from '../process.js';
+import { checkProcess, type Process } from '../process.js';
 import { accessorsFor } from './accessors.js';
 import { callsFor } from './calls.js';
 import { rethrowAsMalformed, unsupported } from './module-error.js';
@@ -53,7 +53,7 @@ export async function instantiate(
   imports: object = {},
   options: InstantiateOptions = {},
 ): Promise<WebAssembly.Instance> {
-  if (!(process instanceof Process)) throw wrongType('process', 'a Process', process);
+  checkProcess(process);
   if (process.abi !== 'wasm32') throw wrongType("the process's abi", '"wasm32"', process.abi);
   if (typeof imports !== 'object' || imports === null) throw wrongType('imports', 'an object', imports);
   checkOptions('instantiate', options, ['trace']);

@@ -6,13 +6,16 @@ import { describeUnless, root } from '../support/tools.js';
 import { assemble } from '../wasi/modules.js';
 
 describe('the command line', () => {
-  it.each([[[]], [['cflags']], [['run']]])('has --help: %j', (words) => {
-    expect(sysvipc([...words, '--help'])).toEqual({
-      status: 0,
-      stdout: expect.stringMatching(`^Usage: sysvipc ${words.join()}[^]*-h, --help`),
-      stderr: '',
-    });
-  });
+  it.each([[[]], ...['cflags', 'run', 'ipcs', 'ipcmk', 'ipcrm', 'playground'].map((name) => [[name]])])(
+    'has --help: %j',
+    (words) => {
+      expect(sysvipc([...words, '--help'])).toEqual({
+        status: 0,
+        stdout: expect.stringMatching(`^Usage: sysvipc ${words.join()}[^]*-h, --help`),
+        stderr: '',
+      });
+    },
+  );
 
   it.each([
     [[], 'a command is missing'],

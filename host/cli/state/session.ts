@@ -1,7 +1,8 @@
 // The kernel that a command works on: a new one, or the one in the state file, which holds a snapshot.
 
 import { rmSync } from 'node:fs';
-import { createKernel, type Kernel } from 'sysvipc-wasm';
+import { createKernel, type Kernel, type Process } from 'sysvipc-wasm';
+import { caller } from '../caller.js';
 import { causeOf, CommandError } from '../output.js';
 import { readWhole, realPathOf, replaceWith, versionOf } from './file.js';
 import { claimLock } from './lock.js';
@@ -45,4 +46,14 @@ export async function changeState<T>(file: string | undefined, change: (kernel: 
   } finally {
     rmSync(claim, { force: true });
   }
+}
+
+/** `changeState`, for a change that one process of the calling user makes. */
+export function changeAsCaller<T>(file: string | undefined, change: (self: Process) => T): Promise<T> {
+  return changeState(file, (kernel) => {
+    const self = kernel.spawn(caller());
+    const result = change(self);
+    self.exit();
+    return result;
+  });
 }

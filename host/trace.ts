@@ -1,7 +1,8 @@
 // A call as strace would print it.
 
-import * as constants from '../../assembly/shared/constants.js';
-import { errnoName, strerror } from '../errors.js';
+import * as constants from '../assembly/shared/constants.js';
+import { PERMISSIONS } from './arguments.js';
+import { errnoName, strerror } from './errors.js';
 
 export type CallName = 'shmget' | 'shmat' | 'shmdt' | 'shmctl';
 
@@ -20,7 +21,6 @@ const COMMANDS: Constant[] = [
   'SHM_INFO',
   'SHM_STAT_ANY',
 ];
-const PERMISSIONS = 0o777;
 
 const hex = (value: number): string => `0x${(value >>> 0).toString(16)}`;
 const pointer = (value: number): string => (value === 0 ? 'NULL' : hex(value));
@@ -31,7 +31,7 @@ function flagNames(flags: number, known: Constant[]): string[] {
   return others ? [...names, hex(others)] : names;
 }
 
-function describeArguments(name: CallName, [a, b, c]: number[]): (string | number)[] {
+function describeArguments(name: CallName, [a, b, c]: number[], buffer = pointer(c)): (string | number)[] {
   switch (name) {
     case 'shmget': {
       const mode = `0${(c & PERMISSIONS).toString(8).padStart(2, '0')}`;
@@ -42,13 +42,13 @@ function describeArguments(name: CallName, [a, b, c]: number[]): (string | numbe
     case 'shmdt':
       return [pointer(a)];
     case 'shmctl':
-      return [a, COMMANDS.find((command) => constants[command] === b) ?? hex(b), pointer(c)];
+      return [a, COMMANDS.find((command) => constants[command] === b) ?? hex(b), buffer];
   }
 }
 
-/** `result` is a value or a negated Linux errno. */
-export function describeCall(name: CallName, args: number[], result: number): string {
+/** `result` is a value or a negated Linux errno. `buffer` replaces the address of shmctl's. */
+export function describeCall(name: CallName, args: number[], result: number, buffer?: string): string {
   const value = name === 'shmat' ? hex(result) : result;
   const outcome = result < 0 ? `-1 ${errnoName(-result)} (${strerror(-result)})` : value;
-  return `${name}(${describeArguments(name, args).join(', ')}) = ${outcome}`;
+  return `${name}(${describeArguments(name, args, buffer).join(', ')}) = ${outcome}`;
 }

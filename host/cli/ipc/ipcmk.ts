@@ -1,0 +1,37 @@
+import { randomInt } from 'node:crypto';
+import { EEXIST, IPC_CREAT, IPC_EXCL, strerror } from 'sysvipc-wasm';
+import type { Command } from '../command.js';
+import { type Options, parseOptions } from '../options.js';
+import { CommandError, misuse, print } from '../output.js';
+import { changeAsCaller } from '../state/session.js';
+import { parseMode, parseSize } from './numbers.js';
+
+const OPTIONS = {
+  shmem: { short: 'M', value: 'SIZE', help: 'create a segment of this size' },
+  mode: { short: 'p', value: 'MODE', help: 'its permissions, in octal (default: 644)' },
+} satisfies Options;
+
+export const ipcmk: Command = {
+  summary: 'create a segment with a random key',
+  usage: ['-M SIZE [-p MODE]'],
+  options: OPTIONS,
+  notes: [
+    'SIZE may end in K, M, G or KiB, MiB, GiB for powers of 1024, or in KB, MB, GB for powers of 1000.',
+    'Without a state file the segment ends with the command: see sysvipc --help.',
+  ],
+  async run(args, state) {
+    const { options } = parseOptions(OPTIONS, args);
+    const given = new Map(options.map(([name, text]) => [name, name === 'mode' ? parseMode(text) : parseSize(text)]));
+    const size = given.get('shmem');
+    if (size === undefined) throw misuse('bad usage');
+    const id = await changeAsCaller(state, (self) => {
+      for (;;) {
+        const result = self.shmget(randomInt(1, 2 ** 32), size, IPC_CREAT | IPC_EXCL | (given.get('mode') ?? 0o644));
+        if (result >= 0) return result;
+        if (self.errno !== EEXIST) throw new CommandError(`create share memory failed: ${strerror(self.errno)}`);
+      }
+    });
+    print(`Shared memory id: ${id}`);
+    return 0;
+  },
+};

@@ -1,0 +1,21 @@
+// What the page and its workers tell each other.
+
+import type { Ticket } from 'sysvipc-wasm';
+import type { CallId, Values } from './calls.js';
+
+/** A process worker's first message. It answers with its pid, and each later `Request` with an `Outcome`. */
+export interface Birth {
+  ticket: Ticket;
+  uid: number;
+  gid: number;
+  /** The file of a frame buffer program to run. */
+  program?: string;
+}
+
+export interface Request {
+  call: CallId;
+  values: Values;
+}
+
+/** From the benchmark's worker: progress, and then the times in nanoseconds. */
+export type BenchmarkMessage = string | [name: string, time: number][];

@@ -1,0 +1,79 @@
+// The form for making a call.
+
+import { type CallId, CALLS, type Field, hex, type Outcome, type Values } from '../calls.js';
+import { byId, control, element, onSubmit } from './dom.js';
+import { explain } from './explanations.js';
+import { log } from './log.js';
+import type { Member, Processes } from './processes.js';
+
+type Input = Partial<HTMLInputElement>;
+
+const number = (value: string): Input => ({
+  value,
+  required: true,
+  pattern: '\\s*(\\d{1,9}|0[xX][\\da-fA-F]{1,8})\\s*',
+  title: 'up to 9 digits, or 0x and up to 8 hexadecimal digits',
+});
+
+const FIELDS: Record<Field, [label: string, input: Input]> = {
+  key: ['Key', number('0x1234')],
+  size: ['Size', number('98304')],
+  id: ['Id', number('0')],
+  owner: ['Owner uid', number('1000')],
+  mode: ['Mode', { value: '640', required: true, pattern: '\\s*0?[0-7]{1,3}\\s*', title: 'three octal digits' }],
+  address: ['Address', number('0')],
+  length: ['Length', number('32768')],
+  text: ['Text', { value: 'hello, bob', maxLength: 60 }],
+  create: ['IPC_CREAT', { type: 'checkbox', checked: true }],
+  exclusive: ['IPC_EXCL', { type: 'checkbox' }],
+  readOnly: ['SHM_RDONLY', { type: 'checkbox' }],
+};
+
+export class CallForm {
+  readonly #form = byId<HTMLFormElement>('call');
+  readonly #call = control<HTMLSelectElement>(this.#form, 'call');
+  readonly #inputs = new Map<Field, HTMLInputElement>();
+
+  constructor(processes: Processes) {
+    this.#call.append(
+      ...Object.keys(CALLS).map((name) => new Option(name.includes('_') ? `shmctl ${name}` : name, name)),
+    );
+    for (const [field, [label, properties]] of Object.entries(FIELDS)) {
+      const input = element('input', { autocomplete: 'off', spellcheck: false, ...properties });
+      byId('fields').append(element('label', {}, ...(input.type === 'checkbox' ? [input, label] : [label, input])));
+      this.#inputs.set(field as Field, input);
+    }
+    this.#call.addEventListener('change', () => this.#showFields());
+    this.#showFields();
+    onSubmit(this.#form, () => processes.chosen && this.make(processes.chosen, this.#call.value as CallId));
+  }
+
+  #showFields(): void {
+    const { help, fields } = CALLS[this.#call.value as CallId];
+    byId('call-help').textContent = help;
+    for (const [field, input] of this.#inputs)
+      (input.parentElement as HTMLElement).hidden = input.disabled = !(fields as Field[]).includes(field);
+  }
+
+  #values(): Values {
+    const valueOf = (field: Field, { type, checked, value }: HTMLInputElement): Values[Field] => {
+      if (type === 'checkbox') return checked;
+      if (field === 'text') return value;
+      return field === 'mode' ? parseInt(value, 8) : Number(value);
+    };
+    const entries = [...this.#inputs].map(([field, input]) => [field, valueOf(field, input)]);
+    return Object.fromEntries(entries);
+  }
+
+  #suggest({ id, address }: NonNullable<Outcome['suggest']>): void {
+    if (id !== undefined) (this.#inputs.get('id') as HTMLInputElement).value = String(id);
+    if (address !== undefined) (this.#inputs.get('address') as HTMLInputElement).value = hex(address);
+  }
+
+  /** Makes a call with the values in the form, or those that replace them, and logs the outcome. */
+  async make(member: Member, call: CallId, replaced: Partial<Values> = {}): Promise<void> {
+    const { line, error, detail, suggest } = await member.ask({ call, values: { ...this.#values(), ...replaced } });
+    log(member.name, line, error ? explain(call, error) : detail, error !== undefined);
+    if (suggest) this.#suggest(suggest);
+  }
+}

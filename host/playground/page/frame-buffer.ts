@@ -1,0 +1,54 @@
+// Starts the two programs of examples/framebuffer, and shows the segment that they paint.
+
+import { openSegment, type Process, type Segment, SystemError } from 'sysvipc-wasm';
+import { HEIGHT, SCREEN_KEY, SCREEN_SIZE, WIDTH } from '../../../examples/framebuffer/screen.js';
+import { byId, onPress } from './dom.js';
+import type { Member, Processes } from './processes.js';
+import { unlessLocked } from './segments.js';
+
+const PROGRAMS = [
+  { name: 'sky', uid: 2000 },
+  { name: 'sea', uid: 2001 },
+];
+const VIDEO_GROUP = 44;
+
+export function showFrameBuffer(processes: Processes, viewer: Process): void {
+  const canvas = Object.assign(byId<HTMLCanvasElement>('screen'), { width: WIDTH, height: HEIGHT });
+  const image = new ImageData(WIDTH, HEIGHT);
+  const running = new Map<string, Member | undefined>();
+  const isRunning = (member: Member | undefined): boolean => member !== undefined && processes.has(member);
+  let screen: Segment | undefined;
+
+  function attach(): void {
+    try {
+      const found = openSegment(viewer, { key: SCREEN_KEY, readOnly: true });
+      screen?.close();
+      screen = found;
+    } catch (error) {
+      // The visitor has removed it already.
+      if (!(error instanceof SystemError)) throw error;
+    }
+  }
+
+  function draw(): void {
+    if (!screen) return;
+    if ([...running.values()].some(isRunning)) {
+      // A canvas does not take shared memory.
+      image.data.set(screen.bytes.subarray(0, SCREEN_SIZE));
+      canvas.getContext('2d')?.putImageData(image, 0, 0);
+    } else {
+      screen.close();
+      screen = undefined;
+    }
+  }
+
+  onPress(byId('animate'), async () => {
+    for (const { name, uid } of PROGRAMS.filter((program) => !isRunning(running.get(program.name))))
+      running.set(name, await processes.start(name, { uid, gid: VIDEO_GROUP, program: `${name}.wasm` }));
+    attach();
+  });
+  requestAnimationFrame(function frame() {
+    requestAnimationFrame(frame);
+    unlessLocked(draw);
+  });
+}

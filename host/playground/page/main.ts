@@ -1,0 +1,32 @@
+// Starts the kernel and the page's parts, and plays a first scene so that there is something to see.
+
+import { createKernel } from 'sysvipc-wasm';
+import { offerBenchmark } from './benchmark.js';
+import { CallForm } from './call-form.js';
+import { byId } from './dom.js';
+import { showFrameBuffer } from './frame-buffer.js';
+import { Processes } from './processes.js';
+import { showSegments } from './segments.js';
+
+const showTrouble = ({ message }: { message: string }): string =>
+  (byId('trouble').textContent = `Something went wrong: ${message}`);
+addEventListener('error', showTrouble);
+addEventListener('unhandledrejection', ({ reason }) => showTrouble(reason));
+
+// A short timeout, because this thread spins while it waits.
+const kernel = await createKernel({ maxBytes: 2 ** 28, lockTimeout: 50 });
+const observer = kernel.spawn({ uid: 0 });
+const processes = new Processes(kernel);
+const calls = new CallForm(processes);
+showSegments(kernel, observer);
+showFrameBuffer(processes, observer);
+offerBenchmark();
+
+const alice = await processes.start('alice', { uid: 1000, gid: 100 });
+const bob = await processes.start('bob', { uid: 1001, gid: 100 });
+if (alice && bob) {
+  for (const call of ['shmget', 'shmat', 'write'] as const) await calls.make(alice, call);
+  await calls.make(bob, 'shmat');
+  await calls.make(bob, 'shmat', { readOnly: true });
+  await calls.make(bob, 'read');
+}

@@ -1,0 +1,63 @@
+// The live table, the picture of each segment's pages, and memory pressure.
+
+import { type Kernel, KernelError, listSegments, type PageState, type Process, type SegmentStat } from 'sysvipc-wasm';
+import { hex } from '../calls.js';
+import { byId, element } from './dom.js';
+
+const TICKS_A_SECOND = 4;
+const MOST_CELLS = 512;
+const LOOKS = ['untouched', 'resident', 'swapped', 'locked'] as const;
+
+function row({ id, key, uid, gid, mode, size, attachments, removed, locked }: SegmentStat): HTMLElement {
+  const status = `${removed ? 'dest ' : ''}${locked ? 'locked' : ''}`;
+  const cells = [id, hex(key), `${uid}:${gid}`, mode.toString(8).padStart(3, '0'), size, attachments, status];
+  return element('tr', {}, ...cells.map((cell) => element('td', {}, String(cell))));
+}
+
+function picture({ id, locked }: SegmentStat, states: PageState[]): HTMLElement {
+  const looks = states.map((state) => (locked && state === 'resident' ? 'locked' : state));
+  const counts = LOOKS.map((look) => [looks.filter((other) => other === look).length, look]).filter(([count]) => count);
+  const cut = looks.length > MOST_CELLS ? `; the first ${MOST_CELLS} are drawn` : '';
+  return element(
+    'figure',
+    {},
+    element('figcaption', {}, `Pages of segment ${id}: ${counts.map((count) => count.join(' ')).join(', ')}${cut}`),
+    element(
+      'div',
+      { ariaHidden: 'true' },
+      ...looks.slice(0, MOST_CELLS).map((className) => element('i', { className })),
+    ),
+  );
+}
+
+/** A worker that was killed inside a call holds the lock until it is reaped, which needs this thread. */
+export function unlessLocked(action: () => unknown): void {
+  try {
+    action();
+  } catch (error) {
+    if (!(error instanceof KernelError) || error.code !== 'ERR_LOCK_TIMEOUT') throw error;
+  }
+}
+
+/** `observer` must be root, to see every segment's pages. */
+export function showSegments(kernel: Kernel, observer: Process): void {
+  let shown = '';
+  function refresh(): void {
+    const segments = listSegments(observer).map((stat) => ({ stat, states: observer.pageStates(stat.id) ?? [] }));
+    if (shown === (shown = JSON.stringify(segments))) return;
+    const none = element('tr', {}, element('td', { colSpan: 7 }, 'none: make one with shmget'));
+    byId('segments').replaceChildren(...(segments.length > 0 ? segments.map(({ stat }) => row(stat)) : [none]));
+    byId('pages').replaceChildren(...segments.map(({ stat, states }) => picture(stat, states)));
+  }
+  function swapOut(pages: number): void {
+    unlessLocked(() => {
+      kernel.reclaim(pages);
+      refresh();
+    });
+  }
+
+  const pressure = byId<HTMLInputElement>('pressure');
+  pressure.addEventListener('input', () => (byId('rate').textContent = pressure.value));
+  byId('reclaim').addEventListener('click', () => swapOut(Infinity));
+  setInterval(() => swapOut(Math.ceil(pressure.valueAsNumber / TICKS_A_SECOND)), 1000 / TICKS_A_SECOND);
+}

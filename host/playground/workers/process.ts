@@ -1,0 +1,25 @@
+// One process. It makes the visitor's calls, and may run a frame buffer program as well.
+
+import { joinKernel, type Process } from 'sysvipc-wasm';
+import { instantiate } from 'sysvipc-wasm/wasi';
+import { CALLS, type Outcome } from '../calls.js';
+import type { Birth, Request } from '../messages.js';
+
+const FRAME_MILLISECONDS = 33;
+
+async function runProgram(self: Process, file: string): Promise<void> {
+  const { exports } = await instantiate(self, await (await fetch(file)).arrayBuffer());
+  const draw = exports.draw as (seconds: number) => void;
+  setInterval(() => draw(performance.now() / 1000), FRAME_MILLISECONDS);
+}
+
+async function begin({ ticket, uid, gid, program }: Birth): Promise<void> {
+  const self = (await joinKernel(ticket)).spawn({ uid, gid, abi: 'wasm32' });
+  if (program) await runProgram(self, program);
+  onmessage = ({ data: { call, values } }: MessageEvent<Request>) =>
+    postMessage(CALLS[call].perform(self, values) satisfies Outcome);
+  postMessage(self.pid);
+}
+
+// The page hears of an error, but not of a rejection.
+onmessage = ({ data }: MessageEvent<Birth>) => begin(data).catch(reportError);

@@ -1,0 +1,70 @@
+// The benchmark's tooling. Nothing here depends on how fast anything is.
+
+import { readFileSync, writeFileSync } from 'node:fs';
+import { expect, it } from 'vitest';
+import { drawChart } from '../bench/chart.ts';
+import { runToEnd, scratchFolder } from './support/command.js';
+import { root } from './support/tools.js';
+
+const bench = (cwd, ...words) =>
+  runToEnd('npm', ['--prefix', root, 'run', '--silent', 'bench', '--', ...words], { cwd });
+const path = (name, ...rounds) => ({ name, time: Math.min(...rounds), rounds, target: 1 });
+const run = (paths, more) => ({ runtime: 'Node', empty: 2, clock: 40, paths, figures: [], ...more });
+
+it('filters paths, shows progress, adds the peer, and saves a run that can be shown again', () => {
+  const cwd = scratchFolder();
+  const words = [
+    '--quick',
+    '--filter',
+    'ipc_set',
+    '--filter',
+    'LOCK',
+    '--pglite',
+    '--save',
+    'a.json',
+    '--svg',
+    'a.svg',
+  ];
+  const { status, stdout, stderr } = bench(cwd, ...words);
+  expect([status, stderr]).toEqual([0, expect.stringContaining('hot paths, round 2 of 2')]);
+  const positive = expect.toSatisfy((value) => value > 0);
+  const { paths } = JSON.parse(readFileSync(`${cwd}/a.json`));
+  expect(paths).toMatchObject([
+    { name: 'IPC_SET', rounds: [positive, positive], pglite: positive },
+    { name: 'SHM_LOCK + SHM_UNLOCK', time: positive },
+  ]);
+  expect(readFileSync(`${cwd}/a.svg`, 'utf8')).toContain(`>${paths[0].pglite.toFixed(1)}</text>`);
+  expect(bench(cwd, '--load', 'a.json').stdout).toBe(stdout);
+});
+
+it('compares two runs, and calls a change only what lies outside their spread', () => {
+  const cwd = scratchFolder();
+  const runs = {
+    old: run([path('a', 10, 11), path('b', 10, 15), path('c', 10, 10), { name: 'gone', time: 5 }]),
+    new: run([path('a', 20, 21), path('b', 12, 12), path('c', 5, 6)]),
+  };
+  for (const [name, report] of Object.entries(runs)) writeFileSync(`${cwd}/${name}`, JSON.stringify(report));
+  expect(bench(cwd, '--compare', 'old', 'new').stdout.replace(/ +/g, ' ').split('\n').slice(-5)).toEqual([
+    'a ns 10.00 10% 20.00 5% 2.00x higher',
+    'b ns 10.00 50% 12.00 0% 1.20x within spread',
+    'c ns 10.00 0% 5.00 20% 0.50x lower',
+    'gone ns 5.00',
+    '',
+  ]);
+});
+
+it.each([
+  [['--filter', 'frob'], /--filter frob matches none of:\n {2}IPC_STAT\n.*wasi/s],
+  [['--compare', 'one'], /needs two files/],
+  [['--load', `${root}package.json`], /is not a run saved with --save/],
+  [['--save', 'missing/a.json'], /no such file/],
+])('refuses %j', (words, cause) => {
+  expect(bench(scratchFolder(), ...words)).toEqual({ status: 1, stdout: '', stderr: expect.stringMatching(cause) });
+});
+
+it('draws bars to a logarithmic scale, and names as text', () => {
+  const svg = drawChart(run([{ ...path('<a>', 10), linux: 1000 }], { chromium: run([path('<a>', 100)]) }));
+  const widths = [...svg.matchAll(/<rect x="180" y="\d+" width="([\d.]+)"/g)].map(([, width]) => Number(width));
+  expect(widths).toEqual([173.3, 346.7, 520]);
+  expect(svg).toContain('&#60;a&#62;');
+});

@@ -1,0 +1,145 @@
+// `sysvipc playground`, used as a visitor would.
+
+import { get } from 'node:http';
+import { expect, it, onTestFinished } from 'vitest';
+import { missingChromium, openInChromium } from '../support/browser.js';
+import { launch, sysvipc } from '../support/command.js';
+import { describeUnless, root } from '../support/tools.js';
+
+const serve = async () =>
+  (await launch(['playground', '--port', '0']).says('stdout', /http:\/\/127\.0\.0\.1:\d+\//))[0];
+
+it('serves its own files on loopback with the isolation headers, and nothing else', async () => {
+  const url = await serve();
+  const request = (path) => new Promise((answered) => get(url, { path }, (response) => answered(response.resume())));
+  expect((await request('/?x')).headers).toMatchObject({
+    'cross-origin-opener-policy': 'same-origin',
+    'cross-origin-embedder-policy': 'require-corp',
+  });
+  for (const path of ['/../cli.js', '/%2e%2e/cli.js', '/%']) expect((await request(path)).statusCode).toBe(404);
+  const { port } = new URL(url);
+  expect(sysvipc(['playground', '--port', port])).toMatchObject({
+    status: 1,
+    stderr: `sysvipc: cannot serve on port ${port}: address already in use\n`,
+  });
+});
+
+async function visit(viewport = { width: 1280, height: 900 }) {
+  const page = await openInChromium(await serve(), { viewport });
+  const see = (selector) => expect.poll(() => page.innerText(selector), { timeout: 30_000 });
+  await see('#log').toContain('puts(');
+  onTestFinished(async () => expect(await page.textContent('#trouble')).toBe(''));
+  const press = (name) => page.getByRole('button', { name }).click();
+  async function call(who, name, fields = {}) {
+    const before = await page.locator('#log > div').count();
+    await page.selectOption('[name=process]', { label: who });
+    await page.selectOption('[name=call]', name);
+    for (const [label, value] of Object.entries(fields)) await page.getByLabel(label, { exact: true }).fill(value);
+    await press('Make call');
+    return page.locator('#log > div').nth(before).innerText();
+  }
+  return { page, see, press, call };
+}
+
+const [ALICE, BOB] = ['alice (pid 2)', 'bob (pid 3)'];
+
+describeUnless(missingChromium, 'the playground in Chromium', () => {
+  it('makes calls as different users in workers, explains errors, and cleans up after a kill', async () => {
+    const { page, see, press, call } = await visit();
+    expect(page.workers()).toHaveLength(2);
+    expect(await call(BOB, 'IPC_RMID')).toMatch(/= -1 EPERM \(Operation not permitted\)\s+Only the segment's owner/);
+    expect(await call(BOB, 'write')).toMatch(/cannot write address 0xf7fe6000\s+This process has not attached/);
+    expect(await call(BOB, 'shmget', { Key: '7', Size: '0' })).toMatch(/EINVAL.*needs a size above 0/s);
+    expect(await call(ALICE, 'IPC_SET', { 'Owner uid': '1001', Mode: '604' })).toContain('&buf) = 0');
+    expect(await call(BOB, 'IPC_STAT')).toMatch(/uid=1001, gid=100, .*mode=0604.*shm_nattch=2/);
+    expect(await call(BOB, 'SHM_INFO')).toContain('used_ids=1, shm_tot=24, shm_rss=1');
+    expect(await call(BOB, 'IPC_INFO')).toContain('shmmni=4096');
+    await call(BOB, 'IPC_RMID');
+    await see('#segments').toMatch(/^0\s+0x0\s+1001:100\s+604\s+98304\s+2\s+dest/);
+    expect(await call(ALICE, 'shmdt')).toContain('= 0');
+    await press('Kill bob');
+    await see('#segments').toContain('none');
+    await see('#log').toContain('bob was killed');
+  });
+
+  it('shows pages, pressure, the frame buffer and the benchmark', async () => {
+    const { page, see, press, call } = await visit();
+    await press('Run benchmark');
+    await see('#chart').toMatch(/IPC_STAT\s+\d+\.\d ns/);
+    const bars = await page.locator('#chart dd span').evaluateAll((all) => all.map((bar) => bar.offsetWidth));
+    expect([bars.length, Math.max(...bars) > 100]).toEqual([10, true]);
+
+    await call(ALICE, 'touch');
+    await see('#pages').toContain('16 untouched, 8 resident');
+    await page.getByRole('slider').fill('40');
+    await see('#pages').toContain('16 untouched, 8 swapped');
+    await page.getByRole('slider').fill('0');
+    await call(ALICE, 'SHM_LOCK');
+    await call(ALICE, 'touch', { Length: '16384' });
+    await press('Swap out all');
+    await see('#pages').toContain('16 untouched, 4 swapped, 4 locked');
+    expect(await page.locator('#pages i.locked').count()).toBe(4);
+
+    /** Whether a band of the canvas changes within half a second. */
+    const moves = (top) =>
+      page.locator('canvas').evaluate(async (canvas, y) => {
+        const band = () => canvas.getContext('2d').getImageData(0, y, canvas.width, 60).data.join();
+        const before = band();
+        await new Promise((elapsed) => setTimeout(elapsed, 500));
+        return band() !== before;
+      }, top);
+    const motion = () => expect.poll(() => Promise.all([moves(20), moves(110)]), { timeout: 30_000 });
+    await press('Start the programs');
+    await motion().toEqual([true, true]);
+    await see('#pages').toContain('segment 1: 57 resident');
+    await page.screenshot({ path: `${root}build/playground.png`, fullPage: true });
+    await press('Kill sky');
+    await motion().toEqual([false, true]);
+    await press('Kill sea');
+    await see('#segments').toMatch(/230400\s+0\s*$/);
+  });
+
+  it("works by keyboard at a phone's width, and shows markup as text", async () => {
+    const { page, see } = await visit({ width: 320, height: 640 });
+    const markup = '<img src=x onerror=alert(1)>&amp;WWWWWWW';
+    async function tabTo(selector, key = 'Tab') {
+      for (let presses = 0; !(await page.evaluate((s) => document.activeElement.matches(s), selector)); presses++) {
+        expect(presses).toBeLessThan(30);
+        await page.keyboard.press(key);
+      }
+    }
+    await tabTo('[name=name]');
+    await page.keyboard.type(`${markup}\n`);
+    await see('#processes').toContain(markup);
+    await tabTo('[name=call]');
+    for (const [call, typed] of [
+      ['shmat', ''],
+      ['write', markup],
+      ['read', ''],
+    ]) {
+      await tabTo('[name=call]', 'Shift+Tab');
+      await page.keyboard.press('ArrowDown');
+      expect(await page.inputValue('[name=call]')).toBe(call);
+      await tabTo(typed ? '[maxlength="60"]' : '#fields input');
+      await page.keyboard.type(`${typed}\n`);
+      await see('#log > :last-child').toContain(`${markup} ${{ write: 'strcpy', read: 'puts' }[call] ?? call}(`);
+    }
+    expect(await page.innerText('#log > :last-child p')).toBe(JSON.stringify(markup));
+    expect(await page.evaluate(() => [document.images.length, document.documentElement.scrollWidth])).toEqual([0, 320]);
+
+    await tabTo('#processes li:last-child button', 'Shift+Tab');
+    await page.keyboard.press('Enter');
+    await see('#log').toContain(`${markup} was killed`);
+    for (const id of ['#pressure', '#reclaim', '#animate', '#measure']) await tabTo(id);
+  });
+
+  it('reports a program that faults, and a worker that cannot be loaded', async () => {
+    const { page, see, press, call } = await visit();
+    await call(ALICE, 'shmget', { Key: '0xfb0', Size: '1' });
+    await press('Start the programs');
+    await see('#log').toMatch(/sky died: .*segmentation fault: cannot write address 0xffffffe4/);
+    await page.route('**/process.js', (route) => route.abort());
+    await press('Start process');
+    await see('#log').toContain('root died: its worker could not be loaded');
+  });
+});

@@ -1,0 +1,18 @@
+/* Leaves segments of every kind that ipcs shows differently. Builds for Linux and for WASI. */
+#include "../wasi/programs/common.h"
+
+static int give(int id, uid_t uid, gid_t gid) {
+  struct shmid_ds ds;
+  shmctl(id, IPC_STAT, &ds);
+  ds.shm_perm.uid = uid;
+  ds.shm_perm.gid = gid;
+  return shmctl(id, IPC_SET, &ds);
+}
+
+int main(void) {
+  memset(attach(0x80001234, (3 << 19) + 5, 0), 1, 9000);
+  shmctl(0, SHM_LOCK, NULL);
+  shmget(5, 10, IPC_CREAT);
+  give(shmget(IPC_PRIVATE, 1023, 0604), 4242, 4294967290u);
+  return give(shmget(77, 1023 * 1024 + 1000, IPC_CREAT | 0666), 1, 1);
+}

@@ -1,0 +1,122 @@
+import * as fs from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import {
+  CLI,
+  ENVIRONMENT,
+  launch,
+  missingForWasi,
+  program,
+  runToEnd,
+  scratchFolder,
+  sysvipc,
+} from '../support/command.js';
+import { describeUnless, root } from '../support/tools.js';
+
+function newState() {
+  const folder = scratchFolder();
+  const file = `${folder}/my state`;
+  const on = (...words) => sysvipc(['--state', file, ...words]);
+  return { folder, file, on, sizes: () => JSON.parse(on('ipcs', '--json').stdout).segments.map(({ size }) => size) };
+}
+
+describe('the state file', () => {
+  it('keeps segments between commands, privately, and only when it is named', () => {
+    const { folder, file, on, sizes } = newState();
+    expect([sizes(), fs.readdirSync(folder)]).toEqual([[], []]);
+    on('ipcmk', '-M1');
+    fs.chmodSync(file, 0o666);
+    sysvipc(['ipcmk', '-M2'], { env: { SYSVIPC_STATE: file } });
+    sysvipc(['ipcmk', '-M3']);
+    sysvipc(['--state', file, 'ipcmk', '-M4'], { env: { SYSVIPC_STATE: `${folder}/other` } });
+    expect([sizes(), fs.statSync(file).mode & 0o777, fs.readdirSync(folder)]).toEqual([[1, 2, 4], 0o600, ['my state']]);
+  });
+
+  it('is written through a symbolic link', () => {
+    const { folder, file, on, sizes } = newState();
+    fs.symlinkSync('target', file);
+    for (const size of '12') on('ipcmk', '-M', size);
+    expect([sizes(), fs.readlinkSync(file), fs.readdirSync(folder)]).toEqual([
+      [1, 2],
+      'target',
+      ['my state', 'target'],
+    ]);
+  });
+
+  it('holds the old state or the new after a kill at any step, and stays usable', () => {
+    const { folder, file, on, sizes } = newState();
+    on('ipcmk', '-M1');
+    const old = fs.readFileSync(file);
+    const seen = [];
+    for (let status = null, step = 1; status === null; step++) {
+      fs.writeFileSync(file, old);
+      const words = ['-r', `${root}test/cli/die-at.cjs`, CLI, '--state', file, 'ipcmk', '-M2'];
+      ({ status } = runToEnd(process.execPath, words, { env: { ...ENVIRONMENT, DIE_AT: step } }));
+      seen.push(sizes().join('+'));
+    }
+    expect(seen.join(' ')).toMatch(/^(1 ){6,}(1\+2 ){2,}1\+2$/);
+    expect(fs.readdirSync(folder)).toEqual(['my state']);
+  });
+
+  it('loses no update when commands run at once', async () => {
+    const { file, sizes } = newState();
+    const wanted = Array.from({ length: 12 }, (_, i) => i + 1);
+    const endings = await Promise.all(wanted.map((size) => launch(['--state', file, 'ipcmk', `-M${size}`]).ended));
+    expect([new Set(endings), sizes().sort((a, b) => a - b)]).toEqual([new Set([0]), wanted]);
+  });
+
+  it.each([
+    ['empty', () => Buffer.alloc(0), 'it is empty'],
+    ['foreign', () => Buffer.from('my notes, which are long enough to hold a header\n'), 'not a'],
+    ['truncated', (bytes) => bytes.subarray(0, -5), 'truncated'],
+    ['altered', (bytes) => bytes.fill(7, 60, 61), 'damaged'],
+  ])('is refused and left alone when %s', (_, damage, cause) => {
+    const { folder, file, on } = newState();
+    on('ipcmk', '-M1');
+    const damaged = damage(fs.readFileSync(file));
+    fs.writeFileSync(file, damaged);
+    for (const words of [['ipcs'], ['ipcmk', '-M1'], ['ipcrm', '-a']]) {
+      const stderr = expect.stringMatching(`^${words[0]}: cannot read the state file ${file}: .*${cause}.*\n$`);
+      expect(on(...words)).toEqual({ status: 1, stdout: '', stderr });
+    }
+    expect([fs.readFileSync(file), fs.readdirSync(folder)]).toEqual([damaged, ['my state']]);
+  });
+
+  it('must be a regular file in a folder that exists', () => {
+    const folder = scratchFolder();
+    expect(sysvipc(['--state', folder, 'ipcmk', '-M1']).stderr).toMatch(/not a regular file\n$/);
+    expect(sysvipc(['--state', `${folder}/a/b`, 'ipcmk', '-M1']).stderr).toMatch(/cannot lock .*: no such file/);
+  });
+});
+
+describeUnless(missingForWasi(), 'the state file of a run', () => {
+  it('leaves a segment, with its bytes, for ipcs and for a later run', () => {
+    const { on, sizes } = newState();
+    on('run', program('shell'), 'put', 'kept');
+    expect([sizes(), on('run', program('shell'), 'get').stdout]).toEqual([[4096], 'kept\n']);
+  });
+
+  async function running(file) {
+    const command = launch(['--state', file, 'run', program('faults', '-O1'), 'read']);
+    await command.says('stdout', /attached/);
+    return command;
+  }
+
+  it('makes a writer wait, and say so, but not a reader', async () => {
+    const { file, sizes } = newState();
+    const first = await running(file);
+    const second = launch(['--state', file, 'ipcmk', '-M1']);
+    await second.says('stderr', new RegExp(`waiting for process ${first.child.pid}`));
+    expect(sizes()).toEqual([]);
+    first.child.stdin.end();
+    expect([await first.ended, await second.ended, sizes()]).toEqual([0, 0, [4096, 1]]);
+  });
+
+  it('is not overwritten if something else wrote it meanwhile', async () => {
+    const { file } = newState();
+    const command = await running(file);
+    fs.writeFileSync(file, 'theirs');
+    command.child.stdin.end();
+    expect([await command.ended, fs.readFileSync(file, 'utf8')]).toEqual([1, 'theirs']);
+    expect(command.text.stderr).toContain('something else changed it');
+  });
+});
