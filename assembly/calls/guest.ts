@@ -110,7 +110,8 @@ function operate<T>(operation: AtomicOperation, at: usize, first: T, second: T):
 export function atomically(base: u32, offset: u32, kind: u32, first: u64, second: u64): u64 {
   const operation = <AtomicOperation>(kind >> ATOMIC_SIZE_BITS);
   const size = 1 << (kind & ((1 << ATOMIC_SIZE_BITS) - 1));
-  const writes = operation > AtomicOperation.Load && operation < AtomicOperation.Wait;
+  const writes =
+    operation != AtomicOperation.Load && operation != AtomicOperation.Wait && operation != AtomicOperation.Notify;
   let at = ready(<u64>base + offset, 1, writes);
   if (!at) at = locate(<u64>base + offset, 1, writes);
   if (operation == AtomicOperation.Notify) return atomic.notify(at, <i32>first);

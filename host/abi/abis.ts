@@ -1,11 +1,12 @@
 // Each guest ABI's system call numbers and conventions.
 
 import { AbiId } from '../../assembly/shared/protocol.js';
+import { namesOf } from '../enums.js';
 
 export type Abi = keyof typeof AbiId;
 
 /** In the order of `AbiId`. @internal */
-export const ABI_NAMES = Object.keys(AbiId).filter((name) => Number.isNaN(Number(name))) as Abi[];
+export const ABI_NAMES = namesOf(AbiId);
 
 /** @internal */
 export interface Convention {

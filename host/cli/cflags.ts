@@ -13,6 +13,10 @@ const FLAGS = [
   '-D__thread=',
   // Stops <unistd.h> from deprecating getpid, which <sys/ipc.h> provides.
   '-D_WASI_EMULATED_GETPID',
+  // Linux's 8 MiB of stack instead of 64 KiB, placed so that overflowing it faults. With -c this goes unused.
+  '--start-no-unused-arguments',
+  '-Wl,--stack-first,-z,stack-size=8388608',
+  '--end-no-unused-arguments',
 ];
 
 /** The shell splits the output of `$(...)` at spaces and expands its wildcards, and no quoting prevents that. */

@@ -11,6 +11,7 @@ export interface Command {
   /** What follows the command's name, a line for each form. */
   readonly usage: readonly string[];
   readonly options: Options;
+  readonly usesState?: boolean;
   /** More lines for `--help`. */
   readonly notes?: readonly string[];
   /** `state` is the file that keeps the segments, if there is one. */

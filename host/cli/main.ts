@@ -25,8 +25,9 @@ function printHelp(name: string | undefined): void {
     print('Usage: sysvipc [OPTIONS] COMMAND [ARGS]', '', "Linux's System V shared memory, in WebAssembly.", '');
     return print('Commands:', ...commands, '', 'Options:', ...describeOptions(OPTIONS), '', 'Each command has --help.');
   }
-  const { summary, usage, options, notes } = COMMANDS[name];
-  print(...usage.map((form, i) => `${i ? '      ' : 'Usage:'} sysvipc ${name} ${form}`.trimEnd()), '');
+  const { summary, usage, options, usesState, notes } = COMMANDS[name];
+  const start = `sysvipc ${usesState ? '[--state FILE] ' : ''}${name}`;
+  print(...usage.map((form, i) => `${i ? '      ' : 'Usage:'} ${start} ${form}`.trimEnd()), '');
   print(`${summary[0].toUpperCase()}${summary.slice(1)}.`, '', 'Options:', ...describeOptions(options));
   if (notes) print('', ...notes);
 }

@@ -2,6 +2,7 @@
 
 import { Section } from '../../assembly/shared/protocol.js';
 import { wrongType } from '../arguments.js';
+import { namesOf } from '../enums.js';
 import { KernelError } from '../errors.js';
 
 /** The rows of each `Section`. */
@@ -21,7 +22,7 @@ const PAGES_LENGTH_AT = 24;
 const HEADER_SIZE = 32;
 const BLOCK = 16;
 
-export const SECTIONS = Object.keys(Section).filter((name) => Number.isNaN(Number(name)));
+export const SECTIONS = namesOf(Section);
 
 export function damaged(what: string): KernelError {
   return new KernelError('ERR_SNAPSHOT_INVALID', `the snapshot is damaged: ${what}`);

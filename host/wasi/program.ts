@@ -77,7 +77,7 @@ export async function instantiate(
   });
   const { [MEMORY_EXPORT]: memory, [START_EXPORT]: start } = instance.exports;
   if (memory instanceof WebAssembly.Memory) space.memory = memory;
-  process.bind({ memory: space.memory });
+  process.bind({ memory: space.memory ?? new Uint8Array(0) });
   if (typeof start === 'function') start();
   return instance;
 }

@@ -8,8 +8,8 @@ export function viewOf(bytes: Uint8Array): DataView {
 }
 
 export class Space {
-  /** Known once the program has been instantiated, which is before any of it runs. */
-  memory = new WebAssembly.Memory({ initial: 0, maximum: 0 });
+  /** If it has one. Known once the program has been instantiated, which is before any of it runs. */
+  memory: WebAssembly.Memory | undefined;
   #bytes = new Uint8Array(0);
 
   constructor(readonly handle: Handle) {}
@@ -17,7 +17,7 @@ export class Space {
   /** The program's own memory: at least `end` bytes of it, if it has so many. */
   own(end: number): Uint8Array {
     // Growing empties the old view, or leaves it too short.
-    if (end >= this.#bytes.length) this.#bytes = new Uint8Array(this.memory.buffer);
+    if (end >= this.#bytes.length && this.memory) this.#bytes = new Uint8Array(this.memory.buffer);
     return this.#bytes;
   }
 

@@ -22,7 +22,7 @@ export function unsigned(argument: Argument): number {
 function growTo(space: Space, end: number): boolean {
   const pages = Math.ceil(end / WASM_PAGE_SIZE);
   const missing = pages - space.own(end).length / WASM_PAGE_SIZE;
-  if (pages > MAX_PRIVATE_PAGES) return false;
+  if (pages > MAX_PRIVATE_PAGES || !space.memory) return false;
   try {
     if (missing > 0) space.memory.grow(missing);
     return true;

@@ -1,5 +1,5 @@
 import { cpSync, existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { createKernel } from 'sysvipc-wasm';
+import { createKernel, listSegments } from 'sysvipc-wasm';
 import { describe, expect, it } from 'vitest';
 import { CLI, launch, missingForWasi, program, runToEnd, scratchFolder, sysvipc } from '../support/command.js';
 import { describeUnless, root } from '../support/tools.js';
@@ -11,7 +11,7 @@ describe('the command line', () => {
     (words) => {
       expect(sysvipc([...words, '--help'])).toEqual({
         status: 0,
-        stdout: expect.stringMatching(`^Usage: sysvipc ${words.join()}[^]*-h, --help`),
+        stdout: expect.stringMatching(`^Usage: sysvipc .*${words.join()}[^]*-h, --help`),
         stderr: '',
       });
     },
@@ -122,6 +122,19 @@ describeUnless(missingForWasi(), 'sysvipc run', () => {
     expect(runToEnd('bash', ['-c', script, process.execPath, CLI, program('shell')]).stdout).toBe('200000\n141\n');
   });
 
+  it('saves a whole state when Ctrl-C stops programs in the middle of their calls', async () => {
+    const state = `${scratchFolder()}/state`;
+    const churn = [program('faults', '-O1'), 'churn'];
+    for (let round = 0; round < 6; round++) {
+      const command = launch(['--state', state, 'run', ...churn, ':', ...churn, ':', ...churn]);
+      await command.says('stdout', /(attached 0\n){3}/);
+      command.child.kill('SIGINT');
+      expect([await command.ended, command.text.stderr]).toEqual(['SIGINT', '']);
+      const kernel = await createKernel({ restore: readFileSync(state) });
+      expect([kernel.check(), listSegments(kernel.spawn())]).toMatchObject([[], [{ attachments: 0 }]]);
+    }
+  });
+
   it.each([
     ['exit', 0],
     ['readonly', 139],
@@ -137,7 +150,6 @@ describeUnless(missingForWasi(), 'sysvipc run', () => {
     expect(await command.ended).toBe(ending);
     const kernel = await createKernel({ restore: readFileSync(state) });
     expect([kernel.process(1), kernel.check()]).toEqual([undefined, []]);
-    const [, line] = kernel.spawn().readProc('/proc/sysvipc/shm').split('\n');
-    expect(line.trim().split(/ +/).slice(0, 7)).toEqual(['4660', '0', '600', '4096', '1', '1', '0']);
+    expect(listSegments(kernel.spawn())).toMatchObject([{ lastPid: 1, attachments: 0, detachedAt: expect.any(Date) }]);
   });
 });

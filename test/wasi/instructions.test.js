@@ -3,7 +3,7 @@
 import { Worker } from 'node:worker_threads';
 import { once } from 'node:events';
 import { PROT_NONE, PROT_READ, SHM_RDONLY } from 'sysvipc-wasm';
-import { isSegmentationFault } from 'sysvipc-wasm/wasi';
+import { instantiate, isSegmentationFault } from 'sysvipc-wasm/wasi';
 import { expect, it } from 'vitest';
 import { CREATE, PAGE, usage } from '../support/calls.js';
 import { accessAt, ACCESSES, AREA, assemble, HIGH, observe, processWithArea, rewritten, threeWays } from './modules.js';
@@ -100,6 +100,18 @@ it("follows the process's mappings as they change, and reaches no other process'
   p.exit();
   kernel.spawn({ abi: 'wasm32' }).shmat(1, HIGH);
   expect(() => mine['i32.load @ 0'](HIGH + PAGE, 0n, 0n)).toThrow('the process has exited');
+});
+
+it('holds a module that imports the accessors itself to the same rules', async () => {
+  const { p } = await processWithArea();
+  const forged = assemble(`(module
+    (func (export "atomically") (import "sysvipc:accessors" "atomically") (param i32 i32 i32 i64 i64) (result i64)))`);
+  const { atomically } = (await instantiate(p, forged)).exports;
+  p.mprotect(HIGH, PAGE, PROT_READ);
+  for (const kind of [44, 255, -1]) expect(faultOf(() => atomically(HIGH, 0, kind, 1n, 1n))).toBe('write 90000000');
+  for (const table of [4096, 8192]) expect(faultOf(() => atomically(table, 0, 2, 0n, 0n))).toMatch(/^read/);
+  const other = assemble('(module (import "sysvipc:accessors" "bindGuest" (func (param i32 i32))))');
+  await expect(instantiate(p, other)).rejects.toThrow(WebAssembly.LinkError);
 });
 
 it('waits on a segment until another thread notifies, and wakes one that waits', async () => {

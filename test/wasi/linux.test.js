@@ -81,6 +81,7 @@ describeUnless(missingForWasi() ?? missingForLinux(), 'C programs beside Linux',
     ['failed', 139, 'cannot write address 0xffffffff'],
     ['wild', 139, 'segmentation fault: memory access out of bounds in poke'],
     ['recurse', 139, 'segmentation fault'],
+    ['overflow', 139, 'segmentation fault: cannot write address 0xff'],
     ['divide', 136, 'arithmetic exception'],
     ['abort', 134, 'aborted: unreachable in abort'],
   ])('die of the same fault: %s', (fault, status, message) => {

@@ -15,9 +15,10 @@ export const ipcmk: Command = {
   summary: 'create a segment with a random key',
   usage: ['-M SIZE [-p MODE]'],
   options: OPTIONS,
+  usesState: true,
   notes: [
     'SIZE may end in K, M, G or KiB, MiB, GiB for powers of 1024, or in KB, MB, GB for powers of 1000.',
-    'Without a state file the segment ends with the command: see sysvipc --help.',
+    'Without --state or $SYSVIPC_STATE, the segment ends with the command.',
   ],
   async run(args, state) {
     const { options } = parseOptions(OPTIONS, args);

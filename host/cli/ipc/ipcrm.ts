@@ -62,6 +62,7 @@ export const ipcrm: Command = {
   summary: 'remove segments',
   usage: ['[OPTIONS]', 'shm ID...'],
   options: OPTIONS,
+  usesState: true,
   async run(args, state) {
     const oldForm = args[0] === 'shm';
     const steps = oldForm ? stepsFromIds(args.slice(1)) : stepsFromOptions(args);

@@ -25,6 +25,7 @@ export const ipcs: Command = {
   summary: 'show segments, limits or totals',
   usage: ['[OPTIONS]'],
   options: OPTIONS,
+  usesState: true,
   async run(args, state) {
     const { options } = parseOptions(OPTIONS, args);
     const last = <T extends string>(...names: T[]): T | undefined =>

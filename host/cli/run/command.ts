@@ -23,14 +23,15 @@ interface Running {
   status: Promise<number>;
 }
 
-/** A worker exits its own process, unless it was stopped or crashed. Doing this twice is harmless. */
-function clearAway(kernel: Kernel, { ticket, pid }: Job): void {
-  kernel.reap(ticket);
-  kernel.process(pid)?.exit();
+/** The worker starts its own process, so that reaping it is all the cleaning up there is. This keeps pids in order. */
+function nextPid(kernel: Kernel): number {
+  const placeholder = kernel.spawn();
+  placeholder.exit();
+  return placeholder.pid;
 }
 
-function start(kernel: Kernel, { credentials, ...program }: Program): Running {
-  const job: Job = { ...program, ticket: kernel.share(), pid: kernel.spawn({ ...credentials, abi: 'wasm32' }).pid };
+function start(kernel: Kernel, program: Program): Running {
+  const job: Job = { ...program, ticket: kernel.share(), pid: nextPid(kernel) };
   // The worker's own streams carry only Node's warning that WASI is experimental, and are dropped.
   const worker = new Worker(new URL('run-worker.js', import.meta.url), {
     workerData: job,
@@ -40,7 +41,7 @@ function start(kernel: Kernel, { credentials, ...program }: Program): Running {
   });
   const status = new Promise<number>((ended) => {
     worker.once('exit', (code) => {
-      clearAway(kernel, job);
+      kernel.reap(job.ticket);
       ended(code);
     });
     worker.once('error', (error) => {
@@ -57,7 +58,7 @@ async function runAll(kernel: Kernel, programs: Program[]): Promise<Ending> {
   const outcome = await Promise.race([Promise.all(running.map(({ status }) => status)), interrupted]);
   const stopped = Promise.all(running.map(({ worker }) => worker.terminate()));
   await Promise.race([stopped, sleep(STOP_MILLISECONDS, undefined, { ref: false })]);
-  for (const { job } of running) clearAway(kernel, job);
+  for (const { job } of running) kernel.reap(job.ticket);
   return typeof outcome === 'string' ? outcome : (outcome.find((status) => status !== 0) ?? 0);
 }
 
@@ -65,6 +66,7 @@ export const run: Command = {
   summary: 'run WASI programs side by side on one kernel',
   usage: ['[OPTIONS] A.wasm [ARGS] [: [OPTIONS] B.wasm [ARGS]]...'],
   options: OPTIONS,
+  usesState: true,
   notes: [
     'Options apply to the program that follows them. A program starts with no variables and no directories.',
     'The exit status is that of the first program in the list that failed: 139 for a segmentation fault.',

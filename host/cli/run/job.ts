@@ -1,6 +1,6 @@
 // What the command and a program's worker tell each other.
 
-import type { Ticket } from 'sysvipc-wasm';
+import type { Credentials, Ticket } from 'sysvipc-wasm';
 
 export interface Job {
   module: WebAssembly.Module;
@@ -10,6 +10,7 @@ export interface Job {
   /** The host's folders, by the names that the program sees. */
   preopens: Record<string, string>;
   trace: boolean;
+  credentials: Credentials;
   ticket: Ticket;
   pid: number;
 }

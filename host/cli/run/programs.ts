@@ -1,7 +1,6 @@
 // From the words after `run` to programs that are ready to start.
 
 import { readFileSync, statSync } from 'node:fs';
-import type { Credentials } from 'sysvipc-wasm';
 import { compile } from 'sysvipc-wasm/wasi';
 import { caller } from '../caller.js';
 import { type Options, parseOptions, wholeNumber } from '../options.js';
@@ -16,9 +15,7 @@ export const OPTIONS = {
   trace: { help: 'print the shared memory calls of all programs on standard error' },
 } satisfies Options;
 
-export interface Program extends Omit<Job, 'ticket' | 'pid'> {
-  credentials: Credentials;
-}
+export type Program = Omit<Job, 'ticket' | 'pid'>;
 
 type Request = Omit<Program, 'module'>;
 

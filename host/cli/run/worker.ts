@@ -8,7 +8,7 @@ import { report } from '../output.js';
 import { type Job, NOT_EXECUTABLE, statusFor } from './job.js';
 import { withPrivateStdio } from './stdio.js';
 
-const { module, args, env, preopens, trace, ticket, pid } = workerData as Job;
+const { module, args, env, preopens, trace, credentials, ticket, pid } = workerData as Job;
 
 /** What Linux would make of the same mistake. */
 function verdictOn(error: Error): [status: number, text: string] {
@@ -42,7 +42,9 @@ async function runProgram(self: Process): Promise<number> {
   }
 }
 
-const self = (await joinKernel(ticket)).process(pid) as Process;
+// No lock holder dies unless all programs are being stopped, whereas Ctrl-Z can hold one up for any time.
+const kernel = await joinKernel(ticket, { lockTimeout: Infinity });
+const self = kernel.spawn({ ...credentials, pid, abi: 'wasm32' });
 const status = await runProgram(self);
 self.exit();
 if (trace) report(`[pid ${pid}] +++ exited with ${status} +++`);
