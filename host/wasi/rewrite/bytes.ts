@@ -79,15 +79,19 @@ export class Writer {
     this.#bytes = new Uint8Array(capacity);
   }
 
-  #reserve(extra: number): void {
-    if (this.length + extra <= this.#bytes.length) return;
+  clear(): this {
+    this.length = 0;
+    return this;
+  }
+
+  #grow(extra: number): void {
     const larger = new Uint8Array(2 * (this.length + extra));
     larger.set(this.#bytes);
     this.#bytes = larger;
   }
 
   byte(value: number): this {
-    this.#reserve(1);
+    if (this.length === this.#bytes.length) this.#grow(1);
     this.#bytes[this.length++] = value;
     return this;
   }
@@ -103,12 +107,16 @@ export class Writer {
   }
 
   copy(source: Uint8Array, start = 0, end = source.length): this {
-    this.#reserve(end - start);
+    if (this.length + end - start > this.#bytes.length) this.#grow(end - start);
     const bytes = this.#bytes;
     if (end - start > SHORT_COPY) bytes.set(source.subarray(start, end), this.length);
     else for (let from = start, to = this.length; from < end; from++, to++) bytes[to] = source[from];
     this.length += end - start;
     return this;
+  }
+
+  append(other: Writer): this {
+    return this.copy(other.#bytes, 0, other.length);
   }
 
   sized(content: Uint8Array): this {

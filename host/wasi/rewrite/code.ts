@@ -18,12 +18,15 @@ export class CodeRewriter {
   #hintedFunctions = 0;
 
   // About the function being rewritten.
+  readonly #head = new Writer();
   readonly #body = new Writer();
   /** Where in `#body` each added `if` stands. */
   #branches: number[] = [];
   #declaredLocals = 0;
   /** The spare locals that it uses, in the order of their indexes. */
   #spares: number[] = [];
+  /** The index of each spare local; -1 until it is used. */
+  readonly #spareIndexes = new Int32Array(SPARE_TYPES.length);
 
   // About the instruction being rewritten.
   #immediate = 0;
@@ -51,17 +54,18 @@ export class CodeRewriter {
       skipType(input);
     }
     const code = input.at;
-    this.#body.length = 0;
     this.#branches = [];
     this.#spares = [];
-    this.#instructions(input, this.#body, false);
+    this.#spareIndexes.fill(-1);
+    this.#instructions(input, this.#body.clear(), false);
 
-    const head = new Writer(64).u32(groups + this.#spares.length).copy(input.bytes, declarations, code);
+    const head = this.#head.clear();
+    head.u32(groups + this.#spares.length).copy(input.bytes, declarations, code);
     for (const spare of this.#spares) head.byte(1).byte(SPARE_TYPES[spare]);
     output
       .u32(head.length + this.#body.length)
-      .copy(head.result())
-      .copy(this.#body.result());
+      .append(head)
+      .append(this.#body);
     if (this.#branches.length === 0) return;
     this.#hintedFunctions++;
     this.#hints.u32(this.renumber(index)).u32(this.#branches.length);
@@ -74,7 +78,7 @@ export class CodeRewriter {
 
   /** The content of a branch hint section, which lets an engine keep the accessor calls out of the way. */
   hints(): Uint8Array {
-    return new Writer().u32(this.#hintedFunctions).copy(this.#hints.result()).result();
+    return new Writer().u32(this.#hintedFunctions).append(this.#hints).result();
   }
 
   #instructions(input: Reader, output: Writer, untilEnd: boolean): void {
@@ -138,8 +142,8 @@ export class CodeRewriter {
   }
 
   #spareLocal(spare: number): number {
-    const position = this.#spares.indexOf(spare);
-    return this.#declaredLocals + (position < 0 ? this.#spares.push(spare) - 1 : position);
+    if (this.#spareIndexes[spare] < 0) this.#spareIndexes[spare] = this.#declaredLocals + this.#spares.push(spare) - 1;
+    return this.#spareIndexes[spare];
   }
 
   /** The instruction lies between `start` and where `input` stands. */
