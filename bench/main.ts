@@ -43,12 +43,15 @@ function load(name: string): Report {
   const text = readFileSync(pathOf(name), 'utf8');
   try {
     const report: Report = JSON.parse(text.replace(/^\uFEFF/, ''));
-    const rows = [...report.paths, ...report.figures];
-    if (typeof report.empty === 'number' && rows.every((row) => typeof row.name === 'string')) return report;
-  } catch {
-    // Reported below.
+    const hasNames = (rows: { name?: unknown }[]): boolean =>
+      Array.isArray(rows) && rows.every((row) => typeof row?.name === 'string');
+    if (typeof report?.empty === 'number' && hasNames(report.paths) && hasNames(report.figures)) return report;
+    throw new Error('it needs empty, paths and figures');
+  } catch (error) {
+    throw new Error(`${name} is not a run saved with --save, as JSON in UTF-8: ${(error as Error).message}`, {
+      cause: error,
+    });
   }
-  throw new Error(`${name} is not a run saved with --save`);
 }
 
 async function main(): Promise<void> {

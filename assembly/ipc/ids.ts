@@ -13,7 +13,7 @@ import { put } from '../sync/journal';
 import { Namespace } from './namespace';
 import { homeOf, IpcObject } from './object';
 
-export const INDEX_BITS: u32 = 15;
+const INDEX_BITS: u32 = 15;
 export const MAX_OBJECTS: u32 = 1 << INDEX_BITS;
 export const SEQUENCE_LIMIT: u32 = i32.MAX_VALUE >> INDEX_BITS;
 const MIN_CYCLE: u32 = 64;

@@ -6,7 +6,7 @@ import { addressOf } from './layout';
 import { allocate, hasRoom, pool } from './pool';
 
 /** A multiple of three, so that no line of an id map straddles two cells. */
-export const CELL_WORDS: u32 = 12;
+const CELL_WORDS: u32 = 12;
 export const CELL_SIZE: usize = offsetof<Cell>() + CELL_WORDS * 4;
 /** No list has more cells. Bounds the walk of a reader that races a writer. */
 export const MAX_CELLS: u32 = 128;

@@ -62,4 +62,4 @@ async function main(words: string[]): Promise<Ending> {
 const ending = await main(process.argv.slice(2));
 if (typeof ending === 'number') process.exitCode = ending;
 // Unlike exiting, this does not wait for a worker that is blocked in a system call.
-else process.removeAllListeners(ending).kill(process.pid, ending);
+else process.kill(process.pid, ending);

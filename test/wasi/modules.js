@@ -101,7 +101,7 @@ add('memory.atomic.wait32', ['i32', 'timeout'], 'i32');
 add('memory.atomic.wait64', ['i64', 'timeout'], 'i32');
 
 /** An operand of a type, made from an i64 expression. */
-export const fromBits = (type, bits) =>
+const fromBits = (type, bits) =>
   ({
     i32: `(i32.wrap_i64 ${bits})`,
     i64: bits,
@@ -112,7 +112,7 @@ export const fromBits = (type, bits) =>
   })[type];
 
 /** An i64 that depends on every bit of an expression. Needs a v128 local named $vector. */
-export const toBits = (type, value) =>
+const toBits = (type, value) =>
   ({
     undefined: `(block (result i64) ${value} (i64.const 0))`,
     i32: `(i64.extend_i32_u ${value})`,

@@ -1,7 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-export const newFlags = () => new Int32Array(new SharedArrayBuffer(16));
+const newFlags = () => new Int32Array(new SharedArrayBuffer(16));
 
 /** Starts one of the jobs in a real worker. */
 export function hire(kernel, job, data, flags = newFlags()) {

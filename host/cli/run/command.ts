@@ -74,6 +74,11 @@ export const run: Command = {
   async run(args, state) {
     for (const flag of engineFlags()) setFlagsFromString(flag);
     const programs = await programsFrom(args);
-    return changeState(state, (kernel) => runAll(kernel, programs));
+    try {
+      return await changeState(state, (kernel) => runAll(kernel, programs));
+    } finally {
+      // Only now, so that a second Ctrl-C does not cut the saving short.
+      for (const signal of SIGNALS) process.removeAllListeners(signal);
+    }
   },
 };

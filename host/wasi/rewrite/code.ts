@@ -9,6 +9,8 @@ import { Hole, I32_CONST, I32_GE_S, I32_LT_U, IF, MEMORY_INIT, SPARE_TYPES, TEMP
 const HAS_MEMORY_INDEX = 0x40;
 /** The kinds of `try_table` clause below this one name a tag. */
 const CATCH_ALL = 2;
+/** A branch hint: its length, and that the branch is taken. */
+const LIKELY = Uint8Array.of(1, 1);
 
 export class CodeRewriter {
   /** Whether any function so far has a `memory.init`. */
@@ -69,11 +71,7 @@ export class CodeRewriter {
     if (this.#branches.length === 0) return;
     this.#hintedFunctions++;
     this.#hints.u32(this.renumber(index)).u32(this.#branches.length);
-    for (const branch of this.#branches)
-      this.#hints
-        .u32(head.length + branch)
-        .byte(1)
-        .byte(1);
+    for (const branch of this.#branches) this.#hints.u32(head.length + branch).copy(LIKELY);
   }
 
   /** The content of a branch hint section, which lets an engine keep the accessor calls out of the way. */
@@ -157,12 +155,14 @@ export class CodeRewriter {
       else if (part === Hole.Immediate) output.s32(this.#immediate | 0);
       else if (part === Hole.Lane) output.byte(this.#lane);
       else if (part === Hole.LikelyIf) this.#branches.push(output.byte(IF).length - 1);
-      else if (this.#immediate === 0) output.byte(I32_CONST).byte(0).byte(I32_GE_S);
-      else
-        output
-          .byte(I32_CONST)
-          .s32(Math.max(ATTACHMENTS_START - this.#immediate, 0))
-          .byte(I32_LT_U);
+      else this.#testAddress(output);
     }
+  }
+
+  /** Compares the address with 2 GiB less the offset, which cannot overflow as their sum could. */
+  #testAddress(output: Writer): void {
+    const limit = Math.max(ATTACHMENTS_START - this.#immediate, 0);
+    if (limit === ATTACHMENTS_START) output.byte(I32_CONST).s32(0).byte(I32_GE_S);
+    else output.byte(I32_CONST).s32(limit).byte(I32_LT_U);
   }
 }
