@@ -1,7 +1,7 @@
 // The figures beside the hot paths that need only one thread of Node.
 
 import { createKernel, IPC_PRIVATE, IPC_RMID, type Kernel } from 'sysvipc-wasm';
-import { repeated, type Timer } from './measure.js';
+import { repeated, Timer } from './measure.js';
 import { emptyCall, fail, translating } from './paths.js';
 import type { Figure } from './report.js';
 import type { Subject } from './rounds.js';
@@ -16,7 +16,8 @@ export function dataFigures(timer: Timer, { process: p }: Subject): Figure[] {
   const [read, slice] = [repeated(() => p.read(address, MIB)), repeated(() => source.slice())];
   const figures = [
     { name: 'write 1 MiB', ...timer.ratio(write, set), unit: 'x set()', target: 1.2 },
-    { name: 'read 1 MiB', ...timer.ratio(read, slice), unit: 'x slice()', target: 1.2 },
+    // Both allocate, and memory that is fresh from the system takes many times the copy to fault in.
+    { name: 'read 1 MiB', ...new Timer(400, 'min').ratio(read, slice), unit: 'x slice()', target: 1.2 },
     { name: 'translate', ...timer.ratio(translating(p, address), emptyCall), unit: 'empty calls', target: 3 },
   ];
   p.shmdt(address);

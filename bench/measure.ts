@@ -37,30 +37,34 @@ function batchSize(loop: Loop): number {
 }
 
 export class Timer {
-  constructor(private readonly milliseconds = 80) {}
+  /** `statistic` picks a round's figure from its samples. */
+  constructor(
+    private readonly milliseconds = 80,
+    private readonly statistic: 'p50' | 'min' = 'p50',
+  ) {}
 
   #bench(task: () => unknown, time: number): Bench {
     return new Bench({ time, warmup: false, iterations: 3, throws: true }).add('', task);
   }
 
-  /** The median nanoseconds for one operation. */
+  /** Nanoseconds for one operation. */
   time(loop: Loop): number {
     this.#bench(() => loop(8), this.milliseconds / 2).runSync();
     const count = batchSize(loop);
-    return nanosecondsOf(this.#bench(() => loop(count), this.milliseconds).runSync()) / count;
+    return this.#nanosecondsOf(this.#bench(() => loop(count), this.milliseconds).runSync()) / count;
   }
 
   async timeAsync(task: () => Promise<unknown>): Promise<number> {
-    return nanosecondsOf(await this.#bench(task, this.milliseconds).run());
+    return this.#nanosecondsOf(await this.#bench(task, this.milliseconds).run());
   }
 
   /** The two take turns, since a shared machine changes speed from second to second. */
   ratio(loop: Loop, floor: Loop): Measured {
     return ratioOf(Array.from({ length: RATIO_ROUNDS }, () => [this.time(loop), this.time(floor)]));
   }
-}
 
-function nanosecondsOf([{ result }]: Bench['tasks']): number {
-  if (result.state !== 'completed') throw new Error(`a benchmark ended as ${result.state}`);
-  return result.latency.p50 * 1e6;
+  #nanosecondsOf([{ result }]: Bench['tasks']): number {
+    if (result.state !== 'completed') throw new Error(`a benchmark ended as ${result.state}`);
+    return result.latency[this.statistic] * 1e6;
+  }
 }
