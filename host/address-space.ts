@@ -53,8 +53,7 @@ export function attachPlaced(
 ): number {
   const { link, task, serial } = handle;
   if (!space.place) return link.exports.shmat(task, serial, shmid, low, high, flags, 0);
-  let addr = 0;
-  const [length, prot] = link.exchange(() => (addr = link.exports.shmat(task, serial, shmid, low, high, flags, 1)));
+  const [addr, [length, prot]] = link.request(() => link.exports.shmat(task, serial, shmid, low, high, flags, 1));
   if (addr < 0) return addr;
   const fixed = (low | high) !== 0;
   const answer = space.place({ pid, shmid, addr, length, prot, fixed, replace: (flags & SHM_REMAP) !== 0 });

@@ -121,12 +121,16 @@ export class Link {
     return exports;
   }
 
-  /** Runs a call that takes its `input` one number at a time, and returns the numbers that it emits. */
-  exchange(call: () => void, input: readonly number[] = []): number[] {
+  /** Runs a call that takes its `input` one number at a time. Returns its result and the numbers that it emits. */
+  request<T>(call: () => T, input: readonly number[] = []): [result: T, output: number[]] {
     const output: number[] = [];
     Object.assign(this.channels, { input, taken: 0, output });
-    call();
-    return output;
+    return [call(), output];
+  }
+
+  /** `request`, for a call that has no result. */
+  exchange(call: () => void, input?: readonly number[]): number[] {
+    return this.request(call, input)[1];
   }
 
   /** The changes to watched mappings that the embedder has not yet heard of, oldest first. */

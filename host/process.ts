@@ -237,9 +237,8 @@ export class Process {
 
   /** The state of each page of a segment that this process may read, attached or not; `null` and `errno` on failure. */
   pageStates(id: number): PageState[] | null {
-    let result = -EINVAL;
-    const states = this.#handle.link.exchange(
-      () => isInt(id) && (result = this.#exports.pageStates(this.#task, this.#serial, id)),
+    const [result, states] = this.#handle.link.request(() =>
+      isInt(id) ? this.#exports.pageStates(this.#task, this.#serial, id) : -EINVAL,
     );
     if (result >= 0) return states.map((state) => PAGE_STATES[state]);
     this.#refuse(-result);

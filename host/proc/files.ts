@@ -30,8 +30,7 @@ function sysctlFile({ link: { exports }, task, serial }: Handle, name: Sysctl): 
 function idFile({ link, task, serial }: Handle, pid: number, file: IdFile): ProcFile {
   return {
     read() {
-      let result = 0;
-      const values = link.exchange(() => (result = link.exports.getIdFile(task, serial, pid, file)));
+      const [result, values] = link.request(() => link.exports.getIdFile(task, serial, pid, file));
       if (result < 0) return result;
       if (file === IdFile.setgroups) return values[0] ? 'allow\n' : 'deny\n';
       return formatIdMap(values);
@@ -40,12 +39,8 @@ function idFile({ link, task, serial }: Handle, pid: number, file: IdFile): Proc
       if (file === IdFile.setgroups) return link.exports.setIdFile(task, serial, pid, file, parseSetgroups(text));
       const tooLong = text.length >= PAGE_SIZE;
       const values = tooLong ? [] : parseIdMap(text);
-      let result = 0;
-      link.exchange(
-        () => (result = link.exports.setIdFile(task, serial, pid, file, tooLong ? -1 : values.length / 3)),
-        values,
-      );
-      return result;
+      const lines = tooLong ? -1 : values.length / 3;
+      return link.request(() => link.exports.setIdFile(task, serial, pid, file, lines), values)[0];
     },
   };
 }

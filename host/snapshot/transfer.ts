@@ -83,8 +83,7 @@ export function restoreSnapshot(link: Link, contents: Contents): void {
   let done = 0;
   tables.forEach((rows, section) =>
     rows.forEach((row, number) => {
-      let data = 0;
-      link.exchange(() => (data = link.exports.restore(section, number) >>> 0), row);
+      const [data] = link.request(() => link.exports.restore(section, number) >>> 0, row);
       for (const run of section === Section.segments ? runsOf(link, row, data) : []) {
         copyBytes(pages.subarray(done, (done += run.length)), run, 0);
       }
