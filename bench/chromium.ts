@@ -1,9 +1,8 @@
 // The same measurements in headless Chromium.
 
 import { build } from 'esbuild';
-import { spawnSync } from 'node:child_process';
-import { chromium } from 'playwright-core';
 import { serveFolder } from '../host/cli/server.js';
+import { chromiumPath, launchChromium } from './browser.js';
 import type * as page from './page.js';
 import { notice } from './progress.js';
 import type { Report } from './report.js';
@@ -13,12 +12,11 @@ import type { Inputs } from './wasi/inputs.js';
 const FOLDER = 'build/bench/page';
 
 export async function measureChromium(plan: Plan, inputs: Inputs | undefined): Promise<Report | undefined> {
-  const executablePath = process.env.CHROMIUM ?? spawnSync('which', ['chromium'], { encoding: 'utf8' }).stdout?.trim();
-  if (!executablePath) return void notice("Chromium's figures are missing: apt-get install chromium, or set CHROMIUM");
+  if (!chromiumPath) return void notice("Chromium's figures are missing: apt-get install chromium, or set CHROMIUM");
   await build({ entryPoints: ['bench/page.ts'], bundle: true, format: 'esm', outdir: FOLDER });
   const { server, url } = await serveFolder(FOLDER, 0);
   try {
-    const browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+    const browser = await launchChromium();
     try {
       // The server's content policy forbids evaluating sql.js.
       const tab = await browser.newPage({ bypassCSP: true });

@@ -31,3 +31,7 @@ export function bytesToOverwrite(length: number): Uint8Array {
     ? new Uint8Array(nodeBuffer.allocUnsafeSlow(length).buffer, 0, length)
     : new Uint8Array(length);
 }
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}

@@ -22,7 +22,7 @@ const COMMANDS: Constant[] = [
   'SHM_STAT_ANY',
 ];
 
-const hex = (value: number): string => `0x${(value >>> 0).toString(16)}`;
+export const hex = (value: number): string => `0x${(value >>> 0).toString(16)}`;
 const pointer = (value: number): string => (value === 0 ? 'NULL' : hex(value));
 
 function flagNames(flags: number, known: Constant[]): string[] {

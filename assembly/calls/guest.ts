@@ -1,14 +1,11 @@
 // The accessors that a rewritten WebAssembly program calls for addresses from 2 GiB up. Each program has an instance
 // of its own, bound to its process, so nothing that it passes can name another. A fault throws.
 
-import { bindProcess, locate, ready } from '../mm/guest';
+import { locate, ready } from '../mm/guest';
 import { ATOMIC_SIZE_BITS, AtomicOperation } from '../shared/protocol';
 import { reply } from '../sync/threads';
-import { Task } from '../task/task';
 
-export function bindGuest(task: Task, serial: u32): void {
-  bindProcess(task, serial);
-}
+export { bindGuest } from '../mm/guest';
 
 /** The host makes a fault out of this, because a program can catch any exception but a trap. */
 export function trap(): void {

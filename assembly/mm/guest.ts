@@ -27,7 +27,7 @@ let olderData: usize = 0;
 let olderReadable: u64 = 0;
 let olderWritable: u64 = 0;
 
-export function bindProcess(process: Task, processSerial: u32): void {
+export function bindGuest(process: Task, processSerial: u32): void {
   task = process;
   serial = processSerial;
 }

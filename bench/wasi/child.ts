@@ -1,7 +1,10 @@
-// Prints figures.ts's figures as JSON. It has a process to itself because V8's flags hold for a whole process.
+// Prints figures.ts's figures as JSON, or with the argument `sqlite` only that one.
+// It has a process to itself because V8's flags hold for a whole process.
 
 import { Timer } from '../measure.js';
-import { guestFigures } from './figures.js';
+import { guestFigures, sqliteFigure } from './figures.js';
 import { readInputs } from './inputs.js';
 
-console.log(JSON.stringify(await guestFigures(new Timer(), await readInputs())));
+const inputs = await readInputs();
+const figures = process.argv[2] === 'sqlite' ? [await sqliteFigure(inputs)] : await guestFigures(new Timer(), inputs);
+console.log(JSON.stringify(figures));

@@ -12,15 +12,18 @@ const MIB = 1 << 20;
 const WARM_UP_ROUNDS = 10;
 const SQLITE_ROUNDS = 15;
 
-export const SQLITE_FIGURE = 'rewritten SQLite';
-
 function milliseconds(action: () => unknown): number {
   const start = performance.now();
   action();
   return performance.now() - start;
 }
 
-async function sqliteFigure(p: Process, { sqlite, glue }: Inputs): Promise<Figure> {
+async function newGuest(): Promise<Process> {
+  return (await createKernel()).spawn({ abi: 'wasm32' });
+}
+
+export async function sqliteFigure({ sqlite, glue }: Inputs): Promise<Figure> {
+  const p = await newGuest();
   const both = [await loadSqlite(p, glue, rewrite(sqlite)), await loadSqlite(p, glue, sqlite)];
   const rounds: number[][] = [];
   while (rounds.length < WARM_UP_ROUNDS + SQLITE_ROUNDS) {
@@ -28,7 +31,7 @@ async function sqliteFigure(p: Process, { sqlite, glue }: Inputs): Promise<Figur
     // The optimising compiler works in the background, and needs a core.
     await new Promise((elapsed) => setTimeout(elapsed, rounds.length < WARM_UP_ROUNDS ? 200 : 0));
   }
-  return { name: SQLITE_FIGURE, ...ratioOf(rounds.slice(WARM_UP_ROUNDS)), unit: 'x original', target: 1.4 };
+  return { name: 'rewritten SQLite', ...ratioOf(rounds.slice(WARM_UP_ROUNDS)), unit: 'x original', target: 1.4 };
 }
 
 function rewritingFigure(timer: Timer, { sqlite }: Inputs): Figure {
@@ -36,7 +39,8 @@ function rewritingFigure(timer: Timer, { sqlite }: Inputs): Figure {
   return { name: 'rewriting SQLite', value: Math.max(...rounds), rounds, unit: 'MB/s', least: 20 };
 }
 
-async function accessFigures(timer: Timer, p: Process, inputs: Inputs): Promise<Figure[]> {
+async function accessFigures(timer: Timer, inputs: Inputs): Promise<Figure[]> {
+  const p = await newGuest();
   const { exports } = await instantiate(p, rewrite(inputs.access));
   const { load, store, add, copy } = exports as Record<string, (...args: number[]) => void>;
   const segment = p.shmat(p.shmget(IPC_PRIVATE, MIB, 0o600));
@@ -63,6 +67,5 @@ async function accessFigures(timer: Timer, p: Process, inputs: Inputs): Promise<
 }
 
 export async function guestFigures(timer: Timer, inputs: Inputs): Promise<Figure[]> {
-  const p = (await createKernel()).spawn({ abi: 'wasm32' });
-  return [...(await accessFigures(timer, p, inputs)), rewritingFigure(timer, inputs), await sqliteFigure(p, inputs)];
+  return [...(await accessFigures(timer, inputs)), rewritingFigure(timer, inputs), await sqliteFigure(inputs)];
 }

@@ -4,17 +4,18 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { engineFlags } from '../../host/cli/run/engine.js';
 import { notice } from '../progress.js';
 import type { Figure } from '../report.js';
-import { SQLITE_FIGURE } from './figures.js';
 
 const MESSAGES = '5000000';
 const ROUNDS = 5;
 
-function inChild(flags: string[]): Figure[] {
-  return JSON.parse(execFileSync(process.execPath, [...flags, 'build/bench/wasi/child.js'], { encoding: 'utf8' }));
+function inChild(flags: string[], ...args: string[]): Figure[] {
+  return JSON.parse(
+    execFileSync(process.execPath, [...flags, 'build/bench/wasi/child.js', ...args], { encoding: 'utf8' }),
+  );
 }
 
 export function rewrittenFigures(): Figure[] {
-  const unaided = inChild([]).filter(({ name }) => name === SQLITE_FIGURE);
+  const unaided = inChild([], 'sqlite');
   return [...inChild(engineFlags()), ...unaided.map((figure) => ({ ...figure, name: `${figure.name}, no V8 flags` }))];
 }
 

@@ -132,9 +132,12 @@ export class Dispatcher {
     const structs = readsVersion && !(versioned & IPC_64) ? STRUCTS_OLD : this.#structs;
     if (id < 0) return -EINVAL;
     if (command === IPC_STAT || command === SHM_STAT || command === SHM_STAT_ANY) {
-      const result = exports.statForGuest(task, serial, id, command, pointer);
-      if (result < 0 || (!structs.stat.fields && this.#port.deliverStat(pointer))) return result;
-      const overflow = structs === STRUCTS_OLD ? exports.narrowStatIds() : 0;
+      if (!structs.stat.fields) {
+        const result = exports.statForGuest(task, serial, id, command, pointer);
+        return result < 0 || this.#port.deliverStat(pointer) ? result : this.#deliver(result, structs.stat, pointer);
+      }
+      const result = exports.stat(task, serial, id, command);
+      const overflow = result >= 0 && structs === STRUCTS_OLD ? exports.narrowStatIds() : 0;
       return this.#deliver(overflow || result, structs.stat, pointer);
     }
     if (command === IPC_INFO) return this.#deliver(exports.describeLimits(task, serial), structs.limits, pointer);

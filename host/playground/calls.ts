@@ -1,7 +1,7 @@
 // The calls that a visitor can make: their fields, and what a worker does for each.
 
 import * as c from 'sysvipc-wasm';
-import { type CallName, describeCall } from '../trace.js';
+import { type CallName, describeCall, hex } from '../trace.js';
 
 /** The values of all the form's fields. Each call uses some. */
 export interface Values {
@@ -39,8 +39,6 @@ interface Call {
 const LONGEST_READ = 200;
 /** Stands for a pointer to a struct. */
 const BUFFER = 1;
-
-export const hex = (value: number): string => `0x${value.toString(16)}`;
 
 function outcome(p: c.Process, name: CallName, args: number[], result: number, more: Partial<Outcome> = {}): Outcome {
   const line = describeCall(name, args, result < 0 ? -p.errno : result, args[2] === BUFFER ? '&buf' : undefined);

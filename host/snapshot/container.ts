@@ -2,6 +2,7 @@
 
 import { Section } from '../../assembly/shared/protocol.js';
 import { wrongType } from '../arguments.js';
+import { viewOf } from '../copy.js';
 import { namesOf } from '../enums.js';
 import { KernelError } from '../errors.js';
 
@@ -35,7 +36,7 @@ function mix(state: number, word: number): number {
 
 /** Four lanes, so that the multiplications overlap. Each step is one-to-one, so no change to a single word goes unseen. */
 function checksum(bytes: Uint8Array): number {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const view = viewOf(bytes);
   let a = 1;
   let b = 2;
   let c = 3;
@@ -54,7 +55,7 @@ export function pack(tables: Tables, pagesLength: number, fill: (pages: Uint8Arr
   const json = JSON.stringify(Object.fromEntries(SECTIONS.map((name, section) => [name, tables[section]])));
   const text = json.padEnd(Math.ceil(json.length / BLOCK) * BLOCK);
   const bytes = new Uint8Array(HEADER_SIZE + text.length + pagesLength);
-  const header = new DataView(bytes.buffer);
+  const header = viewOf(bytes);
   bytes.set(new TextEncoder().encode(MAGIC.padEnd(HEADER_SIZE, '\0') + text));
   header.setUint32(VERSION_AT, VERSION, true);
   header.setBigUint64(TABLES_LENGTH_AT, BigInt(text.length), true);
@@ -65,7 +66,7 @@ export function pack(tables: Tables, pagesLength: number, fill: (pages: Uint8Arr
 
 /** Apart from `pack`, so that it can run after the lock is let go. */
 export function seal(bytes: Uint8Array): Uint8Array {
-  new DataView(bytes.buffer, bytes.byteOffset).setUint32(CHECKSUM_AT, checksum(bytes), true);
+  viewOf(bytes).setUint32(CHECKSUM_AT, checksum(bytes), true);
   return bytes;
 }
 
@@ -92,7 +93,7 @@ export function unpack(bytes: Uint8Array): Contents {
   }
   const truncated = new KernelError('ERR_SNAPSHOT_INVALID', `the snapshot is truncated, at ${bytes.length} bytes`);
   if (bytes.length < HEADER_SIZE) throw truncated;
-  const header = new DataView(bytes.buffer, bytes.byteOffset);
+  const header = viewOf(bytes);
   const version = header.getUint32(VERSION_AT, true);
   if (version > VERSION) {
     throw new KernelError(

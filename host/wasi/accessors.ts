@@ -2,12 +2,12 @@
 // Only JavaScript sees both memories, so copies between them are here.
 
 import { Failure } from '../../assembly/shared/protocol.js';
-import { copyBytes } from '../copy.js';
+import { copyBytes, viewOf } from '../copy.js';
 import { errorFor, type KernelError } from '../errors.js';
 import type { KernelExports } from '../exports.js';
 import { Reader } from './rewrite/bytes.js';
 import { ACCESSOR_NAMES, DATA_SECTION } from './rewrite/contract.js';
-import { type Space, viewOf } from './space.js';
+import type { Space } from './space.js';
 
 /** What a program's exported function throws when it accesses an address that it may not. */
 export interface SegmentationFault extends WebAssembly.RuntimeError {

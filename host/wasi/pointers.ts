@@ -1,8 +1,9 @@
 // Wraps a runtime's WASI functions so that their pointers may point into attachments.
 
+import { viewOf } from '../copy.js';
 import { WASI_ERRNO } from './errno.js';
 import { type Pointer, POINTERS, STRING_LISTS, TRANSFERS } from './signatures.js';
-import { type Space, viewOf } from './space.js';
+import type { Space } from './space.js';
 import { type Argument, staged, unsigned, type WasiFunction, wordAt } from './staging.js';
 import { involvesAttachment, transferStaged } from './transfers.js';
 

@@ -4,12 +4,12 @@ import { checkOptions, wrongType } from '../arguments.js';
 import { checkProcess, type Process } from '../process.js';
 import { accessorsFor } from './accessors.js';
 import { callsFor } from './calls.js';
+import { ACCESSORS_MODULE, CALLS_MODULE, WASI_MODULE } from './import-modules.js';
 import { rethrowAsMalformed, unsupported } from './module-error.js';
 import { withAttachedPointers } from './pointers.js';
-import { ACCESSORS_MODULE, CALLS_MODULE, MEMORY_EXPORT, START_EXPORT } from './rewrite/contract.js';
+import { MEMORY_EXPORT, START_EXPORT } from './rewrite/contract.js';
 import { rewriteModule } from './rewrite/module.js';
 import { Outline } from './rewrite/outline.js';
-import { WASI_MODULE } from './signatures.js';
 import { Space } from './space.js';
 
 export type ModuleBytes = ArrayBuffer | ArrayBufferView;

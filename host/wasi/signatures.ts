@@ -1,7 +1,5 @@
 // Which arguments of the WASI preview 1 calls are pointers, and to how much. Arguments are named by position.
 
-export const WASI_MODULE = 'wasi_snapshot_preview1';
-
 export interface Pointer {
   readonly at: number;
   /** Whether the call writes there, rather than reads. */

@@ -3,10 +3,6 @@
 import { type Handle, readBytes, writeBytes } from '../data.js';
 import { ATTACHMENTS_START } from './rewrite/contract.js';
 
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-}
-
 export class Space {
   /** If it has one. Known once the program has been instantiated, which is before any of it runs. */
   memory: WebAssembly.Memory | undefined;

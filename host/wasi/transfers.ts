@@ -1,9 +1,10 @@
 // Reads and writes whose buffers lie in attachments. The data passes through the program's memory a window at a time.
 
+import { viewOf } from '../copy.js';
 import { WASI_ERRNO } from './errno.js';
 import { ATTACHMENTS_START } from './rewrite/contract.js';
 import type { Transfer } from './signatures.js';
-import { type Space, viewOf } from './space.js';
+import type { Space } from './space.js';
 import { type Argument, staged, unsigned, type WasiFunction, wordAt } from './staging.js';
 
 const IOVEC_SIZE = 8;

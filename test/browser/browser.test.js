@@ -8,7 +8,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import * as vite from 'vite';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
-import { filesIn, find, missingChromium, openInChromium, reportFrom } from '../support/browser.js';
+import { find } from '../../bench/browser.ts';
+import { filesIn, missingChromium, openInChromium, reportFrom } from '../support/browser.js';
 import { describeUnless, root } from '../support/tools.js';
 
 const KILLED = { byte: 42, failures: 0, attached: true, nattch: 0 };

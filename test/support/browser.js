@@ -1,24 +1,19 @@
-// Finding and starting browsers, and serving pages to them.
+// Opening pages in a browser, and serving them.
 
-import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
-import { chromium } from 'playwright-core';
 import { onTestFinished } from 'vitest';
+import { chromiumPath, launchChromium } from '../../bench/browser.ts';
 
 const ISOLATION = { 'Cross-Origin-Opener-Policy': 'same-origin', 'Cross-Origin-Embedder-Policy': 'require-corp' };
-
-export const find = (name) => spawnSync('which', [name], { encoding: 'utf8' }).stdout?.trim();
-
-const chromiumPath = process.env.CHROMIUM ?? find('chromium');
 
 export const missingChromium = !chromiumPath && 'Chromium (apt-get install chromium, or set CHROMIUM)';
 
 export async function openInChromium(url, options) {
-  const browser = await chromium.launch({ executablePath: chromiumPath, args: ['--disable-gpu', '--disable-quic'] });
+  const browser = await launchChromium();
   onTestFinished(() => browser.close());
   const page = await browser.newPage(options);
   await page.goto(url);

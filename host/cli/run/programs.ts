@@ -2,6 +2,7 @@
 
 import { readFileSync, statSync } from 'node:fs';
 import { compile } from 'sysvipc-wasm/wasi';
+import { ACCESSORS_MODULE, CALLS_MODULE, WASI_MODULE } from '../../wasi/import-modules.js';
 import { caller } from '../caller.js';
 import { type Options, parseOptions, wholeNumber } from '../options.js';
 import { causeOf, codeOf, CommandError, misuse } from '../output.js';
@@ -20,7 +21,7 @@ export type Program = Omit<Job, 'ticket' | 'pid'>;
 type Request = Omit<Program, 'module'>;
 
 const LARGEST_ID = 2 ** 32 - 2;
-const PROVIDED = ['wasi_snapshot_preview1', 'sysvipc', 'sysvipc:accessors'];
+const PROVIDED = [WASI_MODULE, CALLS_MODULE, ACCESSORS_MODULE];
 
 function variable(text: string): [name: string, value: string][] {
   const [, name, given] = /^([^=]*)(?:=(.*))?$/s.exec(text) as string[];

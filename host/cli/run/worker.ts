@@ -18,7 +18,6 @@ function verdictOn(error: Error): [status: number, text: string] {
     return [statusFor('SIGSEGV'), `segmentation fault: ${message}`];
   if (/unaligned/.test(message)) return [statusFor('SIGBUS'), `bus error: ${message}`];
   if (/by zero|divide result/.test(message)) return [statusFor('SIGFPE'), `arithmetic exception: ${message}`];
-  if (error instanceof WebAssembly.RuntimeError) return [statusFor('SIGABRT'), `aborted: ${message}`];
   return [statusFor('SIGABRT'), `aborted: ${error instanceof Error ? message : 'uncaught exception'}`];
 }
 

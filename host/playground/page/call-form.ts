@@ -1,6 +1,7 @@
 // The form for making a call.
 
-import { type CallId, CALLS, type Field, hex, type Outcome, type Values } from '../calls.js';
+import { hex } from '../../trace.js';
+import { type CallId, CALLS, type Field, type Outcome, type Values } from '../calls.js';
 import { byId, control, element, onSubmit } from './dom.js';
 import { explain } from './explanations.js';
 import { log } from './log.js';

@@ -1,7 +1,7 @@
 // The live table, the picture of each segment's pages, and memory pressure.
 
 import { type Kernel, KernelError, listSegments, type PageState, type Process, type SegmentStat } from 'sysvipc-wasm';
-import { hex } from '../calls.js';
+import { hex } from '../../trace.js';
 import { byId, element } from './dom.js';
 
 const TICKS_A_SECOND = 4;

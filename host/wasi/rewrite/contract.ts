@@ -2,11 +2,6 @@
 
 import { I32, I64, V128 } from './opcodes.js';
 
-/** The import module of the C calls. */
-export const CALLS_MODULE = 'sysvipc';
-
-/** The import module of the accessors. */
-export const ACCESSORS_MODULE = 'sysvipc:accessors';
 export const MEMORY_EXPORT = 'sysvipc:memory';
 /** The start function becomes an export, so that the host knows the memory before any code runs. */
 export const START_EXPORT = 'sysvipc:start';

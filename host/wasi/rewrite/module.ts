@@ -1,9 +1,10 @@
 // Puts the rewritten module together.
 
+import { ACCESSORS_MODULE } from '../import-modules.js';
 import { rethrowAsMalformed, unsupported } from '../module-error.js';
 import { Writer } from './bytes.js';
 import { CodeRewriter } from './code.js';
-import { ACCESSORS_MODULE, DATA_SECTION } from './contract.js';
+import { DATA_SECTION } from './contract.js';
 import { HEADER, type Outline, Section } from './outline.js';
 import * as rewritten from './sections.js';
 

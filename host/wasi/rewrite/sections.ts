@@ -1,9 +1,10 @@
 // The sections that change, each as a function from its old content to its new.
 
+import { ACCESSORS_MODULE } from '../import-modules.js';
 import { ModuleError } from '../module-error.js';
 import { Reader, Writer } from './bytes.js';
 import type { CodeRewriter } from './code.js';
-import { ACCESSOR_NAMES, ACCESSORS, ACCESSORS_MODULE, MEMORY_EXPORT, START_EXPORT } from './contract.js';
+import { ACCESSOR_NAMES, ACCESSORS, MEMORY_EXPORT, START_EXPORT } from './contract.js';
 import { skipType } from './opcodes.js';
 import { FUNCTION_TYPE, Kind, type Outline, Section, skipLimits } from './outline.js';
 
