@@ -1,8 +1,11 @@
-export { boot } from './boot';
+export * from './calls/access';
+export * from './calls/boot';
 export * from './calls/guest';
 export * from './calls/kernel';
+export * from './calls/memory';
+export * from './calls/proc';
 export * from './calls/process';
 export * from './calls/shm';
 export * from './calls/snapshot';
-export { describeLimits, describeUsage, narrowStatIds, statInGeneral } from './shm/stat';
+export { narrowStatIds } from './ipc/stat';
 export { becomeThread, describeThread, isUnused, joinThread } from './sync/threads';

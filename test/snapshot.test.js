@@ -2,7 +2,9 @@ import fc from 'fast-check';
 import { readFileSync } from 'node:fs';
 import * as c from 'sysvipc-wasm';
 import { expect, it } from 'vitest';
-import { pack, seal, unpack } from '../host/snapshot/container.js';
+import { Section } from '../assembly/shared/protocol.js';
+import { readContents, sourceOf, writeContents } from '../host/snapshot/container.js';
+import { collect } from '../host/snapshot/transfer.js';
 import { stepper } from './linux/replay.js';
 import { TRACES } from './linux/traces.js';
 import { CREATE, KEY, MIB, PAGE, start, stat, usage, withCode } from './support/calls.js';
@@ -66,7 +68,7 @@ it.each([
   ['truncated', FIXTURE.subarray(0, -1)],
   ['checksum', FIXTURE.with(-1, 1)],
   ['damaged', Uint8Array.of(...FIXTURE, 0)],
-  ['newer', FIXTURE.with(8, 2)],
+  ['newer', FIXTURE.with(8, 3)],
   ['not a sysvipc-wasm snapshot', new Uint8Array(64)],
 ])('refuses by name: %s', async (name, restore) => {
   await expect(c.createKernel({ restore })).rejects.toThrow(name);
@@ -81,13 +83,15 @@ it('refuses or survives any tables with a right checksum', async () => {
   const change = fc.tuple(fc.nat(), fc.nat(), fc.option(value, { freq: 10 }));
   let opened = 0;
   const property = fc.asyncProperty(fc.array(change, { minLength: 1, maxLength: 3 }), async (changes) => {
-    const { tables, pages } = unpack(FIXTURE);
+    const { tables, readData } = readContents(sourceOf(FIXTURE));
+    const data = tables[Section.pages].map(([, , count]) => new Uint8Array(count * PAGE));
+    readData(data);
     const rows = tables.flat();
     for (const [r, column, to] of changes) {
       const row = rows[r % rows.length];
       row.splice(column % row.length, 1, ...(to === null ? [] : [to]));
     }
-    const restore = seal(pack(tables, pages.length, (into) => into.set(pages)));
+    const restore = collect((sink) => writeContents(tables, data, sink));
     const kernel = await c
       .createKernel({ restore, maxBytes: 2 * MIB })
       .catch((error) => void expect(error.code).toMatch(/^ERR_SNAPSHOT/));

@@ -1,11 +1,37 @@
 // The accessors that a rewritten WebAssembly program calls for addresses from 2 GiB up. Each program has an instance
 // of its own, bound to its process, so nothing that it passes can name another. A fault throws.
 
-import { locate, ready } from '../mm/guest';
+import { catchUpWithGrowth } from '../mm/extents';
+import { ready, remember } from '../mm/recent';
+import { PAGE_SIZE } from '../shared/constants';
 import { ATOMIC_SIZE_BITS, AtomicOperation } from '../shared/protocol';
+import { settled } from '../store/epoch';
+import { PAGE_SHIFT } from '../store/layout';
+import { readEpoch } from '../sync/reader';
 import { reply } from '../sync/threads';
+import { Task } from '../task/task';
+import { faultIn, locateResident } from './faults';
 
-export { bindGuest } from '../mm/guest';
+let task: Task = changetype<Task>(0);
+let serial: u32 = 0;
+
+export function bindGuest(process: Task, processSerial: u32): void {
+  task = process;
+  serial = processSerial;
+}
+
+/** Touches a range, or throws. Returns its offset, or 0 if it lies in several mappings. Precondition: it is not empty. */
+function locate(address: u64, length: u32, write: bool): usize {
+  let offset = length <= <u32>PAGE_SIZE ? ready(address, length, write) : 0;
+  if (offset) return offset;
+  offset = locateResident(task, serial, address, length, write);
+  if (!offset) offset = faultIn(task, serial, address, address + length, write, false);
+  if (offset) catchUpWithGrowth(<u32>((offset + length - 1) >> PAGE_SHIFT));
+  const epoch = readEpoch();
+  const space = task.space;
+  if (task.serial == serial && settled(task, epoch)) remember(space, address, epoch);
+  return offset;
+}
 
 /** The host makes a fault out of this, because a program can catch any exception but a trap. */
 export function trap(): void {

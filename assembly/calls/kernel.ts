@@ -1,20 +1,20 @@
 // Entry points that act for a thread or on the whole kernel.
 
-import { emit } from '../host';
 import { checkEverything } from '../inspect/check';
 import { swapOut } from '../mm/pages';
+import { emit } from '../shared/host';
 import { Failure, Table } from '../shared/protocol';
+import { detectOrdering } from '../store/epoch';
 import { hasRoom } from '../store/pool';
-import { configureWaiting } from '../sync/lock';
-import { reapThread } from '../sync/recovery';
-import { detectOrdering } from '../sync/state';
-import { generationOf, issueThread, reply, slotOf } from '../sync/threads';
-import { abandon, begin, commit, commitWith, readClock } from '../sync/transaction';
+import { abandon, configureWaiting } from '../sync/lock';
+import { generationOf, issueThread, reply, self, slotOf } from '../sync/threads';
+import { begin, commit, commitWith, readClock } from './frame';
+import { clearThread, reapThread } from './recovery';
 
-/** The first call on each instance. */
-export function configure(maySleep: bool, timeout: f64, zero: f32): void {
-  configureWaiting(maySleep, timeout);
-  detectOrdering(zero);
+/** Follows `boot`, `joinThread` or `becomeThread` on each instance. */
+export function configure(mayBlock: bool, timeout: f64, zero: f32): void {
+  configureWaiting(mayBlock, timeout);
+  detectOrdering(zero, reply);
 }
 
 export function replyAddress(): usize {
@@ -33,6 +33,15 @@ export function share(): void {
 
 export function reap(slot: u32, generation: u32): void {
   reapThread(slot, generation, readClock());
+}
+
+/** Does for this thread what `reap` does for a dead one. */
+export function leave(): void {
+  const now = readClock();
+  begin();
+  self.diedAt = now;
+  clearThread(self);
+  commit();
 }
 
 export function reclaim(pages: u32): u32 {

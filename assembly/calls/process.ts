@@ -1,27 +1,23 @@
-// Entry points for processes, namespaces and /proc. A call that names a process to the host emits its handle.
+// Entry points for processes and namespaces. A call that names a process to the host emits its handle.
 
-import { emit } from '../host';
-import { listMappings, listPages, listSegments } from '../inspect/listing';
-import { ENOENT, ESRCH } from '../shared/errno';
-import { AbiId, Identity, IdFile, Sysctl } from '../shared/protocol';
-import { readSysctl, refuseSysctl, writeSysctl } from '../shm/sysctl';
+import { ESRCH } from '../shared/errno';
+import { emit } from '../shared/host';
+import { AbiId, Identity } from '../shared/protocol';
 import { addressOf } from '../store/layout';
-import { edit } from '../sync/journal';
-import { beginRead, callerSettled, retry } from '../sync/reader';
-import { begin, beginAs, beginTimed, commit, commitWith } from '../sync/transaction';
-import { takeCredentials } from '../task/credentials';
-import { readIdFile, writeIdMap, writeSetgroups } from '../task/idfiles';
+import { beginRead } from '../sync/reader';
 import { execTask, exitTask, forkTask, spawnTask } from '../task/lifecycle';
 import { Task, taskWithPid } from '../task/task';
 import { joinNamespaces, unshareNamespaces } from '../task/unshare';
-import { IdKind, shownId } from '../task/userns';
+import { takeCredentials } from '../user/credentials';
+import { IdKind, shownId } from '../user/idmaps';
+import { begin, beginAs, beginTimed, callerSettled, commit, commitWith, retry } from './frame';
 
 function commitNaming(task: Task | null): void {
   if (task) {
     emit(<f64>addressOf(task));
     emit(<i32>task.serial);
     emit(task.pid);
-    emit(task.abi);
+    emit(task.space.abi);
   }
   commit();
 }
@@ -71,12 +67,6 @@ export function identity(task: Task, serial: u32, which: Identity): u32 {
   return commitWith(shownId(task.userNamespace, IdKind.User, which == Identity.User ? task.uid : task.account.uid));
 }
 
-export function watchMappings(task: Task, serial: u32): void {
-  beginAs(task, serial);
-  edit(task).watched = 1;
-  commit();
-}
-
 export function unshare(task: Task, serial: u32, flags: i32): i32 {
   beginAs(task, serial);
   return commitWith(unshareNamespaces(task, flags));
@@ -85,54 +75,4 @@ export function unshare(task: Task, serial: u32, flags: i32): i32 {
 export function setns(task: Task, serial: u32, other: Task, otherSerial: u32, flags: i32): i32 {
   beginAs(task, serial);
   return commitWith(other.serial == otherSerial ? joinNamespaces(task, other, flags) : -ESRCH);
-}
-
-export function segments(task: Task, serial: u32): void {
-  beginAs(task, serial);
-  listSegments(task);
-  commit();
-}
-
-export function mappings(task: Task, serial: u32): void {
-  beginAs(task, serial);
-  listMappings(task);
-  commit();
-}
-
-export function pageStates(task: Task, serial: u32, id: i32): i32 {
-  beginAs(task, serial);
-  return commitWith(listPages(task, id));
-}
-
-export function getSysctl(task: Task, serial: u32, name: Sysctl): u64 {
-  beginAs(task, serial);
-  return commitWith(readSysctl(task, name));
-}
-
-/** The outcome of opening the file for writing. */
-export function openSysctl(task: Task, serial: u32, name: Sysctl): i32 {
-  beginAs(task, serial);
-  return commitWith(-refuseSysctl(task, name));
-}
-
-export function setSysctl(task: Task, serial: u32, name: Sysctl, value: u64, negative: bool): i32 {
-  beginAs(task, serial);
-  return commitWith(writeSysctl(task, name, value, negative));
-}
-
-export function getIdFile(task: Task, serial: u32, pid: i32, file: IdFile): i32 {
-  beginAs(task, serial);
-  const target = taskWithPid(pid);
-  if (target) readIdFile(task, target, file);
-  return commitWith(target ? 0 : -ENOENT);
-}
-
-/** `value` is the switch for setgroups, and the number of lines for a map. */
-export function setIdFile(task: Task, serial: u32, pid: i32, file: IdFile, value: i32): i32 {
-  beginAs(task, serial);
-  const target = taskWithPid(pid);
-  if (!target) return commitWith(-ENOENT);
-  return commitWith(
-    file == IdFile.setgroups ? writeSetgroups(task, target, value) : writeIdMap(task, target, file, value),
-  );
 }

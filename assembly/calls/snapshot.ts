@@ -1,10 +1,9 @@
 // Entry points for saving and restoring.
 
 import { Section } from '../shared/protocol';
-import { finishRestoring, restoreRow } from '../snapshot/restore';
-import { saveEverything } from '../snapshot/save';
+import { finishRestoring, restoreRow, saveEverything } from '../snapshot/sections';
 import { sync } from '../sync/state';
-import { begin, commit, commitWith } from '../sync/transaction';
+import { begin, commit, commitWith } from './frame';
 
 /** Emits the rows and keeps the lock, so that the host can copy the pages they name. */
 export function beginSnapshot(): void {

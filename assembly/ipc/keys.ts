@@ -1,12 +1,10 @@
 // The table from key to object, shared by all namespaces.
 
 import { IPC_PRIVATE } from '../shared/constants';
+import { stamp, Versioned } from '../store/epoch';
 import { bucketFor, chain, unchain } from '../store/hash';
 import { addressOf, KEY_BUCKETS, KEY_BUCKETS_AT, KEY_STAMP_AT } from '../store/layout';
-import { stamp } from '../sync/journal';
-import { Versioned } from '../sync/state';
-import { Namespace } from './namespace';
-import { homeOf, IpcObject } from './object';
+import { IdTable, IpcObject, tableOf } from './records';
 
 /** No chain is longer than there are objects. Bounds the walk of a reader that races a writer. */
 const LONGEST_CHAIN: u32 = 1 << 17;
@@ -17,15 +15,15 @@ export function keyTable(): Versioned {
 }
 
 /** @inline */
-function bucketOf(namespace: Namespace, key: i32): usize {
-  return bucketFor(KEY_BUCKETS_AT, KEY_BUCKETS, addressOf(namespace), key);
+function bucketOf(table: IdTable, key: i32): usize {
+  return bucketFor(KEY_BUCKETS_AT, KEY_BUCKETS, addressOf(table), key);
 }
 
 /** @inline */
-export function objectWithKey(namespace: Namespace, key: i32): IpcObject | null {
-  let object = changetype<IpcObject | null>(load<usize>(bucketOf(namespace, key)));
+export function objectWithKey(table: IdTable, key: i32): IpcObject | null {
+  let object = changetype<IpcObject | null>(load<usize>(bucketOf(table, key)));
   for (let walked: u32 = 0; object && walked < LONGEST_CHAIN; walked++) {
-    if (object.key == key && object.namespace == namespace) return object;
+    if (object.key == key && object.table == table) return object;
     object = object.link;
   }
   return null;
@@ -35,13 +33,13 @@ export function objectWithKey(namespace: Namespace, key: i32): IpcObject | null 
 export function addKey(object: IpcObject): void {
   if (object.key == IPC_PRIVATE) return;
   stamp(keyTable());
-  chain(bucketOf(homeOf(object), object.key), object);
+  chain(bucketOf(tableOf(object), object.key), object);
 }
 
 /** Frees the key for another object. Precondition: `object` is being edited. @inline */
 export function removeKey(object: IpcObject): void {
   if (object.key == IPC_PRIVATE) return;
   stamp(keyTable());
-  unchain(bucketOf(homeOf(object), object.key), object);
+  unchain(bucketOf(tableOf(object), object.key), object);
   object.key = IPC_PRIVATE;
 }

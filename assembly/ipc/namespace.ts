@@ -1,40 +1,23 @@
-// IPC namespaces. The directory of the id table (ids.ts) follows each record.
+// The life of an IPC namespace. Its tables follow the record, and only task/namespaces.ts knows where.
 
 import { Table } from '../shared/protocol';
+import { edit, put, putField } from '../store/journal';
+import { addressOf, IPC_ROOTS_AT } from '../store/layout';
 import { allocate, release } from '../store/pool';
-import { roots } from '../store/roots';
-import { addressOf } from '../store/layout';
-import { edit, put } from '../sync/journal';
-import { Versioned } from '../sync/state';
-import { releaseUserNamespace, retainUserNamespace, UserNamespace } from '../task/userns';
-
-const DEFAULT_SHMMNI: u32 = 4096;
-const DEFAULT_SHMMAX: u64 = u64.MAX_VALUE - (1 << 24);
+import { releaseUserNamespace, retainUserNamespace, UserNamespace } from '../user/accounts';
 
 @unmanaged
-export class Namespace extends Versioned {
+export class Namespace {
   link: Namespace | null;
   /** Where capabilities over this namespace are judged. Null in a free slot. */
   governor: UserNamespace | null;
   /** Processes in it, and mappings of its segments: either keeps it alive. */
   references: u32;
+}
 
-  // Ids.
-  used: u32;
-  highestIndex: i32;
-  lastIndex: i32;
-  sequence: u32;
-  /** The id that the next object asks for, or -1. */
-  nextId: i32;
-
-  // Shared memory: totals in pages, then the sysctls.
-  totalPages: u32;
-  residentPages: u32;
-  swappedPages: u32;
-  shmmni: u32;
-  shmmax: u64;
-  shmall: u64;
-  forceRemoval: u32;
+/** Namespaces that nothing refers to any more. The list is emptied before each commit. @inline */
+export function firstDeadNamespace(): Namespace | null {
+  return changetype<Namespace | null>(load<usize>(IPC_ROOTS_AT));
 }
 
 /** @inline */
@@ -43,57 +26,34 @@ export function governorOf(namespace: Namespace): UserNamespace {
 }
 
 /** Returns it with one reference. Precondition: there is room. */
-export function createNamespace(governor: UserNamespace): Namespace {
+export function allocateNamespace(governor: UserNamespace): Namespace {
   const namespace = allocate<Namespace>(Table.IpcNamespaces);
   namespace.governor = retainUserNamespace(governor);
   namespace.references = 1;
-  namespace.used = 0;
-  namespace.highestIndex = -1;
-  namespace.lastIndex = -1;
-  namespace.sequence = 0;
-  namespace.nextId = -1;
-  namespace.totalPages = 0;
-  namespace.residentPages = 0;
-  namespace.swappedPages = 0;
-  namespace.shmmni = DEFAULT_SHMMNI;
-  namespace.shmmax = DEFAULT_SHMMAX;
-  namespace.shmall = DEFAULT_SHMMAX;
-  namespace.forceRemoval = 0;
   return namespace;
-}
-
-/** Readers do not look at the count, so this leaves the stamp alone and never makes them retry. @inline */
-function setReferences(namespace: Namespace, count: u32): void {
-  put<u32>(addressOf(namespace) + offsetof<Namespace>('references'), count);
 }
 
 /** @inline */
 export function retainNamespace(namespace: Namespace): Namespace {
-  setReferences(namespace, namespace.references + 1);
+  putField(namespace, offsetof<Namespace>('references'), namespace.references + 1);
   return namespace;
 }
 
 function condemn(namespace: Namespace): void {
-  edit(namespace).link = roots().deadNamespaces;
-  edit(roots()).deadNamespaces = namespace;
+  edit(namespace).link = firstDeadNamespace();
+  put<usize>(IPC_ROOTS_AT, addressOf(namespace));
 }
 
 /** The last reference only queues the namespace: emptying it is too long a job to do in the middle of another. @inline */
 export function releaseNamespace(namespace: Namespace): void {
-  setReferences(namespace, namespace.references - 1);
+  putField(namespace, offsetof<Namespace>('references'), namespace.references - 1);
   if (namespace.references == 0) condemn(namespace);
 }
 
-export function setForceRemoval(namespace: Namespace, value: u32): void {
-  edit(roots());
-  roots().forcingNamespaces += value - namespace.forceRemoval;
-  edit(namespace).forceRemoval = value;
-}
-
-/** Precondition: it has no objects and no id leaves. */
+/** Preconditions: it is the first dead one; its tables hold nothing. */
 export function freeNamespace(namespace: Namespace): void {
-  setForceRemoval(namespace, 0);
+  put<usize>(IPC_ROOTS_AT, addressOf(namespace.link));
   releaseUserNamespace(governorOf(namespace));
-  namespace.governor = null;
+  edit(namespace).governor = null;
   release(Table.IpcNamespaces, namespace);
 }

@@ -7,8 +7,8 @@
 // Holes are listed in bins by the power of two of their size. No hole touches another or the frontier.
 
 import { WASM_PAGE_SIZE } from '../shared/protocol';
+import { edit, put } from '../store/journal';
 import { BINS_AT, config, HEAP_AT, PAGE_SHIFT } from '../store/layout';
-import { edit, put } from '../sync/journal';
 
 export const BINS: u32 = 21;
 const PAGES_PER_WASM_PAGE: u32 = WASM_PAGE_SIZE >> PAGE_SHIFT;

@@ -1,28 +1,25 @@
-// Page states, the counters that sum them, and swapping.
+// Touching pages, swapping them out, and the counters that sum their states.
 //
-// Swapping is accounting: the bytes stay where they are. A state outlives its segment and tells the next user of
-// the page whether it needs clearing. So states are never rolled back, since another thread may already have
-// written to a page it saw as resident. After a crash the segment's counters are recomputed from them instead.
+// Swapping is accounting: the bytes stay where they are. Page states are never rolled back, so after a crash a
+// region's counters are recomputed from them.
 
-import { homeOf } from '../ipc/object';
-import { PAGE_SIZE, SHM_LOCKED } from '../shared/constants';
 import { PageState } from '../shared/protocol';
-import { pagesOf, Segment } from '../shm/segment';
-import { addressOf, config, PAGE_SHIFT, PAGE_STATES_AT, PAGING_AT } from '../store/layout';
+import { stamp } from '../store/epoch';
+import { edit, putField, settle } from '../store/journal';
+import { addressOf, config, PAGING_AT } from '../store/layout';
 import { fulfil, intend, Operation } from '../sync/intent';
-import { edit, put, settle, stamp } from '../sync/journal';
 import { sync } from '../sync/state';
-import { catchUpWithGrowth } from './extents';
-
-/** States looked at in one vector operation. */
-const STRIDE: u32 = 16;
+import { Account, adjustAccount } from '../user/accounts';
+import { freeExtent } from './extents';
+import { pagesOf, Region } from './region';
+import { countPages, pagesInState, setPageState, setPageStates, STATE_STRIDE } from './states';
 
 @unmanaged
 class Paging {
   resident: u32;
-  /** The swap queue: unlocked segments with resident pages, by the time of their last fault. */
-  oldest: Segment | null;
-  newest: Segment | null;
+  /** The swap queue: unlocked regions with resident pages, by the time of their last fault. */
+  oldest: Region | null;
+  newest: Region | null;
 }
 
 /** @inline */
@@ -31,142 +28,91 @@ export function paging(): Paging {
 }
 
 /** @inline */
-export function stateOfPage(page: u32): PageState {
-  return load<u8>(page, PAGE_STATES_AT);
+export function isSwappable(region: Region): bool {
+  return region.resident > 0 && !region.lockedBy;
 }
 
-export function setPageStates(first: u32, count: u32, state: PageState): void {
-  memory.fill(PAGE_STATES_AT + first, <u8>state, count);
-}
-
-/** A bit for each of the 16 pages from `page` that is in `state`. @inline */
-function matches(page: u32, state: PageState): u32 {
-  return i8x16.bitmask(i8x16.eq(v128.load(page, PAGE_STATES_AT), i8x16.splat(<i8>state)));
-}
-
-/** The first page from `first` that is not in `state`; `end` if there is none before it. @inline */
-export function endOfRun(first: u32, end: u32, state: PageState): u32 {
-  for (let page = first; page < end; page += STRIDE) {
-    const others = matches(page, state) ^ 0xffff;
-    if (others) return min(page + ctz(others), end);
-  }
-  return end;
-}
-
-export function countPages(first: u32, end: u32, state: PageState): u32 {
-  let count: u32 = 0;
-  for (let page = first; page < end; page += STRIDE) {
-    count += popcnt(matches(page, state) & ((1 << min(end - page, STRIDE)) - 1));
-  }
-  return count;
-}
-
-function clearUsedPages(first: u32, end: u32): void {
-  catchUpWithGrowth(end - 1);
-  for (let page = first; page < end; page = endOfRun(page + 1, end, PageState.Untouched)) {
-    memory.fill((<usize>page) << PAGE_SHIFT, 0, PAGE_SIZE);
-    store<u8>(page, PageState.Untouched, PAGE_STATES_AT);
-    sync().heartbeat++;
-  }
-}
-
-/** Makes a newly allocated extent read as zeros. Needs no undoing: the extent is free if the call is. @inline */
-export function clearExtent(first: u32, pages: u32): void {
-  const used = endOfRun(first, first + pages, PageState.Untouched);
-  if (used < first + pages) clearUsedPages(used, first + pages);
-}
-
-/** @inline */
-export function isSwappable(segment: Segment): bool {
-  return segment.resident > 0 && !(segment.mode & SHM_LOCKED);
-}
-
-/** Readers do not look at the queue, so a neighbour changes without a new stamp. @inline */
-function setLink(segment: Segment, offset: usize, value: Segment | null): void {
-  put<usize>(addressOf(segment) + offset, addressOf(value));
-}
-
-/** Precondition: `segment` is being edited. */
-export function enqueue(segment: Segment): void {
+/** Precondition: `region` is being edited. */
+export function enqueue(region: Region): void {
   const queue = edit(paging());
   const last = queue.newest;
-  segment.older = last;
-  segment.newer = null;
-  if (last) setLink(last, offsetof<Segment>('newer'), segment);
-  else queue.oldest = segment;
-  queue.newest = segment;
+  region.older = last;
+  region.newer = null;
+  if (last) putField(last, offsetof<Region>('newer'), region);
+  else queue.oldest = region;
+  queue.newest = region;
 }
 
-export function dequeue(segment: Segment): void {
+export function dequeue(region: Region): void {
   const queue = edit(paging());
-  const older = segment.older;
-  const newer = segment.newer;
-  if (older) setLink(older, offsetof<Segment>('newer'), newer);
+  const older = region.older;
+  const newer = region.newer;
+  if (older) putField(older, offsetof<Region>('newer'), newer);
   else queue.oldest = newer;
-  if (newer) setLink(newer, offsetof<Segment>('older'), older);
+  if (newer) putField(newer, offsetof<Region>('older'), older);
   else queue.newest = older;
 }
 
-/** Sets a segment's counts and moves all totals with them. It keeps its place in the queue unless it `faulted`. */
-export function setPageCounts(segment: Segment, resident: u32, swapped: u32, faulted: bool): void {
-  const namespace = edit(homeOf(segment));
-  namespace.residentPages += resident - segment.resident;
-  namespace.swappedPages += swapped - segment.swapped;
+/** Sets a region's counts and moves all totals with them. It keeps its place in the queue unless it `faulted`. */
+export function setPageCounts(region: Region, resident: u32, swapped: u32, faulted: bool): void {
+  const totals = edit(region.totals);
+  totals.resident += resident - region.resident;
+  totals.swapped += swapped - region.swapped;
   edit(paging());
-  paging().resident += resident - segment.resident;
-  const wasQueued = isSwappable(segment);
-  edit(segment).resident = resident;
-  segment.swapped = swapped;
+  paging().resident += resident - region.resident;
+  const wasQueued = isSwappable(region);
+  edit(region).resident = resident;
+  region.swapped = swapped;
   const stays = wasQueued && resident > 0 && !faulted;
-  if (wasQueued && !stays) dequeue(segment);
-  if (isSwappable(segment) && !stays) enqueue(segment);
+  if (wasQueued && !stays) dequeue(region);
+  if (isSwappable(region) && !stays) enqueue(region);
 }
 
-export function recount(segment: Segment): void {
-  const end = segment.firstPage + pagesOf(segment);
-  const resident = countPages(segment.firstPage, end, PageState.Resident);
-  setPageCounts(segment, resident, countPages(segment.firstPage, end, PageState.Swapped), false);
+export function recount(region: Region): void {
+  const end = region.firstPage + pagesOf(region);
+  const resident = countPages(region.firstPage, end, PageState.Resident);
+  setPageCounts(region, resident, countPages(region.firstPage, end, PageState.Swapped), false);
 }
 
-/** Comes before any change to the states of a segment's pages. Keeps all that the call has done so far. */
-function beginPaging(segment: Segment): void {
+/** Comes before any change to the states of a region's pages. Keeps all that the call has done so far. */
+function beginPaging(region: Region): void {
   fulfil();
-  intend(Operation.Paging, 0, addressOf(segment));
+  intend(Operation.Paging, 0, addressOf(region));
   settle(Operation.Paging);
-  stamp(homeOf(segment));
+  stamp(region.totals);
   sync().heartbeat++;
 }
 
 /** Swaps out up to `wanted` pages, going round from where the last sweep stopped, but none of `[keep, keepEnd)`. */
-function swapOutOf(segment: Segment, wanted: u32, keep: u32, keepEnd: u32): u32 {
-  beginPaging(segment);
-  const pages = pagesOf(segment);
-  const most = min(wanted, segment.resident);
-  let hand = segment.hand;
+function swapOutOf(region: Region, wanted: u32, keep: u32, keepEnd: u32): u32 {
+  beginPaging(region);
+  const pages = pagesOf(region);
+  const most = min(wanted, region.resident);
+  let hand = region.hand;
   let taken: u32 = 0;
   for (let looked: u32 = 0; looked < pages && taken < most;) {
-    const page = segment.firstPage + hand;
-    const step = min(ctz(matches(page, PageState.Resident) | (1 << STRIDE)), pages - hand);
+    const page = region.firstPage + hand;
+    const step = min(ctz(pagesInState(page, PageState.Resident) | (1 << STATE_STRIDE)), pages - hand);
     if (step == 0 && (page < keep || page >= keepEnd)) {
-      store<u8>(page, PageState.Swapped, PAGE_STATES_AT);
+      setPageState(page, PageState.Swapped);
       taken++;
     }
     looked += max<u32>(step, 1);
     hand = (hand + max<u32>(step, 1)) % pages;
   }
-  setPageCounts(segment, segment.resident - taken, segment.swapped + taken, false);
-  segment.hand = hand;
+  setPageCounts(region, region.resident - taken, region.swapped + taken, false);
+  region.hand = hand;
   return taken;
 }
 
-/** Swaps out up to `wanted` unlocked pages, oldest segment first, and returns how many. */
+/** Swaps out up to `wanted` unlocked pages, oldest region first, and returns how many. */
 export function swapOut(wanted: u32, keep: u32 = 0, keepEnd: u32 = 0): u32 {
   let taken: u32 = 0;
-  let segment = paging().oldest;
-  while (segment && taken < wanted) {
-    const next = segment.newer;
-    taken += swapOutOf(segment, wanted - taken, keep, keepEnd);
-    segment = next;
+  let region = paging().oldest;
+  while (region && taken < wanted) {
+    const next = region.newer;
+    taken += swapOutOf(region, wanted - taken, keep, keepEnd);
+    region = next;
   }
   return taken;
 }
@@ -183,13 +129,36 @@ export function enforceBudget(keep: u32 = 0, keepEnd: u32 = 0): void {
   fulfil();
 }
 
-/** Makes the pages `[first, end)` of `segment` resident. */
-export function touchPages(segment: Segment, first: u32, end: u32): void {
+/** Makes the pages `[first, end)` of `region` resident. */
+export function touchPages(region: Region, first: u32, end: u32): void {
   const present = countPages(first, end, PageState.Resident);
   if (present == end - first) return;
   const returning = countPages(first, end, PageState.Swapped);
-  beginPaging(segment);
+  beginPaging(region);
   setPageStates(first, end - first, PageState.Resident);
-  setPageCounts(segment, segment.resident + (end - first - present), segment.swapped - returning, true);
+  setPageCounts(region, region.resident + (end - first - present), region.swapped - returning, true);
   enforceBudget(first, end);
+}
+
+/** Keeps a region's pages in, at the cost of `account`. Precondition: it is not locked. @inline */
+export function lockRegion(region: Region, account: Account): void {
+  if (region.resident) dequeue(region);
+  putField(region, offsetof<Region>('lockedBy'), account);
+  adjustAccount(account, pagesOf(region), 1);
+}
+
+/** Precondition: it is locked by `account`. @inline */
+export function unlockRegion(region: Region, account: Account): void {
+  edit(region).lockedBy = null;
+  adjustAccount(account, -pagesOf(region), -1);
+  if (region.resident) enqueue(region);
+  if (pagesOverBudget()) enforceBudget();
+}
+
+/** Precondition: nothing maps it. @inline */
+export function freeRegion(region: Region): void {
+  const lockedBy = region.lockedBy;
+  if (region.resident | region.swapped) setPageCounts(region, 0, 0, false);
+  if (lockedBy) adjustAccount(lockedBy, -pagesOf(region), -1);
+  freeExtent(region.firstPage, pagesOf(region));
 }

@@ -1,37 +1,73 @@
-// The shape of each ABI's address space.
+// An address space, which processes can share, and its mappings. tree.ts keeps them in order.
 
-import { PAGE_SIZE } from '../shared/constants';
-import { AbiId } from '../shared/protocol';
-import { Task } from '../task/task';
-import { findFreeRange } from './tree';
+import { AbiId, Table } from '../shared/protocol';
+import { Versioned } from '../store/epoch';
+import { edit } from '../store/journal';
+import { PAGE_SHIFT } from '../store/layout';
+import { allocate, release } from '../store/pool';
+import { dataOf, Region } from './region';
+import { exposePages } from './states';
 
-/** One past the highest address that can be mapped. @inline */
-export function addressLimit(abi: AbiId): u64 {
-  if (abi == AbiId.x86_64) return 0x7ffffffff000;
-  if (abi == AbiId.aarch64) return 0x1000000000000;
-  if (abi == AbiId.riscv64) return 0x4000000000;
-  if (abi == AbiId.arm) return 0xbf000000;
-  return 0xffffe000;
+/** In `flags`, beside the PROT_ bits: not attached with SHM_RDONLY. */
+export const MAY_BECOME_WRITABLE: u32 = 8;
+export const PROT_MASK: u32 = 7;
+
+@unmanaged
+export class Mapping {
+  /** The lower subtree. */
+  link: Mapping | null;
+  higher: Mapping | null;
+  start: u64;
+  end: u64;
+  /** Where the byte at `start` lies in the linear memory. */
+  data: usize;
+  region: Region;
+  flags: u16;
+
+  // About the subtree.
+  height: u16;
+  /** In pages, up to as many as the field holds. */
+  widestGap: u32;
+  lowest: u64;
+  highest: u64;
 }
 
-/** Linux's mmap_min_addr. A wasm32 program keeps its own memory below 2 GiB. @inline */
-export function lowestAddress(abi: AbiId): u64 {
-  return abi == AbiId.wasm32 ? 0x80000000 : PAGE_SIZE;
+/** Its stamp guards its mappings. */
+@unmanaged
+export class AddressSpace extends Versioned {
+  link: usize;
+  /** Processes that use it. 0 in a free slot. */
+  references: u32;
+  mappings: Mapping | null;
+  abi: AbiId;
+  /** Whether the embedder wants to hear of changes to the mappings. */
+  watched: u32;
 }
 
-/** SHMLBA. @inline */
-export function attachAlignment(abi: AbiId): u64 {
-  return abi == AbiId.arm ? 4 * PAGE_SIZE : PAGE_SIZE;
+/** Returns it with one reference. There is always room: the table is as large as that of processes. */
+export function createSpace(abi: AbiId, watched: bool): AddressSpace {
+  const space = allocate<AddressSpace>(Table.AddressSpaces);
+  space.references = 1;
+  space.mappings = null;
+  space.abi = abi;
+  space.watched = watched;
+  return space;
 }
 
-/** Linux leaves this much for the stack above the addresses that it chooses. */
-const STACK_ROOM: u64 = 128 << 20;
+/** Precondition: the last reference goes only once nothing is mapped. */
+export function releaseSpace(space: AddressSpace): void {
+  edit(space);
+  if (--space.references == 0) release(Table.AddressSpaces, space);
+}
 
-/** Picks the highest free range below the stack, or failing that anywhere; 0 if there is none. @inline */
-export function chooseAddress(task: Task, length: u64): u64 {
-  const limit = addressLimit(task.abi);
-  const floor = lowestAddress(task.abi);
-  const alignment = attachAlignment(task.abi);
-  const address = findFreeRange(task, floor, limit - STACK_ROOM, length, alignment);
-  return address ? address : findFreeRange(task, floor, limit, length, alignment);
+/** Where in its region a mapping starts. @inline */
+export function offsetOf(mapping: Mapping): u64 {
+  return mapping.data - dataOf(mapping.region);
+}
+
+/** The offset of a mapping's bytes, for an embedder who may then write there unseen. */
+export function exposeMapping(mapping: Mapping): usize {
+  const first = <u32>(mapping.data >> PAGE_SHIFT);
+  exposePages(first, first + <u32>((mapping.end - mapping.start) >> PAGE_SHIFT));
+  return mapping.data;
 }

@@ -1,36 +1,13 @@
-// A process's mappings: an AVL tree by address. Each node also knows the span of its subtree and the widest gap
+// An address space's mappings: an AVL tree by address. Each node also knows the span of its subtree and the widest gap
 // inside it, so the highest free range of a given size is found in logarithmic time.
 
-import { Segment } from '../shm/segment';
-import { addressOf } from '../store/layout';
-import { edit, put, stamp } from '../sync/journal';
-import { Task } from '../task/task';
+import { stamp } from '../store/epoch';
+import { edit, putField } from '../store/journal';
+import { PAGE_SHIFT } from '../store/layout';
+import { AddressSpace, Mapping } from './space';
 
 /** Deeper than any tree gets. Bounds the walk of a reader that races a writer. */
 const MAX_DEPTH: u32 = 40;
-
-/** In `flags`, beside the PROT_ bits: not attached with SHM_RDONLY. */
-export const MAY_BECOME_WRITABLE: u32 = 8;
-export const PROT_MASK: u32 = 7;
-
-@unmanaged
-export class Mapping {
-  /** The lower subtree. */
-  link: Mapping | null;
-  higher: Mapping | null;
-  start: u64;
-  end: u64;
-  /** Where the byte at `start` lies in the linear memory. */
-  data: usize;
-  segment: Segment;
-  flags: u32;
-
-  // About the subtree.
-  height: u32;
-  lowest: u64;
-  highest: u64;
-  widestGap: u64;
-}
 
 /** @inline */
 export function heightOf(node: Mapping | null): u32 {
@@ -38,12 +15,17 @@ export function heightOf(node: Mapping | null): u32 {
 }
 
 /** @inline */
-export function widestGapOf(node: Mapping): u64 {
+function gapPages(bytes: u64): u32 {
+  return <u32>min<u64>(bytes >> PAGE_SHIFT, u32.MAX_VALUE);
+}
+
+/** @inline */
+export function widestGapOf(node: Mapping): u32 {
   const lower = node.link;
   const higher = node.higher;
   return max(
-    lower ? max(lower.widestGap, node.start - lower.highest) : 0,
-    higher ? max(higher.widestGap, higher.lowest - node.end) : 0,
+    lower ? max(lower.widestGap, gapPages(node.start - lower.highest)) : 0,
+    higher ? max(higher.widestGap, gapPages(higher.lowest - node.end)) : 0,
   );
 }
 
@@ -51,7 +33,7 @@ export function widestGapOf(node: Mapping): u64 {
 function join(lower: Mapping | null, node: Mapping, higher: Mapping | null): Mapping {
   edit(node).link = lower;
   node.higher = higher;
-  node.height = 1 + max(heightOf(lower), heightOf(higher));
+  node.height = <u16>(1 + max(heightOf(lower), heightOf(higher)));
   node.lowest = lower ? lower.lowest : node.start;
   node.highest = higher ? higher.highest : node.end;
   node.widestGap = widestGapOf(node);
@@ -102,31 +84,31 @@ function withoutNode(root: Mapping, node: Mapping): Mapping | null {
 }
 
 /** @inline */
-function setRoot(task: Task, root: Mapping | null): void {
-  put<usize>(addressOf(task) + offsetof<Task>('mappings'), addressOf(root));
+function setRoot(space: AddressSpace, root: Mapping | null): void {
+  putField(space, offsetof<AddressSpace>('mappings'), root);
 }
 
 /** Preconditions: `node` is being edited, and overlaps no other. @inline */
-export function insertNode(task: Task, node: Mapping): void {
-  stamp(task);
+export function insertNode(space: AddressSpace, node: Mapping): void {
+  stamp(space);
   node.link = null;
   node.higher = null;
   node.height = 1;
   node.lowest = node.start;
   node.highest = node.end;
   node.widestGap = 0;
-  setRoot(task, task.mappings ? withNode(task.mappings, node) : node);
+  setRoot(space, space.mappings ? withNode(space.mappings, node) : node);
 }
 
 /** @inline */
-export function removeNode(task: Task, node: Mapping): void {
-  stamp(task);
-  setRoot(task, withoutNode(changetype<Mapping>(task.mappings), node));
+export function removeNode(space: AddressSpace, node: Mapping): void {
+  stamp(space);
+  setRoot(space, withoutNode(changetype<Mapping>(space.mappings), node));
 }
 
 /** The mapping that holds `address`. @inline */
-export function mappingAt(task: Task, address: u64): Mapping | null {
-  let node = task.mappings;
+export function mappingAt(space: AddressSpace, address: u64): Mapping | null {
+  let node = space.mappings;
   for (let depth: u32 = 0; node && depth < MAX_DEPTH; depth++) {
     if (address < node.start) node = node.link;
     else if (address >= node.end) node = node.higher;
@@ -136,9 +118,9 @@ export function mappingAt(task: Task, address: u64): Mapping | null {
 }
 
 /** The mapping that holds `address`, or else the next one up. Precondition: the lock is held. @inline */
-export function firstEndingAbove(task: Task, address: u64): Mapping | null {
+export function firstEndingAbove(space: AddressSpace, address: u64): Mapping | null {
   let found: Mapping | null = null;
-  for (let node = task.mappings; node;) {
+  for (let node = space.mappings; node;) {
     if (node.end > address) {
       found = node;
       node = node.link;
@@ -149,13 +131,21 @@ export function firstEndingAbove(task: Task, address: u64): Mapping | null {
   return found;
 }
 
-export function overlapsMapping(task: Task, start: u64, end: u64): bool {
-  const next = firstEndingAbove(task, start);
+export function firstMapping(space: AddressSpace): Mapping | null {
+  return firstEndingAbove(space, 0);
+}
+
+export function nextMapping(space: AddressSpace, mapping: Mapping): Mapping | null {
+  return firstEndingAbove(space, mapping.end);
+}
+
+export function overlapsMapping(space: AddressSpace, start: u64, end: u64): bool {
+  const next = firstEndingAbove(space, start);
   return next != null && next.start < end;
 }
 
-export function highestEnd(task: Task): u64 {
-  const root = task.mappings;
+export function highestEnd(space: AddressSpace): u64 {
+  const root = space.mappings;
   return root ? root.highest : 0;
 }
 
@@ -166,12 +156,12 @@ function highestFit(node: Mapping | null, floor: u64, ceiling: u64, length: u64,
     const start = (ceiling - length) & ~(alignment - 1);
     return start >= floor ? start : 0;
   }
-  if (node.widestGap < length && node.lowest < floor + length && node.highest + length > ceiling) return 0;
+  if (node.widestGap < gapPages(length) && node.lowest < floor + length && node.highest + length > ceiling) return 0;
   const above = highestFit(node.higher, max(floor, node.end), ceiling, length, alignment);
   return above ? above : highestFit(node.link, floor, min(ceiling, node.start), length, alignment);
 }
 
 /** Precondition: `floor` is not 0. @inline */
-export function findFreeRange(task: Task, floor: u64, ceiling: u64, length: u64, alignment: u64): u64 {
-  return highestFit(task.mappings, floor, ceiling, length, alignment);
+export function findFreeRange(space: AddressSpace, floor: u64, ceiling: u64, length: u64, alignment: u64): u64 {
+  return highestFit(space.mappings, floor, ceiling, length, alignment);
 }

@@ -32,6 +32,7 @@ export enum Capability {
 export enum Failure {
   ProcessExited,
   ThreadReaped,
+  KernelClosed,
   LockTimeout,
   PidInUse,
   TableFull,
@@ -49,6 +50,7 @@ export enum Table {
   Segments,
   Mappings,
   Tasks,
+  AddressSpaces,
   Threads,
   IpcNamespaces,
   UserNamespaces,
@@ -94,6 +96,15 @@ export enum PageState {
   Untouched,
   Resident,
   Swapped,
+  /** Untouched as Linux counts it, but its offset has been handed out, so it may hold data. */
+  Exposed,
+}
+
+/** How a stat command names its object: IPC_STAT, `*_STAT`, and `*_STAT_ANY`, which needs no permission. */
+export enum StatBy {
+  Id,
+  Index,
+  AnyIndex,
 }
 
 export enum MappingChange {
@@ -144,6 +155,8 @@ export const STAT_CUID = 12;
 export const STAT_CGID = 16;
 export const STAT_MODE = 20;
 export const STAT_SEQ = 24;
+export const PERMISSIONS_SIZE = 48;
+
 export const STAT_SEGSZ = 48;
 export const STAT_ATIME = 56;
 export const STAT_DTIME = 64;
@@ -178,7 +191,5 @@ export enum Section {
   processes,
   segments,
   attachments,
+  pages,
 }
-
-/** In a segment's row, the column where its runs of pages start. */
-export const FIRST_RUN_COLUMN = 19;

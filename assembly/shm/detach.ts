@@ -1,17 +1,19 @@
 // shmdt(2), and what munmap(2) and mprotect(2) do to attachments. Precondition throughout: the lock is held.
 
-import { addressLimit } from '../mm/space';
-import { firstEndingAbove, Mapping, mappingAt, MAY_BECOME_WRITABLE, PROT_MASK } from '../mm/tree';
+import { addressLimit } from '../mm/placement';
+import { lengthOf, Region } from '../mm/region';
+import { AddressSpace, Mapping, MAY_BECOME_WRITABLE, offsetOf, PROT_MASK } from '../mm/space';
+import { firstEndingAbove, mappingAt } from '../mm/tree';
 import { PROT_WRITE } from '../shared/constants';
 import { EACCES, EINVAL, ENOMEM } from '../shared/errno';
 import { MappingChange, Table } from '../shared/protocol';
+import { stamp } from '../store/epoch';
+import { edit } from '../store/journal';
 import { addressOf, PAGE_MASK, PAGE_SHIFT, pagesFor } from '../store/layout';
 import { hasRoom } from '../store/pool';
 import { checkpoint, intend, Operation } from '../sync/intent';
-import { edit, stamp } from '../sync/journal';
-import { Task } from '../task/task';
-import { announce, offsetOf, removeMapping, splitMapping } from './mappings';
-import { lengthOf, Segment } from './segment';
+import { announce, removeMapping, splitMapping } from './mappings';
+import { Attacher } from './records';
 
 /** mprotect accepts this bit and does nothing with it. */
 const PROT_SEM = 8;
@@ -21,98 +23,98 @@ function startedAt(mapping: Mapping, origin: u64): bool {
   return mapping.start - offsetOf(mapping) == origin;
 }
 
-/** Removes what is left in `[origin, end)` of an attachment of `segment` at `origin`. */
-export function detachPieces(task: Task, segment: Segment, origin: u64, end: u64): void {
+/** Removes what is left in `[origin, end)` of an attachment of `region` at `origin`. */
+export function detachPieces(who: Attacher, region: Region, origin: u64, end: u64): void {
   for (let address = origin; address < end;) {
-    const mapping = firstEndingAbove(task, address);
+    const mapping = firstEndingAbove(who.space, address);
     if (!mapping) return;
     address = mapping.end;
-    if (mapping.segment != segment || !startedAt(mapping, origin)) continue;
-    removeMapping(task, mapping);
+    if (mapping.region != region || !startedAt(mapping, origin)) continue;
+    removeMapping(who, mapping);
     checkpoint();
   }
 }
 
 /** @inline */
-export function detachSegment(task: Task, origin: u64): i32 {
+export function detachSegment(who: Attacher, origin: u64): i32 {
   if (origin & PAGE_MASK) return -EINVAL;
-  let first = firstEndingAbove(task, origin);
-  while (first && !startedAt(first, origin)) first = firstEndingAbove(task, first.end);
+  let first = firstEndingAbove(who.space, origin);
+  while (first && !startedAt(first, origin)) first = firstEndingAbove(who.space, first.end);
   if (!first) return -EINVAL;
-  const stated = intend(Operation.Detach, addressOf(task), addressOf(first.segment));
+  const stated = intend(Operation.Detach, addressOf(who), addressOf(first.region));
   stated.start = origin;
-  stated.end = origin + lengthOf(first.segment);
-  detachPieces(task, first.segment, origin, stated.end);
+  stated.end = origin + lengthOf(first.region);
+  detachPieces(who, first.region, origin, stated.end);
   return 0;
 }
 
 /** Cuts a mapping down to its part within `[start, end)`, and returns that part. */
-function isolate(task: Task, mapping: Mapping, start: u64, end: u64): Mapping {
-  const inside = mapping.start < start ? splitMapping(task, mapping, start) : mapping;
-  if (inside.end > end) splitMapping(task, inside, end);
+function isolate(who: Attacher, mapping: Mapping, start: u64, end: u64): Mapping {
+  const inside = mapping.start < start ? splitMapping(who, mapping, start) : mapping;
+  if (inside.end > end) splitMapping(who, inside, end);
   return inside;
 }
 
 /** 1 if unmapping the range leaves two mappings where there was one. */
-export function growthFromUnmapping(task: Task, start: u64, end: u64): u32 {
-  const mapping = mappingAt(task, start);
+export function growthFromUnmapping(space: AddressSpace, start: u64, end: u64): u32 {
+  const mapping = mappingAt(space, start);
   return u32(mapping != null && mapping.start < start && mapping.end > end);
 }
 
-export function unmapRange(task: Task, start: u64, end: u64): void {
-  let mapping = firstEndingAbove(task, start);
-  for (; mapping && mapping.start < end; mapping = firstEndingAbove(task, start)) {
-    removeMapping(task, isolate(task, mapping, start, end));
+export function unmapRange(who: Attacher, start: u64, end: u64): void {
+  let mapping = firstEndingAbove(who.space, start);
+  for (; mapping && mapping.start < end; mapping = firstEndingAbove(who.space, start)) {
+    removeMapping(who, isolate(who, mapping, start, end));
     checkpoint();
   }
 }
 
-export function unmapPages(task: Task, start: u64, length: u64): i32 {
-  const limit = addressLimit(task.abi);
+export function unmapPages(who: Attacher, start: u64, length: u64): i32 {
+  const limit = addressLimit(who.space.abi);
   if (start & PAGE_MASK || length == 0 || start > limit || length > limit - start) return -EINVAL;
   const end = start + (pagesFor(length) << PAGE_SHIFT);
-  if (!hasRoom(Table.Mappings, growthFromUnmapping(task, start, end))) return -ENOMEM;
-  const stated = intend(Operation.Unmap, addressOf(task));
+  if (!hasRoom(Table.Mappings, growthFromUnmapping(who.space, start, end))) return -ENOMEM;
+  const stated = intend(Operation.Unmap, addressOf(who));
   stated.start = start;
   stated.end = end;
-  unmapRange(task, start, end);
+  unmapRange(who, start, end);
   return 0;
 }
 
 /** As in Linux, what lies before a hole or a read-only attachment keeps its new protection. */
-export function protectRange(task: Task, start: u64, end: u64, prot: u32): i32 {
+export function protectRange(who: Attacher, start: u64, end: u64, prot: u32): i32 {
   for (let address = start; address < end;) {
-    const mapping = mappingAt(task, address);
+    const mapping = mappingAt(who.space, address);
     if (!mapping) return -ENOMEM;
     if (prot & PROT_WRITE && !(mapping.flags & MAY_BECOME_WRITABLE)) return -EACCES;
     address = mapping.end;
     if ((mapping.flags & PROT_MASK) == prot) continue;
-    const changed = isolate(task, mapping, start, end);
-    stamp(task);
-    edit(changed).flags = (changed.flags & ~PROT_MASK) | prot;
-    if (task.watched) announce(task, MappingChange.Protect, changed);
+    const changed = isolate(who, mapping, start, end);
+    stamp(who.space);
+    edit(changed).flags = <u16>((changed.flags & ~PROT_MASK) | prot);
+    if (who.space.watched) announce(who, MappingChange.Protect, changed);
     checkpoint();
   }
   return 0;
 }
 
-function splitsToProtect(task: Task, edge: u64, prot: u32): u32 {
-  const mapping = mappingAt(task, edge);
+function splitsToProtect(space: AddressSpace, edge: u64, prot: u32): u32 {
+  const mapping = mappingAt(space, edge);
   return u32(mapping != null && mapping.start < edge && (mapping.flags & PROT_MASK) != prot);
 }
 
-export function protectPages(task: Task, start: u64, length: u64, prot: u32): i32 {
+export function protectPages(who: Attacher, start: u64, length: u64, prot: u32): i32 {
   if (start & PAGE_MASK) return -EINVAL;
   if (length == 0) return 0;
   const end = start + (pagesFor(length) << PAGE_SHIFT);
   if (end <= start) return -ENOMEM;
   if (prot & ~(PROT_MASK | PROT_SEM)) return -EINVAL;
   const wanted = prot & PROT_MASK;
-  if (!hasRoom(Table.Mappings, splitsToProtect(task, start, wanted) + splitsToProtect(task, end, wanted)))
+  if (!hasRoom(Table.Mappings, splitsToProtect(who.space, start, wanted) + splitsToProtect(who.space, end, wanted)))
     return -ENOMEM;
-  const stated = intend(Operation.Protect, addressOf(task));
+  const stated = intend(Operation.Protect, addressOf(who));
   stated.start = start;
   stated.end = end;
   stated.flags = wanted;
-  return protectRange(task, start, end, wanted);
+  return protectRange(who, start, end, wanted);
 }

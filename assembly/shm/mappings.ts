@@ -1,90 +1,109 @@
 // Adding, splitting and removing mappings, with all that each does to its segment.
 
-import { mappingChanged } from '../host';
 import { releaseNamespace, retainNamespace } from '../ipc/namespace';
-import { homeOf } from '../ipc/object';
-import { insertNode, Mapping, PROT_MASK, removeNode } from '../mm/tree';
+import { Caller } from '../ipc/records';
+import { offsetIn } from '../mm/access';
+import { Region } from '../mm/region';
+import { AddressSpace, exposeMapping, Mapping, offsetOf, PROT_MASK } from '../mm/space';
+import { firstEndingAbove, firstMapping, highestEnd, insertNode, nextMapping, removeNode } from '../mm/tree';
+import { mappingChanged } from '../shared/host';
 import { MappingChange, Table } from '../shared/protocol';
+import { stamp } from '../store/epoch';
+import { edit } from '../store/journal';
 import { addressOf } from '../store/layout';
 import { allocate, release } from '../store/pool';
-import { intent } from '../sync/intent';
-import { edit, stamp } from '../sync/journal';
-import { Task } from '../task/task';
-import { dataOf, destroySegment, isDoomed, Segment } from './segment';
+import { checkpoint, intent } from '../sync/intent';
+import { Attacher, homeOf, Segment, segmentOf } from './records';
+import { destroySegment, isDoomed } from './segment';
 
 /** An unmap splits at both ends before it removes anything, so it briefly needs slots that a full table lacks. */
 export const SPARE_MAPPINGS: u32 = 2;
 
-/** Where in its segment a mapping starts. @inline */
-export function offsetOf(mapping: Mapping): u64 {
-  return mapping.data - dataOf(mapping.segment);
-}
-
-export function announce(task: Task, change: MappingChange, mapping: Mapping): void {
-  const length = <f64>(mapping.end - mapping.start);
-  const prot = mapping.flags & PROT_MASK;
-  const offset = <f64>offsetOf(mapping);
+export function announce(who: Attacher, change: MappingChange, mapping: Mapping): void {
   mappingChanged(
-    addressOf(task),
+    addressOf(who),
     change,
     <f64>mapping.start,
-    length,
-    prot,
-    mapping.segment.id,
-    offset,
-    <f64>mapping.data,
+    <f64>(mapping.end - mapping.start),
+    mapping.flags & PROT_MASK,
+    segmentOf(mapping).id,
+    <f64>offsetOf(mapping),
+    <f64>exposeMapping(mapping),
   );
 }
 
 /** Counts one more mapping of `segment`. Precondition: `segment` is being edited. @inline */
 export function countAttach(segment: Segment): void {
   segment.nattch++;
-  retainNamespace(homeOf(segment));
+  retainNamespace(homeOf(segment).namespace);
 }
 
 /** @inline */
-export function noteAttach(segment: Segment, by: Task): void {
+export function noteAttach(segment: Segment, by: Caller): void {
   edit(segment).atime = intent().now;
   segment.lpid = by.pid;
   countAttach(segment);
 }
 
 /** @inline */
-function placeMapping(task: Task, segment: Segment, start: u64, end: u64, data: usize, flags: u32): Mapping {
+function placeMapping(space: AddressSpace, region: Region, start: u64, end: u64, data: usize, flags: u32): Mapping {
   const mapping = allocate<Mapping>(Table.Mappings);
   mapping.start = start;
   mapping.end = end;
   mapping.data = data;
-  mapping.segment = segment;
-  mapping.flags = flags;
-  insertNode(task, mapping);
+  mapping.region = region;
+  mapping.flags = <u16>flags;
+  insertNode(space, mapping);
   return mapping;
 }
 
 /** Preconditions: the attach is counted; there is room; the range is free. */
-export function addMapping(task: Task, segment: Segment, start: u64, end: u64, data: usize, flags: u32): void {
-  const mapping = placeMapping(task, segment, start, end, data, flags);
-  if (task.watched) announce(task, MappingChange.Map, mapping);
+export function addMapping(who: Attacher, region: Region, start: u64, end: u64, data: usize, flags: u32): void {
+  const mapping = placeMapping(who.space, region, start, end, data, flags);
+  if (who.space.watched) announce(who, MappingChange.Map, mapping);
 }
 
 /** Cuts a mapping in two and returns the upper piece, which counts as an attach. */
-export function splitMapping(task: Task, mapping: Mapping, at: u64): Mapping {
+export function splitMapping(who: Attacher, mapping: Mapping, at: u64): Mapping {
   const end = mapping.end;
-  stamp(task);
+  stamp(who.space);
   edit(mapping).end = at;
-  noteAttach(mapping.segment, task);
+  noteAttach(segmentOf(mapping), who);
   // The new node lands below the shortened one, so inserting it refreshes every summary that changed.
-  return placeMapping(task, mapping.segment, at, end, mapping.data + <usize>(at - mapping.start), mapping.flags);
+  return placeMapping(who.space, mapping.region, at, end, offsetIn(mapping, at), mapping.flags);
 }
 
-export function removeMapping(task: Task, mapping: Mapping): void {
-  if (task.watched) announce(task, MappingChange.Unmap, mapping);
-  const segment = edit(mapping.segment);
-  removeNode(task, mapping);
+export function removeMapping(who: Attacher, mapping: Mapping): void {
+  if (who.space.watched) announce(who, MappingChange.Unmap, mapping);
+  const segment = edit(segmentOf(mapping));
+  removeNode(who.space, mapping);
   release(Table.Mappings, mapping);
   segment.dtime = intent().now;
-  segment.lpid = task.pid;
+  segment.lpid = who.pid;
   segment.nattch--;
-  releaseNamespace(homeOf(segment));
+  releaseNamespace(homeOf(segment).namespace);
   if (isDoomed(segment)) destroySegment(segment);
+}
+
+export function detachAll(who: Attacher): void {
+  for (let mapping = firstMapping(who.space); mapping; mapping = firstMapping(who.space)) {
+    removeMapping(who, mapping);
+    checkpoint();
+  }
+}
+
+export function mappingsToInherit(space: AddressSpace): u32 {
+  let count: u32 = 0;
+  for (let mapping = firstMapping(space); mapping; mapping = nextMapping(space, mapping!)) count++;
+  return count;
+}
+
+/** Copies the parent's mappings that the child does not have yet. Linux names the parent as the attacher. */
+export function inheritMappings(parent: Attacher, child: Attacher): void {
+  let mapping = firstEndingAbove(parent.space, highestEnd(child.space));
+  for (; mapping; mapping = nextMapping(parent.space, mapping!)) {
+    noteAttach(segmentOf(mapping), parent);
+    addMapping(child, mapping.region, mapping.start, mapping.end, mapping.data, mapping.flags);
+    checkpoint();
+  }
 }

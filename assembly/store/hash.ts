@@ -1,6 +1,6 @@
 // Hash chains threaded through the `link` field of live records.
 
-import { put } from '../sync/journal';
+import { put } from './journal';
 import { addressOf, config } from './layout';
 
 /** Seeded, so that no choice of keys can pile up in one bucket. @inline */

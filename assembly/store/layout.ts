@@ -1,7 +1,7 @@
 // Where everything lives in the linear memory.
 //
-//   0            never written, so that a null record reads as zeros
-//   4 KiB        one small record for each subsystem, a cache line or more apart
+//   0            never written, so that a null record reads as zeros; the debug build has its messages at 3 KiB
+//   4 KiB        each layer's roots: small records, a cache line or more apart
 //   8 KiB        undo journal
 //   72 KiB       hash buckets: keys, pids, accounts
 //   376 KiB      page states, a byte for each page of the memory      \
@@ -14,12 +14,17 @@ import { PAGE_SIZE } from '../shared/constants';
 export const PAGE_SHIFT: u32 = ctz<u32>(PAGE_SIZE);
 export const PAGE_MASK: u64 = PAGE_SIZE - 1;
 
-export const SYNC_AT: usize = 4096;
-export const JOURNAL_HEAD_AT: usize = SYNC_AT + 64;
+/** Shares its cache line with the lock, which changes whenever it does. */
+export const EPOCH_AT: usize = 4096;
+export const SYNC_AT: usize = EPOCH_AT + 8;
+export const JOURNAL_HEAD_AT: usize = EPOCH_AT + 64;
 export const INTENT_AT: usize = JOURNAL_HEAD_AT + 64;
 const CONFIG_AT: usize = INTENT_AT + 64;
-export const ROOTS_AT: usize = CONFIG_AT + 64;
-export const KEY_STAMP_AT: usize = ROOTS_AT + 64;
+
+export const IPC_ROOTS_AT: usize = CONFIG_AT + 64;
+export const SHM_ROOTS_AT: usize = IPC_ROOTS_AT + 64;
+export const TASK_ROOTS_AT: usize = SHM_ROOTS_AT + 64;
+export const KEY_STAMP_AT: usize = TASK_ROOTS_AT + 64;
 export const PAGING_AT: usize = KEY_STAMP_AT + 64;
 export const HEAP_AT: usize = PAGING_AT + 64;
 export const BINS_AT: usize = HEAP_AT + 64;

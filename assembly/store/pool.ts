@@ -3,7 +3,7 @@
 // chains the free slots.
 
 import { Table } from '../shared/protocol';
-import { edit, put } from '../sync/journal';
+import { edit, put } from './journal';
 import { addressOf, invariant, POOLS_AT } from './layout';
 
 @unmanaged
@@ -29,7 +29,7 @@ export function createPool(table: Table, base: usize, stride: usize, capacity: u
   const created = pool(table);
   created.base = base;
   created.frontier = base;
-  created.stride = (stride + 15) & ~15;
+  created.stride = (stride + 7) & ~7;
   created.capacity = capacity;
   return (base + created.stride * (capacity + spare) + 63) & ~63;
 }

@@ -1,7 +1,7 @@
 // Immutable, reference-counted lists of 32-bit words: supplementary groups and id maps. The empty list is null.
 
 import { Table } from '../shared/protocol';
-import { edit } from '../sync/journal';
+import { edit } from './journal';
 import { addressOf } from './layout';
 import { allocate, hasRoom, pool } from './pool';
 

@@ -1,8 +1,8 @@
 // What the lock holder is in the middle of, for calls whose work has no bound. Each such operation can be
 // run again from any of its checkpoints with these arguments.
 
+import { journalIsLong, settle } from '../store/journal';
 import { INTENT_AT } from '../store/layout';
-import { journalIsLong, settle } from './journal';
 import { sync } from './state';
 
 export enum Operation {
@@ -23,7 +23,7 @@ export enum Operation {
 class Intent {
   operation: Operation;
   task: usize;
-  /** The segment, namespace or child that the operation is about. */
+  /** The object, table or child that the operation is about. */
   subject: usize;
   flags: u32;
   start: u64;

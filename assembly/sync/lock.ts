@@ -1,61 +1,68 @@
 // The writers' lock, and waiting for its holder.
 
-import { monotonic, raise } from '../host';
+import { monotonic, raise } from '../shared/host';
 import { Failure } from '../shared/protocol';
-import { repair } from './recovery';
-import { settle } from './journal';
-import { EPOCH_AT, LOCK_AT, order, sync } from './state';
-import { lockName, namesDeadThread, slotOfLockName } from './threads';
+import { advanceEpoch } from '../store/epoch';
+import { rollBack, settle } from '../store/journal';
+import { EPOCH_AT } from '../store/layout';
+import { LOCK_AT, sync } from './state';
+import { lockName, namesDeadThread } from './threads';
 
-const SLEEPERS: u32 = 1;
+const WAITERS: u32 = 1;
 /** Most calls hold the lock for less time than this many looks at it take. */
 const SPINS: u32 = 2000;
-/** A holder can die between letting go and waking the sleepers, so no sleep is open-ended. */
+/** A holder can die between letting go and waking the waiters, so no nap is open-ended. */
 const NAP_NANOSECONDS: i64 = 20_000_000;
 
-let maySleep = false;
-export let timeout: f64 = 0;
-
-export function configureWaiting(sleepAllowed: bool, milliseconds: f64): void {
-  maySleep = sleepAllowed;
-  timeout = milliseconds;
+export enum Wait {
+  /** The call that was under way is over. */
+  Over,
+  /** Its thread is dead. This one now holds the lock, and must put the tables right. */
+  Inherited,
+  /** Its thread shows no life. */
+  TimedOut,
 }
 
-function holder(): u32 {
-  return atomic.load<u32>(LOCK_AT) & ~SLEEPERS;
+/** False on a browser's main thread. */
+export let mayBlock = false;
+export let lockTimeout: f64 = 0;
+
+export function configureWaiting(blockingAllowed: bool, milliseconds: f64): void {
+  mayBlock = blockingAllowed;
+  lockTimeout = milliseconds;
 }
 
-export function wakeSleepers(): void {
+export function holder(): u32 {
+  return atomic.load<u32>(LOCK_AT) & ~WAITERS;
+}
+
+export function wakeLockWaiters(): void {
   atomic.notify(LOCK_AT, -1);
 }
 
 function nap(name: u32): void {
-  const seen = atomic.cmpxchg<u32>(LOCK_AT, name, name | SLEEPERS);
-  if ((seen & ~SLEEPERS) == name) atomic.wait<i32>(LOCK_AT, name | SLEEPERS, NAP_NANOSECONDS);
+  const seen = atomic.cmpxchg<u32>(LOCK_AT, name, name | WAITERS);
+  if ((seen & ~WAITERS) == name) atomic.wait<i32>(LOCK_AT, name | WAITERS, NAP_NANOSECONDS);
 }
 
-/** Takes the lock from a holder that has been declared dead, and puts the tables right. */
-function takeOver(name: u32): void {
+function takeFrom(name: u32): bool {
   const seen = atomic.load<u32>(LOCK_AT);
-  if ((seen & ~SLEEPERS) != name) return;
-  if (atomic.cmpxchg<u32>(LOCK_AT, seen, lockName | SLEEPERS) != seen) return;
-  repair();
-  unlock();
+  return (seen & ~WAITERS) == name && atomic.cmpxchg<u32>(LOCK_AT, seen, lockName | WAITERS) == seen;
 }
 
-/** Waits until the call now under way is over. Returns false if its thread shows no life for `patience` ms. */
-export function awaitHolder(patience: f64): bool {
+/** Waits for the call now under way, until its thread has shown no life for `patience` milliseconds. */
+export function waitForHolder(patience: f64): Wait {
   const epoch = atomic.load<u64>(EPOCH_AT);
   let heartbeat = sync().heartbeat;
   let deadline: f64 = NaN;
   let looks: u32 = 0;
   while (true) {
     const name = holder();
-    if (name == 0 || atomic.load<u64>(EPOCH_AT) != epoch) return true;
+    if (name == 0 || atomic.load<u64>(EPOCH_AT) != epoch) return Wait.Over;
     looks = min(looks + 1, SPINS);
     if (looks < SPINS) continue;
     if (namesDeadThread(name)) {
-      takeOver(name);
+      if (takeFrom(name)) return Wait.Inherited;
       continue;
     }
     const now = monotonic();
@@ -63,14 +70,10 @@ export function awaitHolder(patience: f64): bool {
       heartbeat = sync().heartbeat;
       deadline = now + patience;
     } else if (now >= deadline) {
-      return false;
+      return Wait.TimedOut;
     }
-    if (maySleep) nap(name);
+    if (mayBlock) nap(name);
   }
-}
-
-export function awaitHolderOrThrow(): void {
-  if (!awaitHolder(timeout)) raise(Failure.LockTimeout, slotOfLockName(holder()));
 }
 
 /** @inline */
@@ -81,7 +84,14 @@ export function tryLock(): bool {
 /** Commits and lets go. @inline */
 export function unlock(): void {
   settle(0);
-  order();
-  sync().epoch++;
-  if (atomic.xchg<u32>(LOCK_AT, 0) & SLEEPERS) wakeSleepers();
+  advanceEpoch();
+  if (atomic.xchg<u32>(LOCK_AT, 0) & WAITERS) wakeLockWaiters();
+}
+
+/** Undoes the call, lets go and throws. Precondition: it has set no checkpoint. */
+export function abandon(failure: Failure, detail: f64 = 0): void {
+  rollBack();
+  unlock();
+  raise(failure, detail);
+  unreachable();
 }

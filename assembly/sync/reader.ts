@@ -9,14 +9,10 @@
 //
 // Until `settled` says yes the values may be torn, so a reader bounds its loops and writes only its own reply.
 
-import { raise } from '../host';
-import { Failure } from '../shared/protocol';
-import { Task } from '../task/task';
-import { awaitHolderOrThrow } from './lock';
-import { reapsPending } from './recovery';
-import { EPOCH_AT, order, Versioned } from './state';
+import { order } from '../store/epoch';
+import { EPOCH_AT } from '../store/layout';
+import { reapsPending } from './state';
 import { requireOwnThread } from './threads';
-import { begin, commit } from './transaction';
 
 /** While a reap is pending this returns 0, at which nothing is settled, and `retry` completes the reap. @inline */
 export function readEpoch(): u64 {
@@ -29,25 +25,4 @@ export function readEpoch(): u64 {
 export function beginRead(): u64 {
   requireOwnThread();
   return readEpoch();
-}
-
-/** Whether all that was read from `record` since `beginRead` was committed, and still stands. @inline */
-export function settled(record: Versioned, epoch: u64): bool {
-  order();
-  return record.stamp < epoch;
-}
-
-/** As `settled`, for the calling process. Throws if it has exited. @inline */
-export function callerSettled(task: Task, serial: u32, epoch: u64): bool {
-  const alive = task.serial == serial;
-  if (!settled(task, epoch)) return false;
-  if (alive) return true;
-  raise(Failure.ProcessExited, 0);
-  return unreachable();
-}
-
-export function retry(): void {
-  if (!reapsPending()) return awaitHolderOrThrow();
-  begin();
-  commit();
 }

@@ -2,11 +2,11 @@
 //
 //   Free --share--> Issued --join--> Joined --reap--> Dead --processes exited--> Free, next generation
 
-import { emit, raise } from '../host';
+import { emit, raise } from '../shared/host';
 import { Failure, REPLY_SIZE, Table } from '../shared/protocol';
+import { edit } from '../store/journal';
 import { addressOf } from '../store/layout';
 import { allocate, release, slotAt, slotCount, slotIndex } from '../store/pool';
-import { edit } from './journal';
 
 export enum ThreadState {
   Free,

@@ -1,85 +1,44 @@
 // spawn, fork, exec and exit.
 
 import { releaseNamespace, retainNamespace } from '../ipc/namespace';
-import { firstEndingAbove, highestEnd } from '../mm/tree';
+import { createSpace, releaseSpace } from '../mm/space';
 import { AbiId, Failure, Table } from '../shared/protocol';
-import { addMapping, noteAttach, removeMapping } from '../shm/mappings';
+import { detachAll, inheritMappings, mappingsToInherit } from '../shm/mappings';
 import { disownSegments } from '../shm/sweep';
 import { addressOf } from '../store/layout';
 import { hasRoom } from '../store/pool';
-import { roots } from '../store/roots';
-import { releaseWords, retainWords } from '../store/words';
-import { checkpoint, intend, Operation } from '../sync/intent';
-import { abandon } from '../sync/transaction';
-import { Account, openAccount, releaseAccount, retainAccount } from './accounts';
-import { takeCredentials } from './credentials';
+import { intend, Operation } from '../sync/intent';
+import { abandon } from '../sync/lock';
+import { copyCredentials, releaseCredentials, setDefaultCredentials, takeCredentials } from '../user/credentials';
+import { initialNamespace } from './namespaces';
 import { createTask, freeTask, nextFreePid, Task, taskWithPid } from './task';
 
-const DEFAULT_ID: u32 = 1000;
-const DEFAULT_MEMLOCK: u64 = 8 << 20;
-
 /** `pid` 0 asks for the next free one. */
-function admitTask(pid: i32, abi: AbiId): Task {
+function admitTask(pid: i32): Task {
   if (pid != 0 && taskWithPid(pid)) abandon(Failure.PidInUse, pid);
   if (!hasRoom(Table.Tasks)) abandon(Failure.TableFull, Table.Tasks);
-  return createTask(pid != 0 ? pid : nextFreePid(), abi);
+  return createTask(pid != 0 ? pid : nextFreePid());
 }
 
 /** Starts a process in the initial namespaces, with the credentials in the call's input. */
 export function spawnTask(pid: i32, abi: AbiId): Task {
-  const task = admitTask(pid, abi);
-  const account = openAccount(roots().initialUserNamespace, DEFAULT_ID);
-  if (!account) abandon(Failure.TableFull, Table.Accounts);
-  task.namespace = retainNamespace(roots().initialNamespace);
-  task.userNamespace = roots().initialUserNamespace;
-  task.account = changetype<Account>(account);
-  task.uid = DEFAULT_ID;
-  task.gid = DEFAULT_ID;
-  task.groups = null;
-  task.capabilities = 0;
-  task.memlock = DEFAULT_MEMLOCK;
+  const task = admitTask(pid);
+  task.space = createSpace(abi, false);
+  task.namespace = retainNamespace(initialNamespace());
+  setDefaultCredentials(task);
   takeCredentials(task);
   return task;
 }
 
-function countMappings(task: Task): u32 {
-  let count: u32 = 0;
-  for (let mapping = firstEndingAbove(task, 0); mapping; mapping = firstEndingAbove(task, mapping!.end)) count++;
-  return count;
-}
-
-/** Copies the parent's mappings that the child does not have yet. Linux names the parent as the attacher. */
-export function inheritMappings(parent: Task, child: Task): void {
-  let mapping = firstEndingAbove(parent, highestEnd(child));
-  for (; mapping; mapping = firstEndingAbove(parent, mapping!.end)) {
-    noteAttach(mapping.segment, parent);
-    addMapping(child, mapping.segment, mapping.start, mapping.end, mapping.data, mapping.flags);
-    checkpoint();
-  }
-}
-
 export function forkTask(parent: Task, pid: i32, watched: bool): Task {
-  if (!hasRoom(Table.Mappings, countMappings(parent))) abandon(Failure.TableFull, Table.Mappings);
-  const child = admitTask(pid, parent.abi);
-  child.watched = watched;
+  if (!hasRoom(Table.Mappings, mappingsToInherit(parent.space))) abandon(Failure.TableFull, Table.Mappings);
+  const child = admitTask(pid);
+  child.space = createSpace(parent.space.abi, watched);
   child.namespace = retainNamespace(parent.namespace);
-  child.userNamespace = parent.userNamespace;
-  child.account = retainAccount(parent.account);
-  child.uid = parent.uid;
-  child.gid = parent.gid;
-  child.groups = retainWords(parent.groups);
-  child.capabilities = parent.capabilities;
-  child.memlock = parent.memlock;
+  copyCredentials(parent, child);
   intend(Operation.Fork, addressOf(parent), addressOf(child));
   inheritMappings(parent, child);
   return child;
-}
-
-export function detachAll(task: Task): void {
-  for (let mapping = firstEndingAbove(task, 0); mapping; mapping = firstEndingAbove(task, 0)) {
-    removeMapping(task, mapping);
-    checkpoint();
-  }
 }
 
 export function execTask(task: Task): void {
@@ -87,16 +46,12 @@ export function execTask(task: Task): void {
   detachAll(task);
 }
 
-export function finishExit(task: Task): void {
-  detachAll(task);
-  disownSegments(task);
-  releaseNamespace(task.namespace);
-  releaseWords(task.groups);
-  releaseAccount(task.account);
-  freeTask(task);
-}
-
 export function exitTask(task: Task): void {
   intend(Operation.Exit, addressOf(task));
-  finishExit(task);
+  detachAll(task);
+  disownSegments(task);
+  releaseSpace(task.space);
+  releaseNamespace(task.namespace);
+  releaseCredentials(task);
+  freeTask(task);
 }

@@ -1,18 +1,19 @@
 // unshare(2) and setns(2), for IPC and user namespaces.
 
-import { createNamespace, governorOf, Namespace, releaseNamespace, retainNamespace } from '../ipc/namespace';
+import { governorOf, Namespace, releaseNamespace, retainNamespace } from '../ipc/namespace';
 import { CLONE_NEWIPC, CLONE_NEWUSER } from '../shared/constants';
 import { EINVAL, ENOMEM, ENOSPC, EPERM } from '../shared/errno';
 import { Capability, Table } from '../shared/protocol';
 import { disownSegments } from '../shm/sweep';
+import { edit } from '../store/journal';
 import { addressOf } from '../store/layout';
 import { hasRoom } from '../store/pool';
 import { intend, Operation } from '../sync/intent';
-import { edit } from '../sync/journal';
-import { openAccount } from './accounts';
-import { ALL_CAPABILITIES, capableIn, moveAccount } from './credentials';
+import { createUserNamespace, MAX_NESTING, openAccount, releaseUserNamespace } from '../user/accounts';
+import { ALL_CAPABILITIES, capableIn, moveAccount } from '../user/credentials';
+import { fromKernelId, IdKind, INVALID_ID } from '../user/idmaps';
+import { createNamespace } from './namespaces';
 import { Task } from './task';
-import { createUserNamespace, fromKernelId, IdKind, INVALID_ID, MAX_NESTING, releaseUserNamespace } from './userns';
 
 const SUPPORTED_FLAGS = CLONE_NEWIPC | CLONE_NEWUSER;
 

@@ -1,7 +1,7 @@
 // Each guest ABI's system call numbers and conventions.
 
 import { AbiId } from '../../assembly/shared/protocol.js';
-import { namesOf } from '../enums.js';
+import { namesOf } from '../common/enums.js';
 
 export type Abi = keyof typeof AbiId;
 
@@ -19,6 +19,8 @@ export interface Convention {
   readonly ipc?: number;
   /** Whether the shmctl entry point reads IPC_64, and uses the old structs without it. */
   readonly readsVersion?: boolean;
+  /** Whether all 64 bits of a call's number count. Elsewhere Linux takes the low 32. */
+  readonly wholeNumber?: boolean;
 }
 
 const GENERIC_NUMBERS = { shmget: 194, shmat: 196, shmdt: 197, shmctl: 195 };
@@ -29,6 +31,6 @@ export const CONVENTIONS: Record<Abi, Convention> = {
   i386: { bits: 32, shmget: 395, shmat: 397, shmdt: 398, shmctl: 396, ipc: 117 },
   arm: { bits: 32, shmget: 307, shmat: 305, shmdt: 306, shmctl: 308, readsVersion: true },
   aarch64: { bits: 64, ...GENERIC_NUMBERS },
-  riscv64: { bits: 64, ...GENERIC_NUMBERS },
+  riscv64: { bits: 64, ...GENERIC_NUMBERS, wholeNumber: true },
   wasm32: { bits: 32, ...GENERIC_NUMBERS },
 };

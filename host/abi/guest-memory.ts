@@ -1,9 +1,10 @@
 // Copying structs to and from a guest, whose buffer may lie in its own memory or in an attached segment.
 
 import { STAT_BUFFER_ATTACHED, STAT_SIZE } from '../../assembly/shared/protocol.js';
-import { wrongType } from '../arguments.js';
-import { type Handle, readBytes, writeBytes } from '../data.js';
-import { KernelError } from '../errors.js';
+import { isBytes, wrongType } from '../common/arguments.js';
+import { KernelError } from '../common/errors.js';
+import { readBytes, writeBytes } from '../module/attached-bytes.js';
+import type { Handle } from '../module/handle.js';
 
 /** For guests behind an MMU. `false` means EFAULT. The arrays are reused: do not keep them. */
 export interface MemoryAccessor {
@@ -15,7 +16,7 @@ export type GuestMemory = WebAssembly.Memory | Uint8Array | MemoryAccessor;
 
 /** @internal */
 export function checkGuestMemory(memory: GuestMemory): void {
-  if (memory instanceof WebAssembly.Memory || memory instanceof Uint8Array) return;
+  if (memory instanceof WebAssembly.Memory || isBytes(memory)) return;
   if (typeof memory?.read === 'function' && typeof memory.write === 'function') return;
   throw wrongType('memory', 'a WebAssembly.Memory, a Uint8Array, or an object with read and write', memory);
 }
@@ -31,12 +32,8 @@ export class GuestPort {
   #accessor: MemoryAccessor | undefined = undefined;
 
   #quads: BigInt64Array = NO_QUADS;
-  readonly #replyQuads: BigInt64Array;
 
-  constructor(private readonly handle: Handle) {
-    const { buffer, byteOffset, byteLength } = handle.link.reply;
-    this.#replyQuads = new BigInt64Array(buffer, byteOffset, byteLength / 8);
-  }
+  constructor(readonly handle: Handle) {}
 
   get memory(): GuestMemory | undefined {
     return this.#memory;
@@ -44,8 +41,8 @@ export class GuestPort {
 
   set memory(memory: GuestMemory | undefined) {
     this.#memory = memory;
-    this.#setBytes(memory instanceof Uint8Array ? memory : NO_BYTES);
-    this.#accessor = memory instanceof Uint8Array || memory instanceof WebAssembly.Memory ? undefined : memory;
+    this.#setBytes(isBytes(memory) ? memory : NO_BYTES);
+    this.#accessor = isBytes(memory) || memory instanceof WebAssembly.Memory ? undefined : memory;
   }
 
   #reaches(end: number): boolean {
@@ -68,13 +65,13 @@ export class GuestPort {
   }
 
   /** Moves a 64-bit stat straight from the reply area to the guest, if that is aligned plain memory. Else returns false. */
-  deliverStat(address: number): boolean {
+  deliverWideStat(address: number): boolean {
     const to = this.#quads;
     const at = address >>> 3;
     if (at * 8 !== address || at === 0 || at + STAT_SIZE / 8 > to.length) return false;
     if (this.handle.link.reply[STAT_BUFFER_ATTACHED >> 2]) return false;
     // V8 does not unroll loops, and a loop here costs as much as the stat itself.
-    const from = this.#replyQuads;
+    const from = this.handle.link.replyQuads;
     to[at] = from[0];
     to[at + 1] = from[1];
     to[at + 2] = from[2];

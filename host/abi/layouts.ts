@@ -12,21 +12,21 @@ export interface Layout {
 }
 
 export interface Structs {
-  readonly stat: Layout;
-  readonly limits: Layout;
-  readonly usage: Layout;
+  readonly shmStat: Layout;
+  readonly shmLimits: Layout;
+  readonly shmUsage: Layout;
 }
 
 const INT_MAX = 2 ** 31 - 1;
 
 export const STRUCTS_64: Structs = {
-  stat: { size: at.STAT_SIZE },
-  limits: { size: at.LIMITS_SIZE },
-  usage: { size: at.USAGE_SIZE },
+  shmStat: { size: at.STAT_SIZE },
+  shmLimits: { size: at.LIMITS_SIZE },
+  shmUsage: { size: at.USAGE_SIZE },
 };
 
 export const STRUCTS_32: Structs = {
-  stat: {
+  shmStat: {
     size: 84,
     fields: [
       [at.STAT_KEY, 0, 4],
@@ -45,7 +45,7 @@ export const STRUCTS_32: Structs = {
       [at.STAT_NATTCH, 72, 4],
     ],
   },
-  limits: {
+  shmLimits: {
     size: 36,
     fields: [
       [at.LIMITS_SHMMAX, 0, 4, INT_MAX],
@@ -55,7 +55,7 @@ export const STRUCTS_32: Structs = {
       [at.LIMITS_SHMALL, 16, 4],
     ],
   },
-  usage: {
+  shmUsage: {
     size: 24,
     fields: [
       [at.USAGE_USED_IDS, 0, 4],
@@ -70,7 +70,7 @@ export const STRUCTS_32: Structs = {
 
 /** What a 32-bit guest gets when it leaves out IPC_64. */
 export const STRUCTS_OLD: Structs = {
-  stat: {
+  shmStat: {
     size: 48,
     fields: [
       [at.STAT_KEY, 0, 4],
@@ -89,8 +89,8 @@ export const STRUCTS_OLD: Structs = {
       [at.STAT_NATTCH, 36, 2],
     ],
   },
-  limits: { size: 20, fields: STRUCTS_32.limits.fields },
-  usage: STRUCTS_32.usage,
+  shmLimits: { size: 20, fields: STRUCTS_32.shmLimits.fields },
+  shmUsage: STRUCTS_32.shmUsage,
 };
 
 /** Fills `words` with the struct, padding zeroed. */

@@ -1,4 +1,4 @@
-import type { Credentials } from 'sysvipc-wasm';
+import type { Credentials } from '../kernel/credentials.js';
 
 /** The user who runs the command. Windows has no such ids, and gets the library's defaults. */
 export function caller(): Credentials {

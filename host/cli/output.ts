@@ -3,6 +3,7 @@
 
 import { writeSync } from 'node:fs';
 import { getSystemErrorMap } from 'node:util';
+import { printable } from '../common/text.js';
 
 /** Ends the command with one line, and a pointer to `--help` if it was `misused`. */
 export class CommandError extends Error {
@@ -54,5 +55,5 @@ export function print(...lines: string[]): void {
 
 /** One line on standard error, whatever a file name or a program put in it. */
 export function report(line: string): void {
-  write(2, `${line.replace(/\p{Cc}/gu, (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, '0')}`)}\n`);
+  write(2, `${printable(line)}\n`);
 }

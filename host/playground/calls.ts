@@ -1,7 +1,22 @@
 // The calls that a visitor can make: their fields, and what a worker does for each.
 
-import * as c from 'sysvipc-wasm';
-import { type CallName, describeCall, hex } from '../trace.js';
+import {
+  IPC_CREAT,
+  IPC_EXCL,
+  IPC_INFO,
+  IPC_RMID,
+  IPC_SET,
+  IPC_STAT,
+  SHM_INFO,
+  SHM_LOCK,
+  SHM_RDONLY,
+  SHM_STAT_ANY,
+  SHM_UNLOCK,
+} from '../../assembly/shared/constants.js';
+import { type ErrnoName, errnoName, KernelError } from '../common/errors.js';
+import { type CallName, describeCall, hex } from '../common/trace.js';
+import type { Process } from '../kernel/process.js';
+import { ShmidDs, ShmLimits, ShmUsage } from '../kernel/shm-buffers.js';
 
 /** The values of all the form's fields. Each call uses some. */
 export interface Values {
@@ -23,7 +38,7 @@ export type Field = keyof Values;
 export interface Outcome {
   /** The call and its result, as strace would print them. */
   line: string;
-  error?: c.ErrnoName | 'SIGSEGV';
+  error?: ErrnoName | 'SIGSEGV';
   /** What the call filled in. */
   detail?: string;
   /** Values that the next call is likely to want. */
@@ -33,23 +48,23 @@ export interface Outcome {
 interface Call {
   help: string;
   fields: Field[];
-  perform(p: c.Process, values: Values): Outcome;
+  perform(p: Process, values: Values): Outcome;
 }
 
 const LONGEST_READ = 200;
 /** Stands for a pointer to a struct. */
 const BUFFER = 1;
 
-function outcome(p: c.Process, name: CallName, args: number[], result: number, more: Partial<Outcome> = {}): Outcome {
+function outcome(p: Process, name: CallName, args: number[], result: number, more: Partial<Outcome> = {}): Outcome {
   const line = describeCall(name, args, result < 0 ? -p.errno : result, args[2] === BUFFER ? '&buf' : undefined);
-  return result < 0 ? { line, error: c.errnoName(p.errno) } : { line, ...more };
+  return result < 0 ? { line, error: errnoName(p.errno) } : { line, ...more };
 }
 
 function access(line: string, action: () => string | void): Outcome {
   try {
     return { line, detail: action() ?? undefined };
   } catch (error) {
-    if (!(error instanceof c.KernelError) || error.code !== 'SIGSEGV') throw error;
+    if (!(error instanceof KernelError) || error.code !== 'SIGSEGV') throw error;
     return { line: `${line}: ${error.message}`, error: error.code };
   }
 }
@@ -68,13 +83,13 @@ function report(help: string, fields: Field[], command: number, Buffer: new () =
     perform(p, values) {
       const id = fields.includes('id') ? values.id : 0;
       const buffer = new Buffer();
-      const result = p.shmctl(id, command as typeof c.IPC_STAT, buffer as c.ShmidDs);
+      const result = p.shmctl(id, command as typeof IPC_STAT, buffer as ShmidDs);
       return outcome(p, 'shmctl', [id, command, BUFFER], result, { detail: fieldsOf(buffer) });
     },
   };
 }
 
-function control(help: string, command: typeof c.IPC_RMID | typeof c.SHM_LOCK | typeof c.SHM_UNLOCK): Call {
+function control(help: string, command: typeof IPC_RMID | typeof SHM_LOCK | typeof SHM_UNLOCK): Call {
   return {
     help,
     fields: ['id'],
@@ -87,7 +102,7 @@ export const CALLS = {
     help: 'Finds the segment that has a key, or creates it, and returns its id. Key 0 always makes a new one.',
     fields: ['key', 'size', 'mode', 'create', 'exclusive'],
     perform(p, { key, size, mode, create, exclusive }) {
-      const flags = mode | (create ? c.IPC_CREAT : 0) | (exclusive ? c.IPC_EXCL : 0);
+      const flags = mode | (create ? IPC_CREAT : 0) | (exclusive ? IPC_EXCL : 0);
       const id = p.shmget(key, size, flags);
       return outcome(p, 'shmget', [key, size, flags], id, { suggest: { id } });
     },
@@ -96,7 +111,7 @@ export const CALLS = {
     help: "Maps a segment into the process's address space, and returns its address.",
     fields: ['id', 'readOnly'],
     perform(p, { id, readOnly }) {
-      const flags = readOnly ? c.SHM_RDONLY : 0;
+      const flags = readOnly ? SHM_RDONLY : 0;
       const address = p.shmat(id, 0, flags);
       return outcome(p, 'shmat', [id, 0, flags], address, { suggest: { address } });
     },
@@ -134,24 +149,24 @@ export const CALLS = {
     fields: ['address'],
     perform: (p, { address }) => outcome(p, 'shmdt', [address], p.shmdt(address)),
   },
-  IPC_STAT: report('Describes a segment.', ['id'], c.IPC_STAT, c.ShmidDs),
+  IPC_STAT: report('Describes a segment.', ['id'], IPC_STAT, ShmidDs),
   IPC_SET: {
     help: "Sets a segment's owner and mode.",
     fields: ['id', 'owner', 'mode'],
     perform(p, { id, owner, mode }) {
-      const ds = new c.ShmidDs();
-      p.shmctl(id, c.SHM_STAT_ANY, ds);
+      const ds = new ShmidDs();
+      p.shmctl(id, SHM_STAT_ANY, ds);
       Object.assign(ds.shm_perm, { uid: owner, mode });
-      return outcome(p, 'shmctl', [id, c.IPC_SET, BUFFER], p.shmctl(id, c.IPC_SET, ds), {
+      return outcome(p, 'shmctl', [id, IPC_SET, BUFFER], p.shmctl(id, IPC_SET, ds), {
         detail: fieldsOf({ uid: owner, mode }),
       });
     },
   },
-  IPC_RMID: control('Removes a segment. It lives on until the last process detaches.', c.IPC_RMID),
-  SHM_LOCK: control("Keeps a segment's resident pages from being swapped out.", c.SHM_LOCK),
-  SHM_UNLOCK: control("Lets a segment's pages be swapped out again.", c.SHM_UNLOCK),
-  SHM_INFO: report('Counts all segments and their pages.', [], c.SHM_INFO, c.ShmUsage),
-  IPC_INFO: report('Gives the limits.', [], c.IPC_INFO, c.ShmLimits),
+  IPC_RMID: control('Removes a segment. It lives on until the last process detaches.', IPC_RMID),
+  SHM_LOCK: control("Keeps a segment's resident pages from being swapped out.", SHM_LOCK),
+  SHM_UNLOCK: control("Lets a segment's pages be swapped out again.", SHM_UNLOCK),
+  SHM_INFO: report('Counts all segments and their pages.', [], SHM_INFO, ShmUsage),
+  IPC_INFO: report('Gives the limits.', [], IPC_INFO, ShmLimits),
 } satisfies Record<string, Call>;
 
 export type CallId = keyof typeof CALLS;

@@ -1,6 +1,6 @@
 // What the page and its workers tell each other.
 
-import type { Ticket } from 'sysvipc-wasm';
+import type { Ticket } from '../kernel/ticket.js';
 import type { CallId, Values } from './calls.js';
 
 /** A process worker's first message. It answers with its pid, and each later `Request` with an `Outcome`. */

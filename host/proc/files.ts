@@ -3,8 +3,8 @@
 import { PAGE_SIZE } from '../../assembly/shared/constants.js';
 import { EACCES, EINVAL, ENOENT } from '../../assembly/shared/errno.js';
 import { IdFile, Sysctl } from '../../assembly/shared/protocol.js';
-import { wrongType } from '../arguments.js';
-import type { Handle } from '../data.js';
+import { wrongType } from '../common/arguments.js';
+import { type Handle, refuse } from '../module/handle.js';
 import { formatIdMap, formatMappings, formatSegments } from './format.js';
 import { parseIdMap, parseSetgroups, parseSysctl } from './parse.js';
 
@@ -45,9 +45,9 @@ function idFile({ link, task, serial }: Handle, pid: number, file: IdFile): Proc
   };
 }
 
-function open(handle: Handle, ownPid: number, path: string): ProcFile | undefined {
+function open(handle: Handle, path: string): ProcFile | undefined {
   if (typeof path !== 'string') throw wrongType('path', 'a string', path);
-  const { link, task, serial } = handle;
+  const { link, task, serial, pid: ownPid } = handle;
   if (path === '/proc/sysvipc/shm')
     return { read: () => formatSegments(link.exchange(() => link.exports.segments(task, serial))) };
   const [, sysctl] = /^\/proc\/sys\/kernel\/(shm\w+)$/.exec(path) ?? [];
@@ -60,13 +60,12 @@ function open(handle: Handle, ownPid: number, path: string): ProcFile | undefine
     : undefined;
 }
 
-export function readProcFile(handle: Handle, pid: number, path: string): string | number {
-  return open(handle, pid, path)?.read() ?? -ENOENT;
+export function readProcFile(handle: Handle, path: string): string | number {
+  return open(handle, path)?.read() ?? refuse(handle, ENOENT);
 }
 
-export function writeProcFile(handle: Handle, pid: number, path: string, text: string): number {
+export function writeProcFile(handle: Handle, path: string, text: string): number {
   if (typeof text !== 'string') throw wrongType('text', 'a string', text);
-  const file = open(handle, pid, path);
-  if (!file) return -ENOENT;
-  return file.write ? file.write(text) : -EACCES;
+  const file = open(handle, path);
+  return file?.write?.(text) ?? refuse(handle, file ? EACCES : ENOENT);
 }

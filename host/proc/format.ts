@@ -1,7 +1,7 @@
 // The text of the /proc files, as a 64-bit Linux prints it.
 
 import { PROT_EXEC, PROT_READ, PROT_WRITE } from '../../assembly/shared/constants.js';
-import { rowsOf } from '../link.js';
+import { rowsOf } from '../module/link.js';
 
 const SEGMENTS_HEADER =
   '       key      shmid perms                  size  cpid  lpid nattch   uid   gid  cuid  cgid      atime      dtime      ctime                   rss                  swap\n';

@@ -1,27 +1,41 @@
-// The bytes of a snapshot: header, tables, pages. docs/snapshots.md describes them.
+// The bytes of a snapshot: header, tables, data, trailer. docs/snapshots.md describes them. They are written and read a
+// chunk at a time, so a file needs no second copy of the data in memory.
 
 import { Section } from '../../assembly/shared/protocol.js';
-import { wrongType } from '../arguments.js';
-import { viewOf } from '../copy.js';
-import { namesOf } from '../enums.js';
-import { KernelError } from '../errors.js';
+import { copyBytes, viewOf } from '../common/bytes.js';
+import { namesOf } from '../common/enums.js';
+import { KernelError } from '../common/errors.js';
+import { bytesOfLatin1, latin1Of } from '../common/text.js';
+import { BLOCK, Checksum } from './checksum.js';
+import { LAST_SECTION_OF_VERSION_1, upgradeFromVersion1 } from './version-1.js';
 
 /** The rows of each `Section`. */
 export type Tables = number[][][];
 
+export interface Source {
+  readonly size: number;
+  /** Precondition: the range lies within `size`. The result is good until the next call. */
+  read(position: number, length: number): Uint8Array;
+}
+
+/** Told the whole size first. What it returns gets the bytes in order, and must not keep them. */
+export type Sink = (size: number) => (chunk: Uint8Array) => void;
+
 export interface Contents {
   tables: Tables;
-  pages: Uint8Array;
+  /** Fills `targets` in order, and throws if the data is damaged or not of their length. */
+  readData(targets: Uint8Array[]): void;
 }
 
 const MAGIC = 'SYSVIPC\0';
-const VERSION = 1;
+const VERSION = 2;
 const VERSION_AT = 8;
 const CHECKSUM_AT = 12;
 const TABLES_LENGTH_AT = 16;
-const PAGES_LENGTH_AT = 24;
+const DATA_LENGTH_AT = 24;
 const HEADER_SIZE = 32;
-const BLOCK = 16;
+const TRAILER_SIZE = BLOCK;
+const CHUNK = 1 << 18;
 
 export const SECTIONS = namesOf(Section);
 
@@ -29,69 +43,90 @@ export function damaged(what: string): KernelError {
   return new KernelError('ERR_SNAPSHOT_INVALID', `the snapshot is damaged: ${what}`);
 }
 
-function mix(state: number, word: number): number {
-  const product = Math.imul(state ^ word, 0x9e3779b1);
-  return (product << 13) | (product >>> 19);
+export function sourceOf(bytes: Uint8Array): Source {
+  return { size: bytes.length, read: (position, length) => bytes.subarray(position, position + length) };
 }
 
-/** Four lanes, so that the multiplications overlap. Each step is one-to-one, so no change to a single word goes unseen. */
-function checksum(bytes: Uint8Array): number {
-  const view = viewOf(bytes);
-  let a = 1;
-  let b = 2;
-  let c = 3;
-  let d = 4;
-  for (let at = TABLES_LENGTH_AT, end = bytes.length; at < end; at += BLOCK) {
-    a = mix(a, view.getInt32(at, true));
-    b = mix(b, view.getInt32(at + 4, true));
-    c = mix(c, view.getInt32(at + 8, true));
-    d = mix(d, view.getInt32(at + 12, true));
-  }
-  return mix(mix(mix(a, b), c), d) >>> 0;
+const padded = (length: number): number => Math.ceil(length / BLOCK) * BLOCK;
+const paddedLengthOf = (pieces: Uint8Array[]): number => padded(pieces.reduce((sum, { length }) => sum + length, 0));
+
+/** Returns a function that visits the next `length` bytes of `pieces`, with each part's position among those bytes. */
+function cursorOver(pieces: Uint8Array[]): (length: number, visit: (part: Uint8Array, at: number) => void) => void {
+  let index = 0;
+  let used = 0;
+  return (length, visit) => {
+    for (let at = 0; at < length && index < pieces.length;) {
+      const part = pieces[index].subarray(used, used + length - at);
+      visit(part, at);
+      at += part.length;
+      used += part.length;
+      if (used === pieces[index].length) [index, used] = [index + 1, 0];
+    }
+  };
 }
 
-/** `fill` writes the pages. */
-export function pack(tables: Tables, pagesLength: number, fill: (pages: Uint8Array) => void): Uint8Array {
+function trailerFor({ value }: Checksum): Uint8Array {
+  const trailer = new Uint8Array(TRAILER_SIZE);
+  viewOf(trailer).setUint32(0, value, true);
+  return trailer;
+}
+
+/** `data` may change meanwhile: the checksum is that of the copy. */
+export function writeContents(tables: Tables, data: Uint8Array[], sink: Sink): void {
   const json = JSON.stringify(Object.fromEntries(SECTIONS.map((name, section) => [name, tables[section]])));
-  const text = json.padEnd(Math.ceil(json.length / BLOCK) * BLOCK);
-  const bytes = new Uint8Array(HEADER_SIZE + text.length + pagesLength);
-  const header = viewOf(bytes);
-  bytes.set(new TextEncoder().encode(MAGIC.padEnd(HEADER_SIZE, '\0') + text));
+  const head = bytesOfLatin1(MAGIC.padEnd(HEADER_SIZE, '\0') + json.padEnd(padded(json.length)));
+  const dataLength = paddedLengthOf(data);
+  const header = viewOf(head);
   header.setUint32(VERSION_AT, VERSION, true);
-  header.setBigUint64(TABLES_LENGTH_AT, BigInt(text.length), true);
-  header.setBigUint64(PAGES_LENGTH_AT, BigInt(pagesLength), true);
-  fill(bytes.subarray(HEADER_SIZE + text.length));
-  return bytes;
+  header.setBigUint64(TABLES_LENGTH_AT, BigInt(head.length - HEADER_SIZE), true);
+  header.setBigUint64(DATA_LENGTH_AT, BigInt(dataLength), true);
+  header.setUint32(CHECKSUM_AT, new Checksum().add(head.subarray(TABLES_LENGTH_AT)).value, true);
+  const write = sink(head.length + dataLength + TRAILER_SIZE);
+  write(head);
+
+  const checksum = new Checksum();
+  const buffer = new Uint8Array(Math.min(dataLength, CHUNK));
+  const next = cursorOver(data);
+  for (let done = 0; done < dataLength; done += CHUNK) {
+    const chunk = buffer.subarray(0, dataLength - done).fill(0, -BLOCK);
+    next(chunk.length, (part, at) => copyBytes(part, chunk, at));
+    checksum.add(chunk);
+    write(chunk);
+  }
+  write(trailerFor(checksum));
 }
 
-/** Apart from `pack`, so that it can run after the lock is let go. */
-export function seal(bytes: Uint8Array): Uint8Array {
-  viewOf(bytes).setUint32(CHECKSUM_AT, checksum(bytes), true);
-  return bytes;
+function checksumOf(source: Source, start: number, end: number, visit?: (chunk: Uint8Array) => void): Checksum {
+  const checksum = new Checksum();
+  for (let at = start; at < end; at += CHUNK) {
+    const chunk = source.read(at, Math.min(CHUNK, end - at));
+    checksum.add(chunk);
+    visit?.(chunk);
+  }
+  return checksum;
 }
 
-function parseTables(text: Uint8Array): Tables {
+function parseTables(text: Uint8Array, version: number): Tables {
   let parsed: Record<string, unknown> | null;
   try {
-    // A copy, because browsers will not decode shared memory.
-    parsed = JSON.parse(new TextDecoder().decode(new Uint8Array(text))) as typeof parsed;
+    parsed = JSON.parse(latin1Of(text)) as typeof parsed;
   } catch {
     throw damaged('its tables are not JSON');
   }
-  return SECTIONS.map((name) => {
-    const rows = parsed?.[name];
+  const tables = SECTIONS.map((name, section) => {
+    const rows = version === 1 && section > LAST_SECTION_OF_VERSION_1 ? [] : parsed?.[name];
     if (Array.isArray(rows) && rows.every((row) => Array.isArray(row) && row.every(Number.isSafeInteger)))
       return rows as number[][];
     throw damaged(`${name} is not a list of rows of integers`);
   });
+  return version === 1 ? upgradeFromVersion1(tables) : tables;
 }
 
-export function unpack(bytes: Uint8Array): Contents {
-  if (!(bytes instanceof Uint8Array)) throw wrongType('restore', 'a Uint8Array from snapshot()', bytes);
-  if (!MAGIC.startsWith(String.fromCharCode(...bytes.subarray(0, MAGIC.length)))) {
+function readHeader(source: Source): { version: number; checksum: number; dataAt: number; dataEnd: number } {
+  const bytes = source.read(0, Math.min(HEADER_SIZE, source.size));
+  if (!MAGIC.startsWith(latin1Of(bytes.subarray(0, MAGIC.length))))
     throw new KernelError('ERR_SNAPSHOT_INVALID', 'these bytes are not a sysvipc-wasm snapshot');
-  }
-  const truncated = new KernelError('ERR_SNAPSHOT_INVALID', `the snapshot is truncated, at ${bytes.length} bytes`);
+  const truncated = new KernelError('ERR_SNAPSHOT_INVALID', `the snapshot is truncated, at ${source.size} bytes`);
   if (bytes.length < HEADER_SIZE) throw truncated;
   const header = viewOf(bytes);
   const version = header.getUint32(VERSION_AT, true);
@@ -101,11 +136,30 @@ export function unpack(bytes: Uint8Array): Contents {
       `the snapshot has format version ${version}, newer than this library's ${VERSION}`,
     );
   }
-  const pagesAt = HEADER_SIZE + Number(header.getBigUint64(TABLES_LENGTH_AT, true));
-  const length = pagesAt + Number(header.getBigUint64(PAGES_LENGTH_AT, true));
-  if (bytes.length < length) throw truncated;
-  if (version !== VERSION || bytes.length > length || length % BLOCK !== 0)
+  const dataAt = HEADER_SIZE + Number(header.getBigUint64(TABLES_LENGTH_AT, true));
+  const dataEnd = dataAt + Number(header.getBigUint64(DATA_LENGTH_AT, true));
+  const size = version === 1 ? dataEnd : dataEnd + TRAILER_SIZE;
+  if (source.size < size) throw truncated;
+  if (version === 0 || source.size > size || dataAt % BLOCK !== 0 || dataEnd % BLOCK !== 0)
     throw damaged('its header does not match its contents');
-  if (header.getUint32(CHECKSUM_AT, true) !== checksum(bytes)) throw damaged('its checksum is wrong');
-  return { tables: parseTables(bytes.subarray(HEADER_SIZE, pagesAt)), pages: bytes.subarray(pagesAt) };
+  return { version, checksum: header.getUint32(CHECKSUM_AT, true), dataAt, dataEnd };
+}
+
+/** Verifies and reads the tables. Only version 1, which has one checksum for everything, must read the data for that. */
+export function readContents(source: Source): Contents {
+  const { version, checksum, dataAt, dataEnd } = readHeader(source);
+  if (checksumOf(source, TABLES_LENGTH_AT, version === 1 ? dataEnd : dataAt).value !== checksum)
+    throw damaged('its checksum is wrong');
+  return {
+    tables: parseTables(source.read(HEADER_SIZE, dataAt - HEADER_SIZE), version),
+    readData(targets) {
+      if (paddedLengthOf(targets) !== dataEnd - dataAt) throw damaged('its data does not match its tables');
+      const next = cursorOver(targets);
+      const found = checksumOf(source, dataAt, dataEnd, (chunk) =>
+        next(chunk.length, (part, at) => copyBytes(chunk.subarray(at, at + part.length), part, 0)),
+      );
+      if (version > 1 && latin1Of(source.read(dataEnd, TRAILER_SIZE)) !== latin1Of(trailerFor(found)))
+        throw damaged('the checksum of its data is wrong');
+    },
+  };
 }

@@ -1,64 +1,82 @@
-// Moves rows and pages between a kernel and a snapshot.
+// Moves rows and data between a kernel and a snapshot.
 
 import { PAGE_SIZE } from '../../assembly/shared/constants.js';
-import { FIRST_RUN_COLUMN, PID_MAX, Section } from '../../assembly/shared/protocol.js';
-import { TWO_32 } from '../arguments.js';
-import { copyBytes } from '../copy.js';
-import { describeFindings } from '../findings.js';
-import { type Link, rowsOf } from '../link.js';
-import { type Contents, damaged, pack, seal, SECTIONS, type Tables } from './container.js';
+import { PID_MAX, Section } from '../../assembly/shared/protocol.js';
+import { TWO_32 } from '../common/arguments.js';
+import { describeFindings } from '../module/findings.js';
+import type { Link } from '../module/link.js';
+import { type Contents, damaged, SECTIONS, type Sink, type Tables, writeContents } from './container.js';
 
-/** For each `Section`, how many of the first columns name a record. A snapshot gives its row instead of its address. */
-const REFERENCE_COLUMNS = [0, 1, 1, 1, 2, 2, 1];
-/** Bytes copied between two signs of life. */
-const CHUNK = 16 << 20;
+/** How many of a row's first columns name a record. A snapshot gives that record's row instead of its address. */
+const REFERENCE_COLUMNS: Record<Section, number> = {
+  [Section.kernel]: 0,
+  [Section.userNamespaces]: 1,
+  [Section.ipcNamespaces]: 1,
+  [Section.removedIds]: 1,
+  [Section.processes]: 2,
+  [Section.segments]: 2,
+  [Section.attachments]: 1,
+  [Section.pages]: 1,
+};
 
-/** The touched parts of a segment whose data is at `data`. */
-function runsOf(link: Link, row: number[], data: number): Uint8Array[] {
-  return rowsOf(row.slice(FIRST_RUN_COLUMN), 3).map(([first, count]) => {
-    const end = data + (first + count) * PAGE_SIZE;
-    return link.bytes(end).subarray(data + first * PAGE_SIZE, end);
-  });
+/** For the sections whose rows stand for data: the number of bytes. */
+const DATA_LENGTHS: Partial<Record<Section, (row: number[]) => number>> = {
+  [Section.pages]: ([, , count]) => count * PAGE_SIZE,
+};
+
+/** The data of a row, if it has any and that lies at `at`. */
+function dataOf(link: Link, section: Section, row: number[], at: number): Uint8Array[] {
+  const end = at + (DATA_LENGTHS[section]?.(row) ?? 0);
+  return end > at ? [link.bytes(end).subarray(at, end)] : [];
 }
 
-function tabulate(link: Link, stream: number[]): { tables: Tables; runs: Uint8Array[] } {
+function tabulate(link: Link, stream: number[]): { tables: Tables; data: Uint8Array[] } {
   const tables: Tables = SECTIONS.map(() => []);
+  const data: Uint8Array[][] = SECTIONS.map(() => []);
   const rowOf = new Map<number, number>();
-  const runs: Uint8Array[][] = [];
   for (let start = 0, end = 0; end < stream.length; end++) {
     if (!Number.isNaN(stream[end])) continue;
-    const [section, record, data] = stream.slice(start, start + 3);
-    const row = stream.slice(start + 3, end);
+    const [section, record] = [stream[start], stream[start + 1]];
+    const row = stream.slice(start + 2, end);
     rowOf.set(record, tables[section].push(row) - 1);
-    if (section === Section.segments) runs.push(runsOf(link, row, data));
+    data[section].push(...dataOf(link, section, row, record));
     start = end + 1;
   }
-  tables.forEach((rows, section) => {
+  tables.forEach((rows, section: Section) => {
     for (const row of rows) for (let i = 0; i < REFERENCE_COLUMNS[section]; i++) row[i] = rowOf.get(row[i]) ?? -1;
   });
-  return { tables, runs: runs.flat() };
+  return { tables, data: data.flat() };
 }
 
-export function takeSnapshot(link: Link): Uint8Array {
+/** `sink` runs under the kernel's lock, so it must not call the kernel. */
+export function writeSnapshot(link: Link, sink: Sink): void {
   const stream = link.exchange(() => link.exports.beginSnapshot());
-  let bytes: Uint8Array;
   try {
-    const { tables, runs } = tabulate(link, stream);
-    const length = runs.reduce((sum, run) => sum + run.length, 0);
-    bytes = pack(tables, length, (pages) => {
-      let done = 0;
-      for (const run of runs) {
-        for (let at = 0; at < run.length; at += CHUNK) {
-          link.exports.continueSnapshot();
-          copyBytes(run.subarray(at, at + CHUNK), pages, done + at);
-        }
-        done += run.length;
-      }
+    const { tables, data } = tabulate(link, stream);
+    writeContents(tables, data, (size) => {
+      const write = sink(size);
+      return (chunk) => {
+        link.exports.continueSnapshot();
+        write(chunk);
+      };
     });
   } finally {
     link.exports.endSnapshot();
   }
-  return seal(bytes);
+}
+
+/** The bytes that `save` gives to a sink. */
+export function collect(save: (sink: Sink) => void): Uint8Array {
+  let bytes = new Uint8Array(0);
+  let done = 0;
+  save((size) => {
+    bytes = new Uint8Array(size);
+    return (chunk) => {
+      bytes.set(chunk, done);
+      done += chunk.length;
+    };
+  });
+  return bytes;
 }
 
 export interface SavedSettings {
@@ -79,17 +97,13 @@ export function settingsOf({ tables }: Contents): SavedSettings {
 
 /** Precondition: the kernel is new. */
 export function restoreSnapshot(link: Link, contents: Contents): void {
-  const { tables, pages } = contents;
-  let done = 0;
-  tables.forEach((rows, section) =>
-    rows.forEach((row, number) => {
-      const [data] = link.request(() => link.exports.restore(section, number) >>> 0, row);
-      for (const run of section === Section.segments ? runsOf(link, row, data) : []) {
-        copyBytes(pages.subarray(done, (done += run.length)), run, 0);
-      }
+  const targets = contents.tables.flatMap((rows, section) =>
+    rows.flatMap((row, number) => {
+      const [at] = link.request(() => link.exports.restore(section, number) >>> 0, row);
+      return dataOf(link, section, row, at);
     }),
   );
-  if (done !== pages.length) throw damaged('its pages do not match its segments');
+  contents.readData(targets);
   link.exports.endRestore(settingsOf(contents).lastPid);
   const [finding] = describeFindings(link.exchange(() => link.exports.check()));
   if (finding) throw damaged(finding);

@@ -2,9 +2,9 @@
 // Only JavaScript sees both memories, so copies between them are here.
 
 import { Failure } from '../../assembly/shared/protocol.js';
-import { copyBytes, viewOf } from '../copy.js';
-import { errorFor, type KernelError } from '../errors.js';
-import type { KernelExports } from '../exports.js';
+import { copyBytes, viewOf } from '../common/bytes.js';
+import { errorFor, type KernelError } from '../common/errors.js';
+import type { KernelExports } from '../module/exports.js';
 import { Reader } from './rewrite/bytes.js';
 import { ACCESSOR_NAMES, DATA_SECTION } from './rewrite/contract.js';
 import type { Space } from './space.js';
@@ -22,7 +22,7 @@ export function isSegmentationFault(error: unknown): error is SegmentationFault 
 /** Throws a real trap that carries the error's facts, so that no `catch_all` in the program can swallow it. */
 function trapWith(kernel: KernelExports, { message, code, address }: KernelError): never {
   try {
-    return kernel.trap();
+    throw kernel.trap();
   } catch (caught) {
     const trap = caught as Error;
     const stack = trap.stack?.replace(trap.message, message);

@@ -2,9 +2,9 @@
 
 import { Identity } from '../../assembly/shared/protocol.js';
 import { CONVENTIONS } from '../abi/abis.js';
-import type { Process } from '../process.js';
+import { type CallName, describeCall } from '../common/trace.js';
+import type { Process } from '../kernel/process.js';
 import { wasiResult } from './errno.js';
-import { type CallName, describeCall } from '../trace.js';
 
 export function callsFor(process: Process, trace: ((line: string) => void) | undefined): WebAssembly.ModuleImports {
   const { link, task, serial } = process.handle;

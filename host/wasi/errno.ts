@@ -1,6 +1,6 @@
 // WASI numbers its errors in its own way.
 
-import { type ErrnoName, errnoName } from '../errors.js';
+import { type ErrnoName, errnoName } from '../common/errors.js';
 
 export const WASI_ERRNO: Record<ErrnoName, number> = {
   EACCES: 2,

@@ -1,6 +1,6 @@
 // Wraps a runtime's WASI functions so that their pointers may point into attachments.
 
-import { viewOf } from '../copy.js';
+import { viewOf } from '../common/bytes.js';
 import { WASI_ERRNO } from './errno.js';
 import { type Pointer, POINTERS, STRING_LISTS, TRANSFERS } from './signatures.js';
 import type { Space } from './space.js';

@@ -1,7 +1,7 @@
 // From a program's bytes to an instance that acts as a process.
 
-import { checkOptions, wrongType } from '../arguments.js';
-import { checkProcess, type Process } from '../process.js';
+import { checkOptions, wrongType } from '../common/arguments.js';
+import { checkProcess, type Process } from '../kernel/process.js';
 import { accessorsFor } from './accessors.js';
 import { callsFor } from './calls.js';
 import { ACCESSORS_MODULE, CALLS_MODULE, WASI_MODULE } from './import-modules.js';

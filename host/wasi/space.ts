@@ -1,6 +1,7 @@
 // A program's address space as the host sees it: its own memory below 2 GiB, and attachments above.
 
-import { type Handle, readBytes, writeBytes } from '../data.js';
+import { readBytes, writeBytes } from '../module/attached-bytes.js';
+import type { Handle } from '../module/handle.js';
 import { ATTACHMENTS_START } from './rewrite/contract.js';
 
 export class Space {

@@ -1,6 +1,6 @@
 // Reads and writes whose buffers lie in attachments. The data passes through the program's memory a window at a time.
 
-import { viewOf } from '../copy.js';
+import { viewOf } from '../common/bytes.js';
 import { WASI_ERRNO } from './errno.js';
 import { ATTACHMENTS_START } from './rewrite/contract.js';
 import type { Transfer } from './signatures.js';

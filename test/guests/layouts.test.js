@@ -18,12 +18,12 @@ const TARGETS = {
 const named = (prefix, member, names) =>
   names.split(' ').map((name) => [at[`${prefix}_${name.toUpperCase()}`], member + name]);
 const MEMBERS = {
-  stat: [
+  shmStat: [
     ...named('STAT', 'shm_perm.', 'key uid gid cuid cgid mode seq'),
     ...named('STAT', 'shm_', 'segsz atime dtime ctime cpid lpid nattch'),
   ],
-  limits: named('LIMITS', '', 'shmmax shmmin shmmni shmseg shmall'),
-  usage: [...named('USAGE', '', 'used_ids swap_attempts swap_successes'), ...named('USAGE', 'shm_', 'tot rss swp')],
+  shmLimits: named('LIMITS', '', 'shmmax shmmin shmmni shmseg shmall'),
+  shmUsage: [...named('USAGE', '', 'used_ids swap_attempts swap_successes'), ...named('USAGE', 'shm_', 'tot rss swp')],
 };
 
 function claims(structs, names) {

@@ -1,5 +1,7 @@
 import { randomInt } from 'node:crypto';
-import { EEXIST, IPC_CREAT, IPC_EXCL, strerror } from 'sysvipc-wasm';
+import { IPC_CREAT, IPC_EXCL } from '../../../assembly/shared/constants.js';
+import { EEXIST } from '../../../assembly/shared/errno.js';
+import { strerror } from '../../common/errors.js';
 import type { Command } from '../command.js';
 import { type Options, parseOptions } from '../options.js';
 import { CommandError, misuse, print } from '../output.js';

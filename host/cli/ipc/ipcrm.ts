@@ -1,4 +1,8 @@
-import { EPERM, IPC_PRIVATE, IPC_RMID, IPC_STAT, listSegments, type Process, ShmidDs } from 'sysvipc-wasm';
+import { IPC_PRIVATE, IPC_RMID, IPC_STAT } from '../../../assembly/shared/constants.js';
+import { EPERM } from '../../../assembly/shared/errno.js';
+import type { Process } from '../../kernel/process.js';
+import { ShmidDs } from '../../kernel/shm-buffers.js';
+import { listSegments } from '../../objects/segment-stat.js';
 import type { Command } from '../command.js';
 import { type Options, parseOptions, refuseOperands } from '../options.js';
 import { CommandError, misuse, print, report } from '../output.js';

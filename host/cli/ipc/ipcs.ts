@@ -1,4 +1,6 @@
-import { IPC_INFO, listSegments, SHM_INFO, ShmLimits, ShmUsage } from 'sysvipc-wasm';
+import { IPC_INFO, SHM_INFO } from '../../../assembly/shared/constants.js';
+import { ShmLimits, ShmUsage } from '../../kernel/shm-buffers.js';
+import { listSegments } from '../../objects/segment-stat.js';
 import { caller } from '../caller.js';
 import type { Command } from '../command.js';
 import { type Options, parseOptions } from '../options.js';

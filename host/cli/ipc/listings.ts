@@ -1,6 +1,8 @@
 // The text of `ipcs`, as util-linux 2.38 lays it out.
 
-import { PAGE_SIZE, type SegmentStat, SHM_DEST, SHM_LOCKED, type ShmLimits, type ShmUsage } from 'sysvipc-wasm';
+import { PAGE_SIZE, SHM_DEST, SHM_LOCKED } from '../../../assembly/shared/constants.js';
+import type { ShmLimits, ShmUsage } from '../../kernel/shm-buffers.js';
+import type { SegmentStat } from '../../objects/segment-stat.js';
 import { groupNames, userNames } from './names.js';
 import { humanSize } from './numbers.js';
 

@@ -3,7 +3,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
-import type { Kernel } from 'sysvipc-wasm';
+import type { Kernel } from '../../kernel/kernel.js';
 import type { Command, Ending } from '../command.js';
 import { causeOf, report } from '../output.js';
 import { changeState } from '../state/session.js';

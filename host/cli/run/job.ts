@@ -1,6 +1,7 @@
 // What the command and a program's worker tell each other.
 
-import type { Credentials, Ticket } from 'sysvipc-wasm';
+import type { Credentials } from '../../kernel/credentials.js';
+import type { Ticket } from '../../kernel/ticket.js';
 
 export interface Job {
   module: WebAssembly.Module;

@@ -2,8 +2,10 @@
 
 import { WASI } from 'node:wasi';
 import { workerData } from 'node:worker_threads';
-import { joinKernel, type Process } from 'sysvipc-wasm';
-import { instantiate, isSegmentationFault } from 'sysvipc-wasm/wasi';
+import { joinKernel } from '../../kernel/kernel.js';
+import type { Process } from '../../kernel/process.js';
+import { isSegmentationFault } from '../../wasi/accessors.js';
+import { instantiate } from '../../wasi/program.js';
 import { report } from '../output.js';
 import { type Job, NOT_EXECUTABLE, statusFor } from './job.js';
 import { withPrivateStdio } from './stdio.js';

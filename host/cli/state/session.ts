@@ -1,7 +1,8 @@
 // The kernel that a command works on: a new one, or the one in the state file, which holds a snapshot.
 
 import { rmSync } from 'node:fs';
-import { createKernel, type Kernel, type Process } from 'sysvipc-wasm';
+import { createKernel, type Kernel } from '../../kernel/kernel.js';
+import type { Process } from '../../kernel/process.js';
 import { caller } from '../caller.js';
 import { causeOf, CommandError } from '../output.js';
 import { readWhole, realPathOf, replaceWith, versionOf } from './file.js';

@@ -1,6 +1,6 @@
 // The form for making a call.
 
-import { hex } from '../../trace.js';
+import { hex } from '../../common/trace.js';
 import { type CallId, CALLS, type Field, type Outcome, type Values } from '../calls.js';
 import { byId, control, element, onSubmit } from './dom.js';
 import { explain } from './explanations.js';

@@ -1,6 +1,6 @@
 // Starts the kernel and the page's parts, and plays a first scene so that there is something to see.
 
-import { createKernel } from 'sysvipc-wasm';
+import { createKernel } from '../../kernel/kernel.js';
 import { offerBenchmark } from './benchmark.js';
 import { CallForm } from './call-form.js';
 import { byId } from './dom.js';

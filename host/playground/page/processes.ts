@@ -1,6 +1,6 @@
 // The list of processes, each with its worker.
 
-import type { Kernel } from 'sysvipc-wasm';
+import type { Kernel } from '../../kernel/kernel.js';
 import type { Outcome } from '../calls.js';
 import type { Birth, Request } from '../messages.js';
 import { byId, control, element, onSubmit } from './dom.js';

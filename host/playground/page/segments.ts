@@ -1,7 +1,11 @@
 // The live table, the picture of each segment's pages, and memory pressure.
 
-import { type Kernel, KernelError, listSegments, type PageState, type Process, type SegmentStat } from 'sysvipc-wasm';
-import { hex } from '../../trace.js';
+import { KernelError } from '../../common/errors.js';
+import { hex } from '../../common/trace.js';
+import type { Kernel } from '../../kernel/kernel.js';
+import type { PageState } from '../../kernel/memory.js';
+import type { Process } from '../../kernel/process.js';
+import { listSegments, type SegmentStat } from '../../objects/segment-stat.js';
 import { byId, element } from './dom.js';
 
 const TICKS_A_SECOND = 4;

@@ -1,7 +1,8 @@
 // One process. It makes the visitor's calls, and may run a frame buffer program as well.
 
-import { joinKernel, type Process } from 'sysvipc-wasm';
-import { instantiate } from 'sysvipc-wasm/wasi';
+import { joinKernel } from '../../kernel/kernel.js';
+import type { Process } from '../../kernel/process.js';
+import { instantiate } from '../../wasi/program.js';
 import { CALLS, type Outcome } from '../calls.js';
 import type { Birth, Request } from '../messages.js';
 

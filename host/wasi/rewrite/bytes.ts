@@ -1,5 +1,6 @@
 // Reading and writing the integers, names and vectors of WebAssembly's binary format.
 
+import { decodeText, encodeText } from '../../common/text.js';
 import { malformed } from '../module-error.js';
 
 /** Every read is checked against `end`. Positions count from the start of the module, for error messages. */
@@ -56,7 +57,7 @@ export class Reader {
   }
 
   name(): string {
-    return new TextDecoder('utf-8', { ignoreBOM: true }).decode(this.sized().rest());
+    return decodeText(this.sized().rest());
   }
 
   /** Reads a count, and calls `item` that often. */
@@ -124,7 +125,7 @@ export class Writer {
   }
 
   name(text: string): this {
-    return this.sized(new TextEncoder().encode(text));
+    return this.sized(encodeText(text));
   }
 
   /** A view, good until the next write. */

@@ -1,0 +1,83 @@
+// The frame around a call. A writer has `begin`, the rule, `commit`; a reader has sync/reader.ts's loop.
+// A call names its process by record and serial, which tells the process from later users of its slot.
+
+import { firstDeadNamespace } from '../ipc/namespace';
+import { clock, raise } from '../shared/host';
+import { Failure } from '../shared/protocol';
+import { settled } from '../store/epoch';
+import { intent } from '../sync/intent';
+import { abandon, holder, lockTimeout, tryLock, unlock } from '../sync/lock';
+import { reapsPending } from '../sync/state';
+import { requireOwnThread, slotOfLockName } from '../sync/threads';
+import { sweepNamespaces } from '../task/namespaces';
+import { Task } from '../task/task';
+import { awaitHolder, clearDeadThreads } from './recovery';
+
+/** The embedder's clock in whole seconds. Read before `begin`: it is foreign code. @inline */
+export function readClock(): i64 {
+  return <i64>floor(clock() / 1000);
+}
+
+/** A 64-bit argument, which comes as two halves because a bigint would be allocated. @inline */
+export function wide(low: u32, high: u32): u64 {
+  return ((<u64>high) << 32) | low;
+}
+
+function awaitHolderOrThrow(): void {
+  if (!awaitHolder(lockTimeout)) raise(Failure.LockTimeout, slotOfLockName(holder()));
+}
+
+function lockContended(): void {
+  do {
+    awaitHolderOrThrow();
+    requireOwnThread();
+  } while (!tryLock());
+}
+
+/** @inline */
+export function begin(): void {
+  requireOwnThread();
+  if (!tryLock()) lockContended();
+  if (reapsPending()) clearDeadThreads();
+}
+
+/** Begins a call made by a process. @inline */
+export function beginAs(task: Task, serial: u32): void {
+  begin();
+  if (task.serial != serial) abandon(Failure.ProcessExited);
+}
+
+/** Begins a call that sets timestamps. @inline */
+export function beginTimed(task: Task, serial: u32): void {
+  const now = readClock();
+  beginAs(task, serial);
+  intent().now = now;
+}
+
+/** @inline */
+export function commit(): void {
+  if (firstDeadNamespace()) sweepNamespaces();
+  unlock();
+}
+
+/** @inline */
+export function commitWith<T>(result: T): T {
+  commit();
+  return result;
+}
+
+/** As `settled`, for the calling process. Throws if it has exited. @inline */
+export function callerSettled(task: Task, serial: u32, epoch: u64): bool {
+  const alive = task.serial == serial;
+  if (!settled(task, epoch)) return false;
+  if (alive) return true;
+  raise(Failure.ProcessExited, 0);
+  return unreachable();
+}
+
+/** What a reader does before it starts again. */
+export function retry(): void {
+  if (!reapsPending()) return awaitHolderOrThrow();
+  begin();
+  commit();
+}

@@ -1,0 +1,97 @@
+// Cleaning up after threads that have died.
+
+import { enforceBudget, recount } from '../mm/pages';
+import { Region } from '../mm/region';
+import { Table } from '../shared/protocol';
+import { finishAttach } from '../shm/attach';
+import { detachPieces, protectRange, unmapRange } from '../shm/detach';
+import { inheritMappings } from '../shm/mappings';
+import { SegmentTable } from '../shm/records';
+import { disownSegments, sweepOrphans } from '../shm/sweep';
+import { order } from '../store/epoch';
+import { journal, rollBack } from '../store/journal';
+import { slotAt, slotCount } from '../store/pool';
+import { fulfil, intent, Operation } from '../sync/intent';
+import { lockTimeout, tryLock, unlock, Wait, waitForHolder, wakeLockWaiters } from '../sync/lock';
+import { REAPS_WANTED_AT, sync } from '../sync/state';
+import { declareDead, releaseThread, requireOwnThread, stateOf, Thread, ThreadState } from '../sync/threads';
+import { execTask, exitTask } from '../task/lifecycle';
+import { sweepNamespaces } from '../task/namespaces';
+import { Task } from '../task/task';
+
+/** How long `reap` waits for another holder before it leaves the work to the next caller. */
+const REAP_PATIENCE: f64 = 50;
+
+/** One line for each operation that sets checkpoints. */
+function finish(operation: Operation): void {
+  const stated = intent();
+  const task = changetype<Task>(stated.task);
+  const subject = stated.subject;
+  if (operation == Operation.Paging) recount(changetype<Region>(subject));
+  if (operation == Operation.Attach) finishAttach(task, changetype<Region>(subject), stated.start, stated.flags);
+  if (operation == Operation.Detach) detachPieces(task, changetype<Region>(subject), stated.start, stated.end);
+  if (operation == Operation.Unmap) unmapRange(task, stated.start, stated.end);
+  if (operation == Operation.Protect) protectRange(task, stated.start, stated.end, stated.flags);
+  if (operation == Operation.SweepOrphans) sweepOrphans(changetype<SegmentTable>(subject));
+  if (operation == Operation.Disown) disownSegments(task);
+  if (operation == Operation.Fork) inheritMappings(task, changetype<Task>(subject));
+  if (operation == Operation.Exec) execTask(task);
+  if (operation == Operation.Exit) exitTask(task);
+}
+
+/** Undoes or finishes the call of a dead holder whose lock this thread has just taken. */
+function repair(): void {
+  rollBack();
+  finish(journal().unfinished);
+  enforceBudget();
+  sweepNamespaces();
+}
+
+/** Waits until the call now under way is over or repaired. Returns false if its thread shows no life for `patience` ms. */
+export function awaitHolder(patience: f64): bool {
+  const outcome = waitForHolder(patience);
+  if (outcome == Wait.Inherited) {
+    repair();
+    unlock();
+  }
+  return outcome != Wait.TimedOut;
+}
+
+/** Ends all that belongs to a thread, and frees its slot. */
+export function clearThread(thread: Thread): void {
+  for (let i: u32 = 0, count = slotCount(Table.Tasks); i < count; i++) {
+    const task = slotAt<Task>(Table.Tasks, i);
+    if (task.serial == 0 || task.owner != thread) continue;
+    intent().now = thread.diedAt;
+    exitTask(task);
+    fulfil();
+  }
+  releaseThread(thread);
+  fulfil();
+}
+
+/** Exits the processes of every thread declared dead. Precondition: the lock was just taken. */
+export function clearDeadThreads(): void {
+  const wanted = atomic.load<u32>(REAPS_WANTED_AT);
+  for (let i: u32 = 0, count = slotCount(Table.Threads); i < count; i++) {
+    const thread = slotAt<Thread>(Table.Threads, i);
+    if (stateOf(thread) == ThreadState.Dead) clearThread(thread);
+  }
+  sweepNamespaces();
+  order();
+  sync().reapsDone = wanted;
+}
+
+/**
+ * The declaration is what counts: every later call, by any thread, clears dead threads first. So when the
+ * lock is stuck with a second dead thread, this returns, and reaping that one completes both.
+ */
+export function reapThread(slot: u32, generation: u32, now: i64): void {
+  requireOwnThread();
+  if (!declareDead(slot, generation, now)) return;
+  atomic.add<u32>(REAPS_WANTED_AT, 1);
+  wakeLockWaiters();
+  while (!tryLock()) if (!awaitHolder(min(lockTimeout, REAP_PATIENCE))) return;
+  clearDeadThreads();
+  unlock();
+}

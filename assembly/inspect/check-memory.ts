@@ -1,0 +1,83 @@
+// `check`, for pages, extents and address spaces.
+
+import { binFor, BINS, firstInBin, heap, tagAt } from '../mm/extents';
+import { isSwappable, pagesOverBudget, paging } from '../mm/pages';
+import { lengthOf, pagesOf, Region } from '../mm/region';
+import { AddressSpace, Mapping, offsetOf } from '../mm/space';
+import { countPages } from '../mm/states';
+import { heightOf, widestGapOf } from '../mm/tree';
+import { Finding, PageState, Table } from '../shared/protocol';
+import { config } from '../store/layout';
+import { countLive, enter, expect, occupy, refer } from './ledger';
+
+export function checkRegion(region: Region): void {
+  const end = region.firstPage + pagesOf(region);
+  occupy(region.firstPage, pagesOf(region));
+  enter(Finding.ResidentPages, region.totals, region.resident);
+  enter(Finding.ResidentPages, paging(), region.resident);
+  enter(Finding.SwappedPages, region.totals, region.swapped);
+  enter(Finding.SwapQueue, region, f64(isSwappable(region)));
+  expect(countPages(region.firstPage, end, PageState.Resident) == region.resident, Finding.ResidentPages, region);
+  expect(countPages(region.firstPage, end, PageState.Swapped) == region.swapped, Finding.SwappedPages, region);
+  refer(region.lockedBy);
+  for (let account = region.lockedBy; account; account = account!.userNamespace.creator) {
+    enter(Finding.LockedPages, account, pagesOf(region));
+  }
+}
+
+export function checkSpace(space: AddressSpace): void {
+  countLive(Table.AddressSpaces, space, space.references);
+  checkMappings(space.mappings);
+}
+
+function checkMappings(node: Mapping | null): void {
+  if (!node) return;
+  const lower = node.link;
+  const higher = node.higher;
+  enter(Finding.TableCount, Table.Mappings, 1);
+  enter(Finding.AttachCount, node.region, 1);
+  const ordered =
+    node.start < node.end && (!lower || lower.highest <= node.start) && (!higher || node.end <= higher.lowest);
+  const spanned =
+    node.lowest == (lower ? lower.lowest : node.start) && node.highest == (higher ? higher.highest : node.end);
+  const balanced =
+    node.height == 1 + max(heightOf(lower), heightOf(higher)) && heightOf(lower) - heightOf(higher) + 1 <= 2;
+  const inRegion = offsetOf(node) + (node.end - node.start) <= lengthOf(node.region);
+  expect(ordered && spanned && balanced && inRegion && node.widestGap == widestGapOf(node), Finding.AddressSpace, node);
+  if (!balanced) return;
+  checkMappings(lower);
+  checkMappings(higher);
+}
+
+export function checkHeap(): void {
+  enter(Finding.Extents, config().firstDataPage, 1);
+  enter(Finding.Extents, heap().frontier, -1);
+  for (let bin: u32 = 0; bin < BINS; bin++) {
+    expect((firstInBin(bin) != 0) == bool((heap().filledBins >> bin) & 1), Finding.Extents, bin);
+    let previous: u32 = 0;
+    for (let hole = firstInBin(bin); hole; hole = tagAt(hole).next) {
+      const pages = tagAt(hole).pages;
+      const linked = tagAt(hole).previous == previous;
+      const coalesced = hole + pages < heap().frontier && tagAt(hole + pages).pages == 0;
+      expect(
+        linked && coalesced && binFor(pages) == bin && tagAt(hole + pages - 1).pages == pages,
+        Finding.Extents,
+        hole,
+      );
+      if (!linked) break;
+      occupy(hole, pages);
+      previous = hole;
+    }
+  }
+}
+
+export function checkSwapQueue(): void {
+  let previous: Region | null = null;
+  for (let region = paging().oldest; region && region.older == previous; region = region!.newer) {
+    enter(Finding.SwapQueue, region, -1);
+    previous = region;
+  }
+  expect(paging().newest == previous, Finding.SwapQueue, paging());
+  expect(pagesOverBudget() == 0 || !paging().oldest, Finding.Budget, paging());
+  enter(Finding.ResidentPages, paging(), -(<f64>paging().resident));
+}

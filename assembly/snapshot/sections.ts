@@ -1,0 +1,73 @@
+// The kernel's logical state as rows, and a fresh kernel built up from them. Precondition throughout: the lock is held.
+
+import { Namespace, releaseNamespace } from '../ipc/namespace';
+import { enforceBudget } from '../mm/pages';
+import { emit } from '../shared/host';
+import { Section, Table } from '../shared/protocol';
+import { edit } from '../store/journal';
+import { config } from '../store/layout';
+import { slotAt, slotCount } from '../store/pool';
+import { fulfil } from '../sync/intent';
+import { segmentsIn } from '../task/namespaces';
+import { Task, taskRoots } from '../task/task';
+import { releaseUserNamespace, UserNamespace } from '../user/accounts';
+import { restoreTask, restoreUserNamespace, saveTask, saveUserNamespaces } from './processes';
+import { closeRow, openRow } from './rows';
+import {
+  restoreMapping,
+  restoreNamespace,
+  restorePages,
+  restoreRemovedId,
+  restoreSegment,
+  saveMappings,
+  saveSegments,
+  saveSegmentTable,
+} from './segments';
+
+export function saveEverything(): void {
+  openRow(Section.kernel);
+  emit(config().maxPages);
+  emit(config().residentBudget);
+  emit(u32(config().manPage));
+  emit(taskRoots().lastPid);
+  closeRow();
+  saveUserNamespaces();
+  for (let i: u32 = 0; i < slotCount(Table.IpcNamespaces); i++) {
+    const namespace = slotAt<Namespace>(Table.IpcNamespaces, i);
+    if (!namespace.governor) continue;
+    saveSegmentTable(segmentsIn(namespace));
+  }
+  for (let i: u32 = 0; i < slotCount(Table.Tasks); i++) {
+    const task = slotAt<Task>(Table.Tasks, i);
+    if (!task.serial) continue;
+    saveTask(task);
+    saveMappings(task);
+  }
+  saveSegments();
+}
+
+/** Applies row number `row` of a section from the call's input. If the row has data, returns where that goes. */
+export function restoreRow(section: Section, row: u32): usize {
+  if (section == Section.userNamespaces && row > 0) restoreUserNamespace();
+  if (section == Section.ipcNamespaces) restoreNamespace(row == 0);
+  if (section == Section.removedIds) restoreRemovedId();
+  if (section == Section.processes) restoreTask();
+  if (section == Section.segments) restoreSegment();
+  if (section == Section.attachments) restoreMapping();
+  if (section == Section.pages) return restorePages();
+  return 0;
+}
+
+/** Drops the reference that each namespace was made with. */
+export function finishRestoring(lastPid: u32): void {
+  edit(taskRoots()).lastPid = lastPid;
+  for (let i: u32 = 1; i < slotCount(Table.IpcNamespaces); i++) {
+    releaseNamespace(slotAt<Namespace>(Table.IpcNamespaces, i));
+    fulfil();
+  }
+  for (let i: u32 = 1; i < slotCount(Table.UserNamespaces); i++) {
+    releaseUserNamespace(slotAt<UserNamespace>(Table.UserNamespaces, i));
+    fulfil();
+  }
+  enforceBudget();
+}

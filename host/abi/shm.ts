@@ -1,0 +1,49 @@
+// Shared memory's system calls.
+
+import { IPC_INFO, IPC_SET, IPC_STAT, SHM_INFO, SHM_STAT, SHM_STAT_ANY } from '../../assembly/shared/constants.js';
+import { EFAULT, EINVAL } from '../../assembly/shared/errno.js';
+import { STAT_GID, STAT_MODE, STAT_UID, type StatBy } from '../../assembly/shared/protocol.js';
+import { statBy } from '../module/commands.js';
+import { attach } from '../module/hooks.js';
+import { type Guest, low, type SyscallArgument, words } from './guest.js';
+import { decodeField, type Structs } from './layouts.js';
+
+export function sysShmget(guest: Guest, key: number, size: SyscallArgument, flags: number): number {
+  const { link, task, serial } = guest.handle;
+  return link.exports.shmget(task, serial, key, low(size), guest.high(size), flags);
+}
+
+/** The multiplexer's shmat. As in Linux, the segment stays attached if its address cannot be handed back. */
+export function sysShmatInto(guest: Guest, id: number, address: number, flags: number, pointer: number): number {
+  const attached = attach(guest.handle, id, address, 0, flags);
+  if (attached < 0) return attached;
+  words[0] = attached;
+  return guest.store(pointer, 4) ? 0 : -EFAULT;
+}
+
+function stat(guest: Guest, structs: Structs, id: number, by: StatBy, pointer: number): number {
+  const { link, task, serial } = guest.handle;
+  const layout = structs.shmStat;
+  if (layout.fields) return guest.deliverStat(link.exports.shmStat(task, serial, id, by), structs, layout, pointer);
+  const result = link.exports.shmStatForGuest(task, serial, id, by, pointer);
+  return result < 0 || guest.deliverWideStat(pointer) ? result : guest.deliver(result, layout, pointer);
+}
+
+export function sysShmctl(guest: Guest, structs: Structs, id: number, command: number, pointer: number): number {
+  if (id < 0) return -EINVAL;
+  if (command === IPC_STAT || command === SHM_STAT || command === SHM_STAT_ANY)
+    return stat(guest, structs, id, statBy(command, SHM_STAT), pointer);
+  return control(guest, structs, id, command, pointer);
+}
+
+function control(guest: Guest, structs: Structs, id: number, command: number, pointer: number): number {
+  const { link, task, serial } = guest.handle;
+  if (command === IPC_INFO) return guest.deliver(link.exports.shmLimits(task, serial), structs.shmLimits, pointer);
+  if (command === SHM_INFO) return guest.deliver(link.exports.shmUsage(task, serial), structs.shmUsage, pointer);
+  if (command !== IPC_SET) return link.exports.shmControl(task, serial, id, command);
+  const layout = structs.shmStat;
+  if (!guest.fetch(pointer, layout.size)) return -EFAULT;
+  const uid = decodeField(layout, words, STAT_UID);
+  const gid = decodeField(layout, words, STAT_GID);
+  return link.exports.shmSet(task, serial, id, uid, gid, decodeField(layout, words, STAT_MODE));
+}

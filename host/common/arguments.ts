@@ -1,0 +1,71 @@
+// Checks on what JavaScript callers pass, so that nothing is silently rounded or wrapped on its way into the kernel.
+
+export const TWO_32 = 0x100000000;
+/** The nine bits of a mode. */
+export const PERMISSIONS = 0o777;
+
+/** A C `int`. */
+export function isInt(value: unknown): value is number {
+  return typeof value === 'number' && (value | 0) === value;
+}
+
+/** 32 bits, read as signed or as unsigned: keys and flags are written both ways. */
+export function isWord(value: unknown): value is number {
+  return typeof value === 'number' && ((value | 0) === value || value >>> 0 === value);
+}
+
+/** A C `size_t` or pointer. */
+export function isSize(value: unknown): value is number {
+  return typeof value === 'number' && value >= 0 && value < 0x10000000000000000 && Math.floor(value) === value;
+}
+
+/** `instanceof` alone fails for an array from another realm. */
+const typedArrayName = Object.getOwnPropertyDescriptor(Object.getPrototypeOf(Uint8Array.prototype), Symbol.toStringTag)
+  ?.get as (this: unknown) => string | undefined;
+
+export function isBytes(value: unknown): value is Uint8Array {
+  return value instanceof Uint8Array || typedArrayName.call(value) === 'Uint8Array';
+}
+
+export function highHalf(value: number): number {
+  return value < TWO_32 ? 0 : (value / TWO_32) | 0;
+}
+
+export function show(value: unknown): string {
+  if (typeof value === 'string') return JSON.stringify(value);
+  if (typeof value === 'bigint') return `${value}n`;
+  if (typeof value === 'function') return 'a function';
+  if (typeof value !== 'object' || value === null) return String(value);
+  return `an instance of ${(value.constructor as { name: string } | undefined)?.name ?? 'Object'}`;
+}
+
+export function wrongType(name: string, expected: string, value: unknown): TypeError {
+  return new TypeError(`${name} must be ${expected}, not ${show(value)}`);
+}
+
+export function integer(name: string, value: unknown, least: number, most = Number.MAX_SAFE_INTEGER): number {
+  if (typeof value !== 'number') throw wrongType(name, 'a number', value);
+  if (Number.isInteger(value) && value >= least && value <= most) return value;
+  throw new RangeError(`${name} must be an integer from ${least} to ${most}, not ${value}`);
+}
+
+export function boolean(name: string, value: unknown): boolean {
+  if (typeof value === 'boolean') return value;
+  throw wrongType(name, 'a boolean', value);
+}
+
+export function oneOf<T extends string>(name: string, value: unknown, choices: readonly T[]): T {
+  if (choices.includes(value as T)) return value as T;
+  throw wrongType(name, `one of ${choices.join(', ')}`, value);
+}
+
+export function checkOptions<T extends object>(call: string, options: T, known: readonly (keyof T & string)[]): void {
+  if (typeof options !== 'object' || options === null || Array.isArray(options)) {
+    throw wrongType(`the options of ${call}`, 'an object', options);
+  }
+  for (const name of Object.keys(options)) {
+    if (!known.includes(name as keyof T & string)) {
+      throw new TypeError(`${call} has no option ${show(name)}; its options are ${known.join(', ')}`);
+    }
+  }
+}

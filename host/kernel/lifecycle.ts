@@ -1,0 +1,95 @@
+// Starting, changing and ending processes. Those that start one return the numbers that name it.
+
+import { EINVAL } from '../../assembly/shared/errno.js';
+import { PID_MAX } from '../../assembly/shared/protocol.js';
+import { type Abi, ABI_NAMES } from '../abi/abis.js';
+import { checkGuestMemory, type GuestMemory } from '../abi/guest-memory.js';
+import { checkOptions, integer, isWord, oneOf, wrongType } from '../common/arguments.js';
+import type { AddressSpace } from '../module/address-space.js';
+import { type Handle, refuse } from '../module/handle.js';
+import { announce, hooksOf } from '../module/hooks.js';
+import type { Link } from '../module/link.js';
+import { CREDENTIAL_NAMES, type Credentials, encodeCredentials } from './credentials.js';
+
+/** What ties a process to an emulator. These are objects of one thread, so each thread binds its own. */
+export interface Bindings {
+  /** What the pointers of `syscall` point into. */
+  memory?: GuestMemory;
+  addressSpace?: AddressSpace;
+}
+
+export interface ForkOptions extends Bindings {
+  /** Default: the next free one. */
+  pid?: number;
+}
+
+export interface SpawnOptions extends Credentials, ForkOptions {
+  /** Decides the address range, and the numbers and layouts of `syscall`. Default: `'x86_64'`. */
+  abi?: Abi;
+}
+
+/** @internal */
+export function checkBindings({ memory, addressSpace }: Bindings): void {
+  if (memory !== undefined) checkGuestMemory(memory);
+  if (addressSpace === undefined) return;
+  if (typeof addressSpace !== 'object' || addressSpace === null)
+    throw wrongType('addressSpace', 'an object', addressSpace);
+  for (const hook of ['place', 'map', 'unmap', 'protect'] as const) {
+    const type = typeof addressSpace[hook];
+    if (type !== 'undefined' && type !== 'function') throw new TypeError(`addressSpace.${hook} must be a function`);
+  }
+}
+
+/** 0 asks for the next free pid. */
+function wantedPid(pid: number | undefined): number {
+  return pid === undefined ? 0 : integer('pid', pid, 1, PID_MAX);
+}
+
+/** @internal */
+export function spawn(link: Link, options: SpawnOptions): number[] {
+  checkOptions('spawn', options, ['pid', ...CREDENTIAL_NAMES, 'abi', 'memory', 'addressSpace']);
+  checkBindings(options);
+  const { abi = 'x86_64' } = options;
+  const abiId = ABI_NAMES.indexOf(oneOf('abi', abi, ABI_NAMES));
+  const pid = wantedPid(options.pid);
+  return link.exchange(() => link.exports.spawn(pid, abiId), encodeCredentials(options));
+}
+
+/** @internal */
+export function fork(handle: Handle, options: ForkOptions): number[] {
+  checkOptions('fork', options, ['pid', 'memory', 'addressSpace']);
+  checkBindings(options);
+  const { link, task, serial } = handle;
+  const pid = wantedPid(options.pid);
+  const watched = (options.addressSpace ?? hooksOf(handle)) !== undefined;
+  return link.exchange(() => link.exports.fork(task, serial, pid, watched));
+}
+
+/** @internal */
+export function exec({ link, task, serial }: Handle): void {
+  link.exports.exec(task, serial);
+  announce(link);
+}
+
+/** @internal */
+export function exit({ link, task, serial }: Handle): void {
+  link.exports.exit(task, serial);
+  announce(link);
+}
+
+/** @internal */
+export function setCredentials({ link, task, serial }: Handle, credentials: Credentials): void {
+  checkOptions('setCredentials', credentials, CREDENTIAL_NAMES);
+  link.exchange(() => link.exports.setCredentials(task, serial), encodeCredentials(credentials));
+}
+
+/** @internal */
+export function unshare(handle: Handle, flags: number): number {
+  return isWord(flags) ? handle.link.exports.unshare(handle.task, handle.serial, flags) : refuse(handle, EINVAL);
+}
+
+/** @internal */
+export function setns(handle: Handle, other: Handle, flags: number): number {
+  if (!isWord(flags)) return refuse(handle, EINVAL);
+  return handle.link.exports.setns(handle.task, handle.serial, other.task, other.serial, flags);
+}

@@ -1,0 +1,230 @@
+// A process: the caller of the C functions. This is only its face; each family of calls has a file beside it.
+
+import type {
+  IPC_INFO,
+  IPC_RMID,
+  IPC_SET,
+  IPC_STAT,
+  SHM_INFO,
+  SHM_LOCK,
+  SHM_STAT,
+  SHM_STAT_ANY,
+  SHM_UNLOCK,
+} from '../../assembly/shared/constants.js';
+import { EFAULT } from '../../assembly/shared/errno.js';
+import { type Abi, ABI_NAMES } from '../abi/abis.js';
+import { Guest, type SyscallArgument } from '../abi/guest.js';
+import { dispatch } from '../abi/syscall.js';
+import { checkOptions, isSize, wrongType } from '../common/arguments.js';
+import { readBytes, writeBytes } from '../module/attached-bytes.js';
+import { type Handle, refuse } from '../module/handle.js';
+import { announce, hooksOf, listen } from '../module/hooks.js';
+import type { Link } from '../module/link.js';
+import { readProcFile, writeProcFile } from '../proc/files.js';
+import type { Credentials } from './credentials.js';
+import {
+  type Bindings,
+  checkBindings,
+  exec,
+  exit,
+  fork,
+  type ForkOptions,
+  setCredentials,
+  setns,
+  unshare,
+} from './lifecycle.js';
+import { mprotect, munmap, type PageState, pageStates, view, type ViewOptions } from './memory.js';
+import type { ShmidDs, ShmLimits, ShmUsage } from './shm-buffers.js';
+import { shmat, shmctl, shmdt, shmget } from './shm.js';
+
+/** The C calls return -1 and set `errno` on failure. Every call throws once the process has exited. */
+export class Process {
+  readonly pid: number;
+  readonly abi: Abi;
+  /** Set by each call that fails, and left alone by those that succeed. */
+  errno = 0;
+
+  readonly #handle: Handle;
+  readonly #guest: Guest;
+  /** This thread's objects by record address, so that one process is always the same object and keeps its bindings. */
+  readonly #known: Map<number, Process>;
+
+  private constructor(handle: Handle, abi: Abi, known: Map<number, Process>) {
+    this.pid = handle.pid;
+    this.abi = abi;
+    this.#handle = handle;
+    this.#guest = new Guest(handle, abi);
+    this.#known = known;
+  }
+
+  /** @internal The object for the numbers by which the kernel has named a process. */
+  static adopt(link: Link, known: Map<number, Process>, [task, serial, pid, abi]: number[]): Process {
+    const found = known.get(task);
+    if (found && found.#handle.serial === serial) return found;
+    const process = new Process({ link, task, serial, pid }, ABI_NAMES[abi], known);
+    known.set(task, process);
+    link.listeners.delete(task);
+    return process;
+  }
+
+  /** @internal */
+  get handle(): Handle {
+    return this.#handle;
+  }
+
+  #result(value: number): number {
+    if (value >= 0) return value;
+    this.errno = -value;
+    return -1;
+  }
+
+  /** Addresses are doubles. Passing one through `#result` would slow every call that returns a small integer. */
+  #address(value: number): number {
+    return value >= 0 ? value : this.#result(value | 0);
+  }
+
+  #orNull<T>(outcome: T | number): T | null {
+    if (typeof outcome !== 'number') return outcome;
+    this.#result(outcome);
+    return null;
+  }
+
+  /** shmget(2). `key` may be written signed or unsigned. */
+  shmget(key: number, size: number, flags: number): number {
+    return this.#result(shmget(this.#handle, key, size, flags));
+  }
+
+  /** shmat(2). Returns an address in this process's address space. */
+  shmat(id: number, addr = 0, flags = 0): number {
+    return this.#address(shmat(this.#handle, id, addr, flags));
+  }
+
+  /** shmdt(2). */
+  shmdt(addr: number): number {
+    return this.#result(shmdt(this.#handle, addr));
+  }
+
+  /** shmctl(2). */
+  shmctl(
+    id: number,
+    cmd: typeof IPC_STAT | typeof IPC_SET | typeof SHM_STAT | typeof SHM_STAT_ANY,
+    buf: ShmidDs | null,
+  ): number;
+  shmctl(id: number, cmd: typeof IPC_INFO, buf: ShmLimits | null): number;
+  shmctl(id: number, cmd: typeof SHM_INFO, buf: ShmUsage | null): number;
+  shmctl(id: number, cmd: typeof IPC_RMID | typeof SHM_LOCK | typeof SHM_UNLOCK, buf?: ShmidDs | null): number;
+  shmctl(id: number, cmd: number, buf?: unknown): number {
+    return this.#result(shmctl(this.#handle, id, cmd, buf));
+  }
+
+  /** Copies bytes out. Throws an error whose `code` is `'SIGSEGV'` if any of them cannot be read. */
+  read(addr: number, length: number): Uint8Array {
+    return readBytes(this.#handle, addr, length);
+  }
+
+  /** Copies bytes in. Throws an error whose `code` is `'SIGSEGV'`, with nothing written, if any cannot be written. */
+  write(addr: number, bytes: Uint8Array): void {
+    writeBytes(this.#handle, addr, bytes);
+  }
+
+  /** The segment's own bytes, valid until they are detached. Touches their pages. */
+  view(addr: number, length: number, options: ViewOptions = {}): Uint8Array {
+    return view(this.#handle, addr, length, options);
+  }
+
+  /** The offset of an address in `kernel.memory`, good to the end of its page, which it touches; -1 and EFAULT for a fault. */
+  translate(addr: number, write = false): number {
+    const handle = this.#handle;
+    if (!isSize(addr)) return this.#result(refuse(handle, EFAULT));
+    const offset = handle.link.exports.translate(handle.task, handle.serial, addr, write ? 1 : 0);
+    return offset === 0 ? this.#result(-EFAULT) : offset >>> 0;
+  }
+
+  /** The state of each page of a segment that this process may read, attached or not; `null` and `errno` on failure. */
+  pageStates(id: number): PageState[] | null {
+    return this.#orNull(pageStates(this.#handle, id));
+  }
+
+  /** What munmap(2) does to attachments. */
+  munmap(addr: number, length: number): number {
+    return this.#result(munmap(this.#handle, addr, length));
+  }
+
+  /** What mprotect(2) does to attachments. Any other address counts as unmapped. */
+  mprotect(addr: number, length: number, prot: number): number {
+    return this.#result(mprotect(this.#handle, addr, length, prot));
+  }
+
+  /** The child inherits credentials, namespaces, attachments, and any binding that `options` does not replace. */
+  fork(options: ForkOptions = {}): Process {
+    const { link } = this.#handle;
+    const child = Process.adopt(link, this.#known, fork(this.#handle, options));
+    const { memory = this.#guest.memory, addressSpace = hooksOf(this.#handle) } = options;
+    child.bind({ memory, addressSpace });
+    announce(link);
+    return child;
+  }
+
+  /** Detaches everything, as execve(2) does. */
+  exec(): void {
+    exec(this.#handle);
+  }
+
+  /** Detaches everything and frees the pid. */
+  exit(): void {
+    exit(this.#handle);
+  }
+
+  /** Changes what is given, unchecked. A new `uid` also sets `ruid`; `caps` fill on becoming root and empty on leaving it. */
+  setCredentials(credentials: Credentials): void {
+    setCredentials(this.#handle, credentials);
+  }
+
+  /** Replaces the bindings that are given, for this thread. */
+  bind(bindings: Bindings): void {
+    checkOptions('bind', bindings, ['memory', 'addressSpace']);
+    checkBindings(bindings);
+    if (bindings.addressSpace) listen(this.#handle, bindings.addressSpace);
+    this.#guest.memory = bindings.memory ?? this.#guest.memory;
+  }
+
+  /** unshare(2), for CLONE_NEWIPC and CLONE_NEWUSER. */
+  unshare(flags: number): number {
+    return this.#result(unshare(this.#handle, flags));
+  }
+
+  /** setns(2) into the namespaces of `other` that `flags` name. */
+  setns(other: Process, flags: number): number {
+    if (!(other instanceof Process) || other.#known !== this.#known)
+      throw wrongType('other', 'a Process of this Kernel object', other);
+    return this.#result(setns(this.#handle, other.#handle, flags));
+  }
+
+  /** The text of a /proc file as this process sees it; `null` and `errno` on failure. */
+  readProc(path: string): string | null {
+    return this.#orNull(readProcFile(this.#handle, path));
+  }
+
+  /** Opens a /proc file and writes `text` in one go. */
+  writeProc(path: string, text: string): 0 | -1 {
+    return this.#result(writeProcFile(this.#handle, path, text)) as 0 | -1;
+  }
+
+  /** A raw system call in this process's `abi`, with pointers into its `memory`. Returns `-errno` on failure. */
+  syscall(nr: SyscallArgument, ...args: SyscallArgument[]): number;
+  syscall(
+    nr: SyscallArgument,
+    a: SyscallArgument = 0,
+    b: SyscallArgument = 0,
+    c: SyscallArgument = 0,
+    d: SyscallArgument = 0,
+    e: SyscallArgument = 0,
+  ): number {
+    return dispatch(this.#guest, nr, a, b, c, d, e);
+  }
+}
+
+/** @internal */
+export function checkProcess(process: Process): void {
+  if (!(process instanceof Process)) throw wrongType('process', 'a Process', process);
+}

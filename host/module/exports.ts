@@ -1,0 +1,83 @@
+// The kernel module's exports, which assembly/calls/ documents. The build writes this file.
+
+export interface KernelExports {
+  narrowStatIds(): number;
+  becomeThread(slot: number, generation: number): void;
+  describeThread(): void;
+  isUnused(slot: number, generation: number): number;
+  joinThread(slot: number, generation: number): void;
+  locate(task: number, serial: number, address: number, length: number, write: boolean | number): number;
+  isAttached(task: number, serial: number, address: number, length: number): number;
+  touch(task: number, serial: number, address: number, length: number, write: boolean | number): void;
+  reach(task: number, serial: number, address: number, length: number, write: boolean | number): number;
+  translate(task: number, serial: number, address: number, write: boolean | number): number;
+  translateByPid(pid: number, address: bigint, write: number): number;
+  boot(maxPages: number, residentBudget: number, manPage: boolean | number, hashSeed: number): void;
+  bindGuest(process: number, processSerial: number): void;
+  trap(): void;
+  locateForGuest(address: number, length: number, write: boolean | number): number;
+  load8(base: number, offset: number): number;
+  load16(base: number, offset: number): number;
+  load32(base: number, offset: number): number;
+  load64(base: number, offset: number): bigint;
+  load128(base: number, offset: number): never;
+  store8(base: number, offset: number, value: number): void;
+  store16(base: number, offset: number, value: number): void;
+  store32(base: number, offset: number, value: number): void;
+  store64(base: number, offset: number, value: bigint): void;
+  store128(base: number, offset: number, value: never): void;
+  atomically(base: number, offset: number, kind: number, first: bigint, second: bigint): bigint;
+  fill(to: number, value: number, length: number): void;
+  copyWithin(to: number, from: number, length: number): void;
+  configure(mayBlock: boolean | number, timeout: number, zero: number): void;
+  replyAddress(): number;
+  share(): void;
+  reap(slot: number, generation: number): void;
+  leave(): void;
+  reclaim(pages: number): number;
+  check(): void;
+  munmap(task: number, serial: number, address: number, length: number): number;
+  mprotect(task: number, serial: number, address: number, length: number, prot: number): number;
+  watchMappings(task: number, serial: number): void;
+  segments(task: number, serial: number): void;
+  mappings(task: number, serial: number): void;
+  pageStates(task: number, serial: number, id: number): number;
+  getSysctl(task: number, serial: number, name: number): bigint;
+  openSysctl(task: number, serial: number, name: number): number;
+  setSysctl(task: number, serial: number, name: number, magnitude: bigint, negative: boolean | number): number;
+  getIdFile(task: number, serial: number, pid: number, file: number): number;
+  setIdFile(task: number, serial: number, pid: number, file: number, value: number): number;
+  spawn(pid: number, abi: number): void;
+  findProcess(pid: number): void;
+  fork(task: number, serial: number, pid: number, watched: boolean | number): void;
+  exec(task: number, serial: number): void;
+  exit(task: number, serial: number): void;
+  requireAlive(task: number, serial: number): void;
+  setCredentials(task: number, serial: number): void;
+  identity(task: number, serial: number, which: number): number;
+  unshare(task: number, serial: number, flags: number): number;
+  setns(task: number, serial: number, other: number, otherSerial: number, flags: number): number;
+  shmget(task: number, serial: number, key: number, sizeLow: number, sizeHigh: number, flags: number): number;
+  shmat(
+    task: number,
+    serial: number,
+    id: number,
+    low: number,
+    high: number,
+    flags: number,
+    rehearsal: boolean | number,
+  ): number;
+  shmdt(task: number, serial: number, low: number, high: number): number;
+  shmStat(task: number, serial: number, id: number, by: number): number;
+  shmStatInGeneral(task: number, serial: number, id: number, by: number): number;
+  shmStatForGuest(task: number, serial: number, id: number, by: number, address: number): number;
+  shmLimits(task: number, serial: number): number;
+  shmUsage(task: number, serial: number): number;
+  shmSet(task: number, serial: number, id: number, uid: number, gid: number, mode: number): number;
+  shmControl(task: number, serial: number, id: number, command: number): number;
+  beginSnapshot(): void;
+  continueSnapshot(): void;
+  endSnapshot(): void;
+  restore(section: number, row: number): number;
+  endRestore(lastPid: number): void;
+}

@@ -1,0 +1,49 @@
+// An asc transform that writes the TypeScript types of the module's exports, so that the two cannot disagree.
+
+import {
+  type Function as Compiled,
+  ElementKind,
+  type FunctionPrototype,
+  type Program,
+  type Type,
+} from 'assemblyscript';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { format, resolveConfig } from 'prettier';
+
+const FILE = 'host/module/exports.ts';
+const HEAD = "// The kernel module's exports, which assembly/calls/ documents. The build writes this file.";
+
+function typeOf(type: Type, isParameter: boolean): string {
+  const name = type.toString();
+  if (name === 'void') return name;
+  if (name === 'i64' || name === 'u64') return 'bigint';
+  if (name === 'v128') return 'never';
+  return name === 'bool' && isParameter ? 'boolean | number' : 'number';
+}
+
+function signatureOf(name: string, compiled: Compiled): string {
+  const { parameterTypes, returnType } = compiled.signature;
+  const parameters = parameterTypes.map((type, i) => `${compiled.getParameterName(i)}: ${typeOf(type, true)}`);
+  return `${name}(${parameters.join(', ')}): ${typeOf(returnType, false)};`;
+}
+
+export function exportsTransform(): { afterInitialize(program: Program): void; afterCompile(): Promise<void> } {
+  let program: Program;
+  return {
+    afterInitialize: (initialized) => void (program = initialized),
+    async afterCompile() {
+      const entry = program.filesByName.get('assembly/index');
+      const lines = [entry, ...(entry?.exportsStar ?? [])]
+        .flatMap((file) => [...(file?.exports ?? [])])
+        .filter(([, element]) => element.kind === ElementKind.FunctionPrototype)
+        .map(([name, element]) =>
+          signatureOf(name, program.resolver.resolveFunction(element as FunctionPrototype, null) as Compiled),
+        );
+      const source = `${HEAD}\n\nexport interface KernelExports {\n${lines.join('\n')}\n}\n`;
+      const text = await format(source, { ...(await resolveConfig(FILE)), filepath: FILE });
+      if (text === readFileSync(FILE, 'utf8').replaceAll('\r', '')) return;
+      if (process.env.CI === 'true') throw new Error(`${FILE} is out of date: run npm run build, and commit it`);
+      writeFileSync(FILE, text);
+    },
+  };
+}
