@@ -59,9 +59,7 @@ async function buildPlayground(): Promise<void> {
     process: `${from}/workers/process.ts`,
     benchmark: `${from}/workers/benchmark.ts`,
   };
-  // The benchmark, which the page shares with bench/, imports the package by its name.
-  const alias = { 'sysvipc-wasm': './host/index.ts' };
-  await bundle({ outdir, entryPoints, alias, minify: true, loader: { '.html': 'copy' } });
+  await bundle({ outdir, entryPoints, minify: true, loader: { '.html': 'copy' } });
   for (const name of ['sky', 'sea']) {
     const folder = 'examples/framebuffer';
     await compile([`${folder}/${name}.ts`, '--config', `${folder}/asconfig.json`, '-o', `${outdir}/${name}.wasm`]);

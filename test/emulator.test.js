@@ -109,3 +109,10 @@ it('frees a namespace, its memory and its locked pages with its last process', a
     p.exit();
   }
 });
+
+it("reads as much of a call's number as Linux does", async () => {
+  const { kernel } = await start();
+  const [x86, riscv] = ['x86_64', 'riscv64'].map((abi) => kernel.spawn({ abi }));
+  expect([x86.syscall(2 ** 32 + 29, 0, 1, 0o600), x86.syscall((1n << 63n) + 29n, 0, 1, 0o600)]).toEqual([0, 1]);
+  expect(riscv.syscall(2 ** 32 + 194, 0, 1, 0o600)).toBe(-c.ENOSYS);
+});

@@ -28,14 +28,13 @@ function run(command, ...args) {
 beforeAll(() => {
   folder = fs.mkdtempSync(join(tmpdir(), 'sysvipc-'));
   fs.writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
-  // Packing the dependencies as well keeps the test off the network.
-  const others = ['@assemblyscript/loader', '@bjorn3/browser_wasi_shim'].map((name) => `${root}node_modules/${name}`);
+  // Packing what the manual imports as well keeps the test off the network.
+  const others = [`${root}node_modules/@bjorn3/browser_wasi_shim`];
   const packed = run('npm', 'pack', '--silent', '--ignore-scripts', root, ...others)
     .trim()
     .split('\n');
   run('npm', 'install', '--silent', '--offline', '--ignore-scripts', ...packed.map((name) => `./${name}`));
   [tarball] = packed;
-  fs.cpSync(`${folder}/node_modules/sysvipc-wasm/examples`, `${folder}/examples`, { recursive: true });
 });
 afterAll(() => fs.rmSync(folder, { recursive: true }));
 
@@ -83,6 +82,23 @@ it('runs and type-checks the examples in the manual', () => {
   expect(checkTypeScript(PAGES.filter((page) => page !== 'docs/wasi.md'))).toBeGreaterThanOrEqual(5);
   for (const page of PAGES.filter((name) => blocksOf(name, 'console').length > 0 && !usesClang(name)))
     checkSession(page);
+});
+
+it("type-checks without TypeScript's DOM library", () => {
+  const code = `import { createKernel } from 'sysvipc-wasm'; import { compile } from 'sysvipc-wasm/wasi';
+    export const both = [(await createKernel()).spawn().pid, compile];`;
+  fs.writeFileSync(`${folder}/plain.ts`, code);
+  const options = ['--strict', '--noEmit', '--module', 'nodenext', '--target', 'es2022', '--lib', 'es2023'];
+  expect(run(`${root}node_modules/.bin/tsc`, ...options, 'plain.ts')).toBe('');
+});
+
+it('works without TextDecoder and TextEncoder, as under jsdom', () => {
+  const code = `delete globalThis.TextDecoder; delete globalThis.TextEncoder;
+    const { createKernel } = await import('sysvipc-wasm');
+    const { rewrite } = await import('sysvipc-wasm/wasi');
+    const kernel = await createKernel({ restore: (await createKernel()).snapshot() });
+    console.log(kernel.spawn().pid, WebAssembly.validate(rewrite(Uint8Array.of(0, 97, 115, 109, 1, 0, 0, 0))));`;
+  expect(run(process.execPath, '--input-type=module', '-e', code)).toBe('1 true\n');
 });
 
 describeUnless(missingForWasi(), "the manual's C examples", () => {

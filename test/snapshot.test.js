@@ -104,3 +104,33 @@ it('refuses or survives any tables with a right checksum', async () => {
   await fc.assert(property, { seed: 7, numRuns: 1000 });
   expect(opened).toBeGreaterThan(100);
 });
+
+/** Pages of data in the kernels that wrote format version 1, by `maxBytes`. */
+const VERSION_1_CAPACITY = [
+  [1048576, 137],
+  [1114112, 152],
+  [2097152, 369],
+  [3145728, 601],
+  [16777216, 3617],
+  [268435456, 59297],
+  [1073741824, 255281],
+  [4294967296, 1039216],
+];
+
+it.each(VERSION_1_CAPACITY)('has room in %i bytes for all that version 1 could hold', async (maxBytes, pages) => {
+  const { p } = await start({ maxBytes });
+  expect(p.shmget(0, pages * PAGE, CREATE)).toBe(0);
+});
+
+it('verifies the tables without reading the data, and the data when it is read', async () => {
+  const { kernel, p } = await start();
+  c.createSegment(p, { size: MIB }).bytes.fill(1);
+  const bytes = kernel.snapshot();
+  let furthest = 0;
+  const read = (position, length) =>
+    bytes.subarray(position, ((furthest = Math.max(furthest, position + length)), position + length));
+  expect(readContents({ size: bytes.length, read }).tables[Section.segments]).toHaveLength(1);
+  expect(furthest).toBeLessThan(PAGE);
+  for (const at of [40, MIB, -1, -16])
+    await expect(c.createKernel({ restore: bytes.with(at, bytes.at(at) ^ 1) })).rejects.toThrow('checksum');
+});

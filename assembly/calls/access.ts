@@ -45,9 +45,10 @@ export function reach(task: Task, serial: u32, address: f64, length: f64, write:
 export function translate(task: Task, serial: u32, address: f64, write: bool): usize {
   const epoch = readEpoch();
   const space = task.space;
-  const offset = peekResident(space, addressFrom(address), 1, write);
-  if (offset && task.serial == serial && settled(space, epoch)) return offset;
-  return translateAndTouch(task, serial, addressFrom(address), write);
+  const at = addressFrom(address);
+  const offset = peekResident(space, at, 1, write);
+  if (u32(offset != 0) & u32(task.serial == serial) & u32(settled(space, epoch))) return offset;
+  return translateAndTouch(task, serial, at, write);
 }
 
 function translateUnderLock(pid: i32, address: u64, write: bool): usize {

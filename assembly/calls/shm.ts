@@ -6,14 +6,14 @@ import { isOwner } from '../ipc/permissions';
 import { answersTo, describePermissions, highestIndexShown, objectToStat, statObject } from '../ipc/stat';
 import { IPC_CREAT, IPC_PRIVATE, IPC_RMID, SHM_LOCK, SHM_R, SHM_UNLOCK } from '../shared/constants';
 import { EINVAL, ENOENT } from '../shared/errno';
-import { STAT_BUFFER_ATTACHED, STAT_SIZE, StatBy } from '../shared/protocol';
+import { STAT_BUFFER_ATTACHED, STAT_IS_WIDE, STAT_SIZE, StatBy } from '../shared/protocol';
 import { attachSegment } from '../shm/attach';
 import { lockSegment, removeSegment, setSegment, unlockSegment } from '../shm/control';
 import { detachSegment } from '../shm/detach';
 import { makeSegment, openSegment } from '../shm/get';
 import { Segment, segmentAt, totalsOf } from '../shm/records';
-import { describeSegment, describeSegmentLimits, describeSegmentUsage } from '../shm/stat';
-import { settled, Versioned } from '../store/epoch';
+import { clearSegmentPadding, describeSegment, describeSegmentLimits, describeSegmentUsage } from '../shm/stat';
+import { order, settled, Versioned } from '../store/epoch';
 import { beginRead } from '../sync/reader';
 import { reply } from '../sync/threads';
 import { segmentsIn } from '../task/namespaces';
@@ -82,6 +82,7 @@ export function shmStatInGeneral(task: Task, serial: u32, id: i32, by: StatBy): 
     const found = objectToStat(table, id, by);
     const result = statObject(task, table, id, by, found);
     describeSegment(changetype<Segment>(found));
+    if (viewer.level != 0) store<u32>(reply, 1, STAT_IS_WIDE);
     const idsHold = viewer.level == 0 || settled(viewer, epoch);
     const witness: Versioned = found ? changetype<Versioned>(found) : table;
     if (callerSettled(task, serial, epoch) && settled(witness, epoch) && idsHold) return result;
@@ -92,6 +93,7 @@ export function shmStatInGeneral(task: Task, serial: u32, id: i32, by: StatBy): 
 /** `shmStat`, which also says whether a struct at `address` would lie in an attachment. That spares a second call. */
 export function shmStatForGuest(task: Task, serial: u32, id: i32, by: StatBy, address: f64): i32 {
   store<u32>(reply, u32(isAttached(task, serial, address, STAT_SIZE)), STAT_BUFFER_ATTACHED);
+  clearSegmentPadding();
   return shmStat(task, serial, id, by);
 }
 
@@ -114,7 +116,10 @@ export function shmUsage(task: Task, serial: u32): i32 {
     const table = segmentsIn(task.namespace);
     describeSegmentUsage(table);
     const highest = highestIndexShown(table);
-    if (callerSettled(task, serial, epoch) && settled(table, epoch) && totalsOf(table).stamp < epoch) return highest;
+    const alive = task.serial == serial;
+    order();
+    if (u32(alive) & u32(max(task.stamp, max(table.stamp, totalsOf(table).stamp)) < epoch)) return highest;
+    callerSettled(task, serial, epoch);
     retry();
   }
 }

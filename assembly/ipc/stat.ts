@@ -1,18 +1,8 @@
 // What the commands that describe an object or a table have in common. All of it is safe for a reader.
 
 import { EACCES, EINVAL, EOVERFLOW } from '../shared/errno';
-import {
-  OVERFLOW_ID,
-  PERMISSIONS_SIZE,
-  STAT_CGID,
-  STAT_CUID,
-  STAT_GID,
-  STAT_KEY,
-  STAT_SEQ,
-  STAT_UID,
-  StatBy,
-} from '../shared/protocol';
-import { addressOf, clearBlock, config } from '../store/layout';
+import { OVERFLOW_ID, STAT_CGID, STAT_CUID, STAT_GID, STAT_KEY, STAT_SEQ, STAT_UID, StatBy } from '../shared/protocol';
+import { addressOf, config } from '../store/layout';
 import { reply } from '../sync/threads';
 import { UserNamespace } from '../user/accounts';
 import { Credentials } from '../user/credentials';
@@ -33,14 +23,13 @@ export function objectToStat(table: IdTable, id: i32, by: StatBy): IpcObject | n
   return object && answersTo(object, table, id, by) ? object : null;
 }
 
-/** Leaves `ipc64_perm` at the start of the reply area, with the kernel's own ids. @inline */
+/** Leaves `ipc64_perm` at the start of the reply area, with the kernel's own ids and without its padding. @inline */
 export function describePermissions(object: IpcObject): void {
   const out = reply;
   const from = addressOf(object);
   v128.store(out, v128.load(from, offsetof<IpcObject>('key')), STAT_KEY); // key, uid, gid, cuid
   store<u64>(out, load<u64>(from, offsetof<IpcObject>('cgid')), STAT_CGID); // cgid, mode
   store<u64>(out, sequenceOf(object.id), STAT_SEQ);
-  clearBlock(out + STAT_SEQ + 8, PERMISSIONS_SIZE - STAT_SEQ - 8);
 }
 
 function showIdsIn(viewer: UserNamespace): void {

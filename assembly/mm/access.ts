@@ -54,10 +54,11 @@ export function touchRange(space: AddressSpace, start: u64, end: u64, listed: bo
 /** The offset of `length` bytes, if they are accessible, resident and in one mapping; else 0. For readers. @inline */
 export function peekResident(space: AddressSpace, address: u64, length: u32, write: bool): usize {
   const mapping = mappingAt(space, address);
-  if (!mapping || !permits(mapping, write) || address + length > mapping.end) return 0;
+  if (!mapping || !permits(mapping, write)) return 0;
   const offset = offsetIn(mapping, address);
   const first = <u32>(offset >> PAGE_SHIFT);
   if (length == 1) return stateOfPage(first) == PageState.Resident ? offset : 0;
+  if (address + length > mapping.end) return 0;
   const end = <u32>((offset + length - 1) >> PAGE_SHIFT) + 1;
   return endOfRun(first, end, PageState.Resident) == end ? offset : 0;
 }

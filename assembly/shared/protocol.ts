@@ -155,7 +155,6 @@ export const STAT_CUID = 12;
 export const STAT_CGID = 16;
 export const STAT_MODE = 20;
 export const STAT_SEQ = 24;
-export const PERMISSIONS_SIZE = 48;
 
 export const STAT_SEGSZ = 48;
 export const STAT_ATIME = 56;
@@ -166,6 +165,8 @@ export const STAT_LPID = 84;
 export const STAT_NATTCH = 88;
 export const STAT_SIZE = 112;
 export const STAT_BUFFER_ATTACHED = STAT_SIZE;
+/** Not 0 if a field other than the key needs more than 31 bits. Testing that in JavaScript costs a fifth of the call. */
+export const STAT_IS_WIDE = STAT_SIZE + 4;
 
 export const LIMITS_SHMMAX = 0;
 export const LIMITS_SHMMIN = 8;

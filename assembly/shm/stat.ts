@@ -9,11 +9,14 @@ import {
   LIMITS_SIZE,
   STAT_ATIME,
   STAT_CTIME,
+  STAT_IS_WIDE,
   STAT_NATTCH,
   STAT_SEGSZ,
+  STAT_SEQ,
   STAT_SIZE,
   USAGE_RSS,
   USAGE_SIZE,
+  USAGE_SWAP_ATTEMPTS,
   USAGE_SWP,
   USAGE_TOT,
   USAGE_USED_IDS,
@@ -30,7 +33,14 @@ export function describeSegment(segment: Segment): void {
   v128.store(out, v128.load(from, offsetof<Segment>('ctime')), STAT_CTIME); // ctime, cpid, lpid
   store<u64>(out, regionOf(segment).size, STAT_SEGSZ);
   store<u64>(out, segment.nattch, STAT_NATTCH);
-  clearBlock(out + STAT_NATTCH + 8, STAT_SIZE - STAT_NATTCH - 8);
+  const words = segment.uid | segment.gid | segment.cuid | segment.cgid | regionOf(segment).size;
+  store<u32>(out, <u32>((segment.atime | segment.dtime | segment.ctime | words) >> 31), STAT_IS_WIDE);
+}
+
+/** Only a guest that gets the struct as it is needs this. @inline */
+export function clearSegmentPadding(): void {
+  clearBlock(reply + STAT_SEQ + 8, STAT_SEGSZ - STAT_SEQ - 8);
+  clearBlock(reply + STAT_NATTCH + 8, STAT_SIZE - STAT_NATTCH - 8);
 }
 
 /** IPC_INFO. */
@@ -45,9 +55,10 @@ export function describeSegmentLimits(table: SegmentTable): void {
 
 /** SHM_INFO. @inline */
 export function describeSegmentUsage(table: SegmentTable): void {
-  clearBlock(reply, USAGE_SIZE);
-  store<u32>(reply, table.used, USAGE_USED_IDS);
-  store<u32>(reply, table.totalPages, USAGE_TOT);
-  store<u32>(reply, totalsOf(table).resident, USAGE_RSS);
-  store<u32>(reply, totalsOf(table).swapped, USAGE_SWP);
+  const out = reply;
+  store<u64>(out, table.used, USAGE_USED_IDS);
+  store<u64>(out, table.totalPages, USAGE_TOT);
+  store<u64>(out, totalsOf(table).resident, USAGE_RSS);
+  store<u64>(out, totalsOf(table).swapped, USAGE_SWP);
+  clearBlock(out + USAGE_SWAP_ATTEMPTS, USAGE_SIZE - USAGE_SWAP_ATTEMPTS);
 }

@@ -11,9 +11,9 @@ export interface Command {
   /** What follows the command's name, a line for each form. */
   readonly usage: readonly string[];
   readonly options: Options;
-  readonly usesState?: boolean;
+
   /** More lines for `--help`. */
   readonly notes?: readonly string[];
-  /** `state` is the file that keeps the segments, if there is one. */
+  /** `state` is the state file that was named before the command, or in the environment. */
   run(args: string[], state: string | undefined): Promise<Ending>;
 }

@@ -4,6 +4,7 @@
 import { createRequire } from 'node:module';
 import { cflags } from './cflags.js';
 import type { Command, Ending } from './command.js';
+import { examples } from './folders.js';
 import { ipcmk } from './ipc/ipcmk.js';
 import { ipcrm } from './ipc/ipcrm.js';
 import { ipcs } from './ipc/ipcs.js';
@@ -11,11 +12,12 @@ import { describeOptions, HelpWanted, type Options, parseOptions } from './optio
 import { causeOf, CommandError, misuse, print, report } from './output.js';
 import { playground } from './playground.js';
 import { run } from './run/command.js';
+import { STATE_OPTION, stateFrom } from './state/option.js';
 
-const COMMANDS: Record<string, Command> = { cflags, run, ipcs, ipcmk, ipcrm, playground };
+const COMMANDS: Record<string, Command> = { cflags, run, ipcs, ipcmk, ipcrm, playground, examples };
 
 const OPTIONS = {
-  state: { value: 'FILE', help: 'keep the segments in FILE between commands (default: $SYSVIPC_STATE)' },
+  ...STATE_OPTION,
   version: { short: 'V', help: 'show the version' },
 } satisfies Options;
 
@@ -25,8 +27,8 @@ function printHelp(name: string | undefined): void {
     print('Usage: sysvipc [OPTIONS] COMMAND [ARGS]', '', "Linux's System V shared memory, in WebAssembly.", '');
     return print('Commands:', ...commands, '', 'Options:', ...describeOptions(OPTIONS), '', 'Each command has --help.');
   }
-  const { summary, usage, options, usesState, notes } = COMMANDS[name];
-  const start = `sysvipc ${usesState ? '[--state FILE] ' : ''}${name}`;
+  const { summary, usage, options, notes } = COMMANDS[name];
+  const start = `sysvipc ${name}`;
   print(...usage.map((form, i) => `${i ? '      ' : 'Usage:'} ${start} ${form}`.trimEnd()), '');
   print(`${summary[0].toUpperCase()}${summary.slice(1)}.`, '', 'Options:', ...describeOptions(options));
   if (notes) print('', ...notes);
@@ -36,16 +38,17 @@ async function main(words: string[]): Promise<Ending> {
   let name: string | undefined;
   try {
     const { options, operands } = parseOptions(OPTIONS, words, 'leading');
-    const given = new Map(options);
-    if (given.has('version')) {
+    if (options.some(([option]) => option === 'version')) {
       print(`sysvipc ${createRequire(import.meta.url)('../package.json').version}`);
       return 0;
     }
-    if (given.get('state') === '') throw misuse('--state needs the name of a file');
+    const state = stateFrom(options, process.env.SYSVIPC_STATE || undefined);
     if (operands.length === 0) throw misuse('a command is missing');
-    if (!Object.hasOwn(COMMANDS, operands[0])) throw misuse(`unknown command '${operands[0]}'`);
-    [name] = operands;
-    return await COMMANDS[name].run(operands.slice(1), given.get('state') ?? (process.env.SYSVIPC_STATE || undefined));
+    const [word, ...args] = operands[0] === 'help' ? [operands[1], '--help'] : operands;
+    if (word === undefined) throw new HelpWanted();
+    if (!Object.hasOwn(COMMANDS, word)) throw misuse(`unknown command '${word}'`);
+    name = word;
+    return await COMMANDS[name].run(args, state);
   } catch (error) {
     if (error instanceof HelpWanted) {
       printHelp(name);

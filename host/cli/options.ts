@@ -14,8 +14,8 @@ export interface Option {
 export type Options = Readonly<Record<string, Option>>;
 
 export interface Parsed<Name extends string> {
-  /** In the order given. A missing value is empty. */
-  options: [name: Name, value: string][];
+  /** In the order given. A missing value is empty, and not `given`. */
+  options: [name: Name, value: string, given?: boolean][];
   operands: string[];
 }
 
@@ -24,7 +24,9 @@ export class HelpWanted extends Error {}
 
 const HELP: Options = { help: { short: 'h', help: 'show this help' } };
 
-function longOption(known: Options, word: string, rest: string[]): [string, string] {
+type Found = Parsed<string>['options'][number];
+
+function longOption(known: Options, word: string, rest: string[]): Found {
   const [, given, value] = /^--([^=]*)(?:=(.*))?$/s.exec(word) as (string | undefined)[];
   const names = Object.keys(known).filter((name) => given && name.startsWith(given));
   const name = names.length === 1 ? names[0] : names.find((candidate) => candidate === given);
@@ -32,13 +34,13 @@ function longOption(known: Options, word: string, rest: string[]): [string, stri
   if (!name) throw misuse(`option '${word}' is ambiguous; possibilities: ${names.map((n) => `'--${n}'`).join(' ')}`);
   const option = known[name];
   if (value !== undefined && !option.value) throw misuse(`option '--${name}' doesn't allow an argument`);
-  if (value !== undefined || !option.value || option.optional) return [name, value ?? ''];
+  if (value !== undefined || !option.value || option.optional) return [name, value ?? '', value !== undefined];
   if (rest.length === 0) throw misuse(`option '--${name}' requires an argument`);
-  return [name, rest.shift() as string];
+  return [name, rest.shift() as string, true];
 }
 
-function shortOptions(known: Options, word: string, rest: string[]): [string, string][] {
-  const found: [string, string][] = [];
+function shortOptions(known: Options, word: string, rest: string[]): Found[] {
+  const found: Found[] = [];
   for (let at = 1; at < word.length; at++) {
     const name = Object.keys(known).find((candidate) => known[candidate].short === word[at]);
     if (!name) throw misuse(`invalid option -- '${word[at]}'`);
@@ -48,7 +50,7 @@ function shortOptions(known: Options, word: string, rest: string[]): [string, st
     }
     const value = at + 1 < word.length || known[name].optional ? word.slice(at + 1) : rest.shift();
     if (value === undefined) throw misuse(`option requires an argument -- '${word[at]}'`);
-    return [...found, [name, value]];
+    return [...found, [name, value, value !== '']];
   }
   return found;
 }
@@ -60,7 +62,7 @@ export function parseOptions<Known extends Options>(
   order: 'anywhere' | 'leading' = 'anywhere',
 ): Parsed<keyof Known & string> {
   const all = { ...known, ...HELP };
-  const options: [string, string][] = [];
+  const options: Found[] = [];
   const operands: string[] = [];
   const rest = [...args];
   for (let word = rest.shift(); word !== undefined && word !== '--'; word = rest.shift()) {

@@ -1,6 +1,8 @@
 // Bulk copies to and from shared memory. V8's typed arrays move shared bytes a word at a time, at half the speed of
 // memcpy. Node's Buffer#fill with a pattern as long as its target is one memcpy, so large copies use it.
 
+import { TWO_32 } from './arguments.js';
+
 interface NodeBuffer {
   allocUnsafeSlow(length: number): Uint8Array;
   prototype: { fill(this: Uint8Array, pattern: Uint8Array, start: number, end: number): unknown };
@@ -34,4 +36,9 @@ export function bytesToOverwrite(length: number): Uint8Array {
 
 export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** The signed 64-bit integer at a byte offset, rounded if it needs more than 53 bits. */
+export function longAt(words: Int32Array, offset: number): number {
+  return (words[offset >> 2] >>> 0) + words[(offset >> 2) + 1] * TWO_32;
 }

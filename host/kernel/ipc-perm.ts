@@ -24,12 +24,20 @@ export class IpcPerm {
 }
 
 /** @internal */
+export function makeIdsUnsigned(perm: IpcPerm): void {
+  perm.uid >>>= 0;
+  perm.gid >>>= 0;
+  perm.cuid >>>= 0;
+  perm.cgid >>>= 0;
+}
+
+/** @internal Leaves the ids signed. */
 export function readPermissions(reply: Int32Array, perm: IpcPerm): void {
   perm.key = reply[STAT_KEY >> 2];
-  perm.uid = reply[STAT_UID >> 2] >>> 0;
-  perm.gid = reply[STAT_GID >> 2] >>> 0;
-  perm.cuid = reply[STAT_CUID >> 2] >>> 0;
-  perm.cgid = reply[STAT_CGID >> 2] >>> 0;
+  perm.uid = reply[STAT_UID >> 2];
+  perm.gid = reply[STAT_GID >> 2];
+  perm.cuid = reply[STAT_CUID >> 2];
+  perm.cgid = reply[STAT_CGID >> 2];
   perm.mode = reply[STAT_MODE >> 2];
   perm.seq = reply[STAT_SEQ >> 2];
 }

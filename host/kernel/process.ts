@@ -15,7 +15,7 @@ import { EFAULT } from '../../assembly/shared/errno.js';
 import { type Abi, ABI_NAMES } from '../abi/abis.js';
 import { Guest, type SyscallArgument } from '../abi/guest.js';
 import { dispatch } from '../abi/syscall.js';
-import { checkOptions, isSize, wrongType } from '../common/arguments.js';
+import { checkOptions, wrongType } from '../common/arguments.js';
 import { readBytes, writeBytes } from '../module/attached-bytes.js';
 import { type Handle, refuse } from '../module/handle.js';
 import { announce, hooksOf, listen } from '../module/hooks.js';
@@ -135,7 +135,7 @@ export class Process {
   /** The offset of an address in `kernel.memory`, good to the end of its page, which it touches; -1 and EFAULT for a fault. */
   translate(addr: number, write = false): number {
     const handle = this.#handle;
-    if (!isSize(addr)) return this.#result(refuse(handle, EFAULT));
+    if (!Number.isInteger(addr)) return this.#result(refuse(handle, EFAULT));
     const offset = handle.link.exports.translate(handle.task, handle.serial, addr, write ? 1 : 0);
     return offset === 0 ? this.#result(-EFAULT) : offset >>> 0;
   }

@@ -10,6 +10,7 @@ import {
   STAT_CPID,
   STAT_CTIME,
   STAT_DTIME,
+  STAT_IS_WIDE,
   STAT_LPID,
   STAT_NATTCH,
   STAT_SEGSZ,
@@ -20,8 +21,8 @@ import {
   USAGE_TOT,
   USAGE_USED_IDS,
 } from '../../assembly/shared/protocol.js';
-import { TWO_32 } from '../common/arguments.js';
-import { IpcPerm, readPermissions } from './ipc-perm.js';
+import { longAt } from '../common/bytes.js';
+import { IpcPerm, makeIdsUnsigned, readPermissions } from './ipc-perm.js';
 
 /** `struct shmid_ds`, for IPC_STAT, IPC_SET, SHM_STAT and SHM_STAT_ANY. Times are in seconds. */
 export class ShmidDs {
@@ -59,25 +60,26 @@ export class ShmUsage {
   swap_successes = 0;
 }
 
-/** For times before 1970 or after 2106. */
-function addHighWords(reply: Int32Array, into: ShmidDs): void {
-  into.shm_atime += reply[(STAT_ATIME >> 2) + 1] * TWO_32;
-  into.shm_dtime += reply[(STAT_DTIME >> 2) + 1] * TWO_32;
-  into.shm_ctime += reply[(STAT_CTIME >> 2) + 1] * TWO_32;
+function readWideFields(reply: Int32Array, into: ShmidDs): void {
+  makeIdsUnsigned(into.shm_perm);
+  into.shm_segsz >>>= 0;
+  into.shm_atime = longAt(reply, STAT_ATIME);
+  into.shm_dtime = longAt(reply, STAT_DTIME);
+  into.shm_ctime = longAt(reply, STAT_CTIME);
 }
 
 /** @internal */
 export function readShmStat(reply: Int32Array, into: ShmidDs): void {
+  const isWide = reply[STAT_IS_WIDE >> 2];
   readPermissions(reply, into.shm_perm);
-  into.shm_segsz = reply[STAT_SEGSZ >> 2] >>> 0;
-  into.shm_atime = reply[STAT_ATIME >> 2] >>> 0;
-  into.shm_dtime = reply[STAT_DTIME >> 2] >>> 0;
-  into.shm_ctime = reply[STAT_CTIME >> 2] >>> 0;
+  into.shm_segsz = reply[STAT_SEGSZ >> 2];
+  into.shm_atime = reply[STAT_ATIME >> 2];
+  into.shm_dtime = reply[STAT_DTIME >> 2];
+  into.shm_ctime = reply[STAT_CTIME >> 2];
   into.shm_cpid = reply[STAT_CPID >> 2];
   into.shm_lpid = reply[STAT_LPID >> 2];
   into.shm_nattch = reply[STAT_NATTCH >> 2];
-  if (reply[(STAT_ATIME >> 2) + 1] | reply[(STAT_DTIME >> 2) + 1] | reply[(STAT_CTIME >> 2) + 1])
-    addHighWords(reply, into);
+  if (isWide !== 0) readWideFields(reply, into);
 }
 
 /** Making a bigint allocates, so one is kept for as long as its words stay the same. */

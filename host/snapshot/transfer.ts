@@ -65,6 +65,17 @@ export function writeSnapshot(link: Link, sink: Sink): void {
   }
 }
 
+/**
+ * Text that differs once anything but the last pid has changed; `undefined` while there are processes. Data changes
+ * only through a process, whose pid then shows in the tables.
+ */
+export function fingerprintOf(link: Link): string | undefined {
+  const stream = link.exchange(() => link.exports.beginSnapshot());
+  link.exports.endSnapshot();
+  const { tables } = tabulate(link, stream);
+  return tables[Section.processes].length > 0 ? undefined : JSON.stringify(tables.slice(Section.kernel + 1));
+}
+
 /** The bytes that `save` gives to a sink. */
 export function collect(save: (sink: Sink) => void): Uint8Array {
   let bytes = new Uint8Array(0);

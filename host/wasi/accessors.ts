@@ -19,14 +19,22 @@ export function isSegmentationFault(error: unknown): error is SegmentationFault 
   return error instanceof WebAssembly.RuntimeError && 'code' in error && error.code === 'SIGSEGV';
 }
 
+const KERNEL_FRAMES = 12;
+
 /** Throws a real trap that carries the error's facts, so that no `catch_all` in the program can swallow it. */
 function trapWith(kernel: KernelExports, { message, code, address }: KernelError): never {
+  // The kernel's own frames must not crowd out the program's.
+  const engine = Error as { stackTraceLimit?: number };
+  const { stackTraceLimit } = engine;
   try {
+    if (stackTraceLimit) engine.stackTraceLimit = stackTraceLimit + KERNEL_FRAMES;
     throw kernel.trap();
   } catch (caught) {
     const trap = caught as Error;
     const stack = trap.stack?.replace(trap.message, message);
     throw Object.assign(trap, { message, code, address, stack });
+  } finally {
+    if (stackTraceLimit) engine.stackTraceLimit = stackTraceLimit;
   }
 }
 

@@ -22,8 +22,28 @@ export function unsupported(feature: string): ModuleError {
   return new ModuleError('ERR_WASM_UNSUPPORTED', `unsupported module: ${feature}`);
 }
 
+/** @internal */
+export function rejected(cause: string): ModuleError {
+  return malformed(`this engine rejects it (${cause})`);
+}
+
+function causeIn(error: unknown): string {
+  if (!(error instanceof WebAssembly.CompileError)) throw error;
+  return error.message.replace(/^WebAssembly\.\w+\(\): /, '');
+}
+
 /** @internal Turns the engine's verdict on a module into ours, and throws anything else as it is. */
 export function rethrowAsMalformed(error: unknown): never {
-  if (!(error instanceof WebAssembly.CompileError)) throw error;
-  throw malformed(`this engine rejects it (${error.message.replace(/^WebAssembly\.\w+\(\): /, '')})`);
+  throw rejected(causeIn(error));
+}
+
+/** @internal Why the engine refuses a module, if it does. */
+export function engineObjection(bytes: Uint8Array): string | undefined {
+  try {
+    // Only compiling says why.
+    if (!WebAssembly.validate(bytes as BufferSource)) new WebAssembly.Module(bytes as BufferSource);
+    return undefined;
+  } catch (error) {
+    return causeIn(error);
+  }
 }

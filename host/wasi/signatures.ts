@@ -20,6 +20,8 @@ export interface Transfer {
   readonly moved: number;
   /** The argument that holds a position in the file. */
   readonly position?: number;
+  /** The argument that holds a receiver's flags. */
+  readonly requests?: number;
   /** The pointer through which it reports 16 bits of flags. */
   readonly flags?: number;
 }
@@ -60,7 +62,7 @@ export const TRANSFERS: Record<string, Transfer> = {
   fd_write: { output: false, moved: 3 },
   fd_pread: { output: true, moved: 4, position: 3 },
   fd_pwrite: { output: false, moved: 4, position: 3 },
-  sock_recv: { output: true, moved: 4, flags: 5 },
+  sock_recv: { output: true, moved: 4, requests: 3, flags: 5 },
   sock_send: { output: false, moved: 4 },
 };
 

@@ -15,6 +15,8 @@ const MARGIN = 64;
 const LARGEST_TRANSFER = 0x7ffff000;
 const FDSTAT_SIZE = 24;
 const REGULAR_FILE = 4;
+const DATAGRAM_SOCKET = 5;
+const RECV_WAITALL = 2;
 
 interface Range {
   address: number;
@@ -58,10 +60,11 @@ function consume(ranges: Range[], length: number, visit: (piece: Range, position
   }
 }
 
-/** Reading on from anything else might block, with data already in hand. */
-function isRegularFile(space: Space, describe: WasiFunction, fd: Argument): boolean {
+/** Reading on from anything but a file might block with data in hand, which only RECV_WAITALL on a stream asks for. */
+function canReadOn(space: Space, describe: WasiFunction | undefined, fd: Argument, waitsForAll: boolean): boolean {
   const fdstat = new Uint8Array(FDSTAT_SIZE);
-  return staged(space, [fdstat], ([at]) => describe(fd, at)) === 0 && fdstat[0] === REGULAR_FILE;
+  if (describe) staged(space, [fdstat], ([at]) => describe(fd, at));
+  return waitsForAll ? fdstat[0] !== DATAGRAM_SOCKET : fdstat[0] === REGULAR_FILE;
 }
 
 /** `describe` is `fd_fdstat_get`. */
@@ -87,7 +90,8 @@ export function transferStaged(
     ranges.reduce((sum, { length }) => sum + length, 0),
     LARGEST_TRANSFER,
   );
-  const room = Math.max(space.reach(0, LARGEST_WINDOW, true) - MARGIN, 1);
+  const room = Math.max(space.reach(0, LARGEST_WINDOW + MARGIN, true) - MARGIN, 1);
+  const waitsForAll = transfer.requests !== undefined && args[transfer.requests] === RECV_WAITALL;
   const count = new Uint8Array(4);
   const flags = new Uint8Array(2);
   let done = 0;
@@ -114,7 +118,7 @@ export function transferStaged(
       consume(ranges, moved, ({ address, length }, at) => space.write(address, window.subarray(at, at + length)));
     done += moved;
     if (moved < window.length) break;
-  } while (done < total && (!output || isRegularFile(space, describe, args[0])));
+  } while (done < total && (!output || canReadOn(space, describe, args[0], waitsForAll)));
 
   viewOf(count).setUint32(0, done, true);
   space.write(unsigned(args[transfer.moved]), count);

@@ -3,7 +3,7 @@
 import { build } from 'esbuild';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import * as vite from 'vite';
@@ -12,7 +12,7 @@ import { find } from '../../bench/browser.ts';
 import { filesIn, missingChromium, openInChromium, reportFrom } from '../support/browser.js';
 import { describeUnless, root } from '../support/tools.js';
 
-const KILLED = { byte: 42, failures: 0, attached: true, nattch: 0 };
+const KILLED = { reuse: 'ERR_INVALID_TICKET', byte: 42, failures: 0, attached: true, nattch: 0 };
 const SHARED = { alone: 7, workers: [KILLED, KILLED], check: [] };
 
 const firefoxPath = process.env.FIREFOX ?? find('firefox-esr');
@@ -23,7 +23,7 @@ beforeAll(async () => {
   cpSync(`${root}test/browser/app`, app, { recursive: true });
   for (const part of ['dist', 'package.json'])
     cpSync(root + part, `${app}/node_modules/sysvipc-wasm/${part}`, { recursive: true });
-  cpSync(`${root}node_modules/@assemblyscript`, `${app}/node_modules/@assemblyscript`, { recursive: true });
+
   await build({
     entryPoints: [`${app}/main.js`, `${app}/worker.js`],
     bundle: true,
@@ -39,6 +39,18 @@ describeUnless(missingChromium, 'Chromium', () => {
 
   it('shares a kernel with workers and survives their death, through esbuild', async () => {
     expect(await reportFrom(open, filesIn(`${app}/esbuild`))).toEqual(SHARED);
+  });
+
+  it('does the same with no bundler', async () => {
+    cpSync(`${root}dist`, `${app}/plain/dist`, { recursive: true });
+    for (const name of ['index.html', 'main.js', 'worker.js']) {
+      const text = readFileSync(`${app}/${name}`, 'utf8').replace(
+        "'sysvipc-wasm';",
+        "'./dist/index.js'; import './dist/wasi.js';",
+      );
+      writeFileSync(`${app}/plain/${name}`, text);
+    }
+    expect(await reportFrom(open, filesIn(`${app}/plain`))).toEqual(SHARED);
   });
 
   it('does the same through a Vite build', async () => {

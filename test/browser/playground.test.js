@@ -133,6 +133,17 @@ describeUnless(missingChromium, 'the playground in Chromium', () => {
     for (const id of ['#pressure', '#reclaim', '#animate', '#measure']) await tabTo(id);
   });
 
+  it('refuses a name with nothing to see, and spells out one that would turn the log around', async () => {
+    const { page, see, press } = await visit();
+    for (const blank of ['   ', '\u200b\u202e']) {
+      await page.fill('[name=name]', blank);
+      expect(await page.locator('[name=name]').evaluate((input) => input.checkValidity())).toBe(false);
+    }
+    await page.fill('[name=name]', 'eve\u202egnp');
+    await press('Start process');
+    await see('#processes').toContain('eve\\u202egnp');
+  });
+
   it('reports a program that faults, and a worker that cannot be loaded', async () => {
     const { page, see, press, call } = await visit();
     await call(ALICE, 'shmget', { Key: '0xfb0', Size: '1' });

@@ -9,6 +9,7 @@ describe('the command line', () => {
   it.each([[[]], ...['cflags', 'run', 'ipcs', 'ipcmk', 'ipcrm', 'playground'].map((name) => [[name]])])(
     'has --help: %j',
     (words) => {
+      expect(sysvipc(['help', ...words])).toEqual(sysvipc([...words, '--help']));
       expect(sysvipc([...words, '--help'])).toEqual({
         status: 0,
         stdout: expect.stringMatching(`^Usage: sysvipc .*${words.join()}[^]*-h, --help`),
@@ -115,6 +116,13 @@ describeUnless(missingForWasi(), 'sysvipc run', () => {
     const words = ['run', '--dir', '.', program('shell'), 'redirect', 'log', ':', program('shell'), 'after'];
     expect(sysvipc(words, { cwd })).toEqual({ status: 0, stdout: 'after\n', stderr: 'stderr\n' });
     expect(readFileSync(`${cwd}/log`, 'utf8')).toBe('redirect\n');
+  });
+
+  it('polls what a standard stream has been reopened to', () => {
+    const script = 'mkfifo fifo; exec 3<>fifo; echo data >&3; mkfifo idle; "$0" "$1" run --dir . "$2" poll fifo <>idle';
+    expect(
+      runToEnd('sh', ['-c', script, process.execPath, CLI, program('shell')], { cwd: scratchFolder() }).stdout,
+    ).toBe('1\n');
   });
 
   it('loses nothing to a slow reader, and ends with SIGPIPE when the reader has gone', () => {

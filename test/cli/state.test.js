@@ -10,7 +10,7 @@ import {
   scratchFolder,
   sysvipc,
 } from '../support/command.js';
-import { describeUnless, root } from '../support/tools.js';
+import { describeUnless, missingForLinux, root } from '../support/tools.js';
 
 function newState() {
   const folder = scratchFolder();
@@ -40,6 +40,33 @@ describe('the state file', () => {
       'target',
       ['my state', 'target'],
     ]);
+  });
+
+  it('is found as the system finds it, when `..` follows a link', () => {
+    const cwd = scratchFolder();
+    fs.mkdirSync(`${cwd}/real/bin`, { recursive: true });
+    fs.symlinkSync('real/bin', `${cwd}/link`);
+    fs.symlinkSync('link/../t', `${cwd}/dangling`);
+    fs.writeFileSync(`${cwd}/s`, 'mine');
+    for (const file of ['link/../s', 'link/../s', 'dangling'])
+      expect(sysvipc(['--state', file, 'ipcmk', '-M1'], { cwd }).status).toBe(0);
+    expect([fs.readFileSync(`${cwd}/s`, 'utf8'), fs.readdirSync(`${cwd}/real`)]).toEqual(['mine', ['bin', 's', 't']]);
+  });
+
+  it('is left alone by a command that changes nothing, or is misused', () => {
+    const { file, on, sizes } = newState();
+    on('ipcmk', '-M1');
+    const { ino, mtimeMs } = fs.statSync(file);
+    expect(on('ipcrm', '--all=')).toEqual({ status: 1, stdout: '', stderr: 'ipcrm: unknown argument: \n' });
+    expect([on('ipcrm', '-m', '99').status, sizes(), fs.statSync(file)]).toMatchObject([1, [1], { ino, mtimeMs }]);
+  });
+
+  it("may be named among a command's options, and is missed by ipcmk", () => {
+    const { file, sizes } = newState();
+    expect(sysvipc(['ipcmk', '-M1']).stderr).toMatch(/^ipcmk: .*--state FILE.*\n$/);
+    expect(sysvipc(['ipcmk', '-M1', '--state', file]).stderr).toBe('');
+    expect(sysvipc(['ipcs', `--state=${file}`]).stdout).toMatch(/^0x\w{8} 0 /m);
+    expect([sysvipc(['ipcrm', 'shm', '0', '--state', file]).status, sizes()]).toEqual([0, []]);
   });
 
   it('holds the old state or the new after a kill at any step, and stays usable', () => {
@@ -85,6 +112,41 @@ describe('the state file', () => {
     const folder = scratchFolder();
     expect(sysvipc(['--state', folder, 'ipcmk', '-M1']).stderr).toMatch(/not a regular file\n$/);
     expect(sysvipc(['--state', `${folder}/a/b`, 'ipcmk', '-M1']).stderr).toMatch(/cannot lock .*: no such file/);
+  });
+});
+
+describeUnless(missingForLinux(), 'the state file among users', () => {
+  /** The capability lets this user read the project wherever it lies. */
+  const USER = '--reuid=4242 --regid=4242 --clear-groups --inh-caps=+dac_read_search --ambient-caps=+dac_read_search';
+
+  function sharedState() {
+    const state = newState();
+    fs.chmodSync(state.folder, 0o1777);
+    const script = `umask 0277; exec setpriv ${USER} "$@"`;
+    const asUser = (...words) =>
+      runToEnd('sh', ['-c', script, 'sh', process.execPath, CLI, '--state', state.file, ...words]);
+    return { ...state, asUser };
+  }
+
+  it("stays its owner's, private, whatever the umask and whoever changes it", () => {
+    const { file, on, asUser, sizes } = sharedState();
+    fs.writeFileSync(`${file}.lock.4194304.1-0123456789abcdef`, '');
+    expect([asUser('ipcmk', '-M1'), on('ipcmk', '-M2'), asUser('ipcmk', '-M3')].map(({ stderr }) => stderr)).toEqual([
+      '',
+      '',
+      '',
+    ]);
+    expect([sizes(), fs.statSync(file)]).toMatchObject([[1, 2, 3], { uid: 4242, gid: 4242, mode: 0o100600 }]);
+  });
+
+  it('is not replaced if it is read-only', () => {
+    const { file, asUser, sizes } = sharedState();
+    asUser('ipcmk', '-M1');
+    fs.chmodSync(file, 0o400);
+    expect([asUser('ipcrm', '-a'), sizes()]).toMatchObject([
+      { status: 1, stderr: expect.stringMatching(/permission denied\n$/) },
+      [1],
+    ]);
   });
 });
 

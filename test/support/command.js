@@ -56,10 +56,12 @@ export function compileForWasi(source, ...flags) {
   const output = `${root}build/${basename(source, '.c')}${flags.join('')}.wasm`;
   cflags ??= sysvipc(['cflags']).stdout.trim().split(' ');
   const warnings = ['-Wall', '-Wextra', '-Werror'];
-  // clang would run the wasm-opt that npm puts on the path, which is slow and strips names.
-  const env = { ...process.env, PATH: process.env.PATH.replace(/[^:]*node_modules[^:]*:/g, '') };
-  const args = ['--target=wasm32-wasi', ...warnings, ...flags, root + source, ...cflags, '-o', output];
-  if (!built.has(output)) execFileSync('clang', args, { env });
+  const clang = (...args) => execFileSync('clang', ['--target=wasm32-wasi', ...args, ...cflags]);
+  if (!built.has(output)) {
+    clang(...warnings, ...flags, '-c', root + source, '-o', `${output}.o`);
+    // Given -O when it links, clang runs any wasm-opt that it finds, which is slow and strips names.
+    clang(`${output}.o`, '-o', output);
+  }
   built.add(output);
   return output;
 }

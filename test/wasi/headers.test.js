@@ -1,6 +1,6 @@
 import * as library from 'sysvipc-wasm';
 import { expect, it } from 'vitest';
-import { CLI, missingForWasi, runToEnd, sysvipc } from '../support/command.js';
+import { CLI, missingForWasi, runToEnd, scratchFolder, sysvipc } from '../support/command.js';
 import { describeUnless } from '../support/tools.js';
 
 describeUnless(missingForWasi(), 'the headers', () => {
@@ -18,6 +18,15 @@ describeUnless(missingForWasi(), 'the headers', () => {
       });
     },
   );
+
+  it.each(['-O0', '-O2'])('keep thread-local variables apart from all others at %s', (level) => {
+    const input = `#include <stdio.h>
+      thread_local int n = 5; int *p = &n; int other = 7;
+      int next() { thread_local int k = 3; return ++k; }
+      int main() { next(); ++*p; __atomic_fetch_add(&other, 1, __ATOMIC_SEQ_CST); printf("%d %d %d", n, next(), other); }`;
+    const script = `clang --target=wasm32-wasi -xc++ ${level} - $("$0" "$1" cflags) -o a.wasm && "$0" "$1" run a.wasm`;
+    expect(runToEnd('sh', ['-c', script, process.execPath, CLI], { input, cwd: scratchFolder() }).stdout).toBe('6 5 8');
+  });
 
   it('define each constant as the library does', () => {
     const names = Object.keys(library).filter(

@@ -193,3 +193,26 @@ it('passes the socket calls their buffers and flags', async () => {
     0,
   ]);
 });
+
+it.each([
+  ['a stream with RECV_WAITALL', 6, 2, [262_144, 600_000]],
+  ['a stream', 6, 0, [262_144, 262_144]],
+  ['a datagram socket with RECV_WAITALL', 5, 2, [262_144, 262_144]],
+])('receives into a segment from %s', async (_, filetype, flags, expected) => {
+  const { p } = await processWithArea();
+  const bytes = assemble(`(module
+    (func (export "recv") (import "wasi_snapshot_preview1" "sock_recv") (param i32 i32 i32 i32 i32 i32) (result i32))
+    (memory (export "memory") 8))`);
+  const words = () => new Uint32Array(exports.memory.buffer);
+  const runtime = {
+    fd_fdstat_get: (fd, at) => void (words()[at / 4] = filetype),
+    sock_recv: (fd, list, count, given, moved) => void (words()[moved / 4] = words()[list / 4 + 1]),
+  };
+  const { exports } = await instantiate(p, rewrite(bytes), { wasi_snapshot_preview1: runtime });
+  const address = p.shmat(p.shmget(0, 600_000, 0o600));
+  const received = [262_144, 600_000].map((length) => {
+    words().set([address, length], 2);
+    return exports.recv(3, 8, 1, flags, 16, 20) || words()[4];
+  });
+  expect(received).toEqual(expected);
+});

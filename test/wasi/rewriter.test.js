@@ -102,10 +102,22 @@ describe('loading', () => {
     ['unknown opcode 0xfd 0x1000', withBody(0xfd, 0x80, 0x20)],
     ['garbage-collected', withBody(0xfb, 0x1c)],
     ['a component', Uint8Array.of(0, 0x61, 0x73, 0x6d, 13, 0, 1, 0)],
+    ['reserved', assemble('(module (memory (export "sysvipc:memory") 1))')],
     ['already been rewritten', rewrite(withBody())],
   ])('refuses by name: %s', (name, bytes) => {
     expect(() => rewrite(bytes)).toThrow(name);
     expect(() => rewrite(bytes)).toThrow(withCode('ERR_WASM_UNSUPPORTED'));
+  });
+
+  it.each([
+    ['size', '(local i32)', '(i32.store (local.get 0) (i32.load (local.get 0)))'.repeat(170_000)],
+    ['local count', `(local ${'i32 '.repeat(50_000)})`, '(drop (i32.load (local.get 0)))'],
+  ])("names the engine's limit that a valid function would outgrow: %s", async (limit, locals, code) => {
+    const bytes = assemble(`(module ${SHMAT} (memory 1) (func ${locals} ${code}))`);
+    const refusal = { code: 'ERR_WASM_UNSUPPORTED', message: expect.stringMatching(`limit of this engine.*${limit}`) };
+    expect(validate(bytes)).toBe(true);
+    expect(() => rewrite(bytes)).toThrow(expect.objectContaining(refusal));
+    await expect(compile(bytes)).rejects.toMatchObject(refusal);
   });
 
   it.each([

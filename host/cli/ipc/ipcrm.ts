@@ -4,8 +4,9 @@ import type { Process } from '../../kernel/process.js';
 import { ShmidDs } from '../../kernel/shm-buffers.js';
 import { listSegments } from '../../objects/segment-stat.js';
 import type { Command } from '../command.js';
-import { type Options, parseOptions, refuseOperands } from '../options.js';
+import { type Options, type Parsed, parseOptions, refuseOperands } from '../options.js';
 import { CommandError, misuse, print, report } from '../output.js';
+import { STATE_OPTION, stateFrom } from '../state/option.js';
 import { changeAsCaller } from '../state/session.js';
 import { parseId, parseKey } from './numbers.js';
 
@@ -14,6 +15,7 @@ const OPTIONS = {
   'shmem-key': { short: 'M', value: 'KEY', help: 'remove the segment with this key' },
   all: { short: 'a', value: 'shm', optional: true, help: 'remove all segments' },
   verbose: { short: 'v', help: 'name each segment that a later option removes' },
+  ...STATE_OPTION,
 } satisfies Options;
 
 /** Removes some segments, and returns a complaint for each failure. */
@@ -36,22 +38,22 @@ function byKey(text: string, verbose: boolean): Step {
 }
 
 /** util-linux passes over the segments that the caller may not read. */
-function everything(kind: string, verbose: boolean): Step {
-  if (kind !== '' && kind !== 'shm') throw new CommandError(`unknown argument: ${kind}`);
+function everything(kind: string | undefined, verbose: boolean): Step {
+  if (kind !== undefined && kind !== 'shm') throw new CommandError(`unknown argument: ${kind}`);
   return (self) =>
     listSegments(self)
       .filter(({ id }) => self.shmctl(id, IPC_STAT, new ShmidDs()) === 0)
       .flatMap(({ id }) => remove(self, id, verbose));
 }
 
-function stepsFromOptions(args: string[]): Step[] {
-  const { options, operands } = parseOptions(OPTIONS, args);
+function stepsFromOptions({ options, operands }: Parsed<keyof typeof OPTIONS>): Step[] {
   refuseOperands(operands);
   let verbose = false;
-  return options.flatMap(([name, text]): Step[] => {
+  return options.flatMap(([name, text, given]): Step[] => {
     const loud = (verbose ||= name === 'verbose');
-    if (name === 'verbose') return [];
-    if (name !== 'shmem-id') return [(name === 'all' ? everything : byKey)(text, loud)];
+    if (name === 'verbose' || name === 'state') return [];
+    if (name === 'all') return [everything(given ? text : undefined, loud)];
+    if (name === 'shmem-key') return [byKey(text, loud)];
     const id = parseId(text, 'argument');
     return [(self) => remove(self, id, loud)];
   });
@@ -66,11 +68,11 @@ export const ipcrm: Command = {
   summary: 'remove segments',
   usage: ['[OPTIONS]', 'shm ID...'],
   options: OPTIONS,
-  usesState: true,
   async run(args, state) {
-    const oldForm = args[0] === 'shm';
-    const steps = oldForm ? stepsFromIds(args.slice(1)) : stepsFromOptions(args);
-    const complaints = await changeAsCaller(state, (self) => steps.flatMap((step) => step(self)));
+    const { options, operands } = parseOptions(OPTIONS, args);
+    const oldForm = operands[0] === 'shm' && options.every(([name]) => name === 'state');
+    const steps = oldForm ? stepsFromIds(operands.slice(1)) : stepsFromOptions({ options, operands });
+    const complaints = await changeAsCaller(stateFrom(options, state), (self) => steps.flatMap((step) => step(self)));
     for (const complaint of complaints) report(`ipcrm: ${complaint}`);
     if (complaints.length > 0) return 1;
     if (oldForm) print('resource(s) deleted');

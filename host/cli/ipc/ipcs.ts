@@ -5,6 +5,7 @@ import { caller } from '../caller.js';
 import type { Command } from '../command.js';
 import { type Options, parseOptions } from '../options.js';
 import { print, report } from '../output.js';
+import { STATE_OPTION, stateFrom } from '../state/option.js';
 import { readState } from '../state/session.js';
 import { detailLines, limitLines, summaryLines, tableLines } from './listings.js';
 import { parseId } from './numbers.js';
@@ -21,13 +22,13 @@ const OPTIONS = {
   human: { help: 'show sizes with a unit' },
   bytes: { short: 'b', help: 'show sizes in bytes' },
   json: { short: 'J', help: 'print JSON' },
+  ...STATE_OPTION,
 } satisfies Options;
 
 export const ipcs: Command = {
   summary: 'show segments, limits or totals',
   usage: ['[OPTIONS]'],
   options: OPTIONS,
-  usesState: true,
   async run(args, state) {
     const { options } = parseOptions(OPTIONS, args);
     const last = <T extends string>(...names: T[]): T | undefined =>
@@ -38,7 +39,7 @@ export const ipcs: Command = {
     const show = (data: object, lines: () => string[]): void =>
       print(last('json') ? JSON.stringify(data, null, 2) : lines().join('\n'));
 
-    const self = (await readState(state)).spawn(caller());
+    const self = (await readState(stateFrom(options, state))).spawn(caller());
     const segments = listSegments(self).filter((segment) => id === undefined || segment.id === id);
     if (id !== undefined) {
       // util-linux exits with 0 even so.

@@ -6,10 +6,11 @@ import { Worker } from 'node:worker_threads';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Command, Ending } from '../command.js';
 import { causeOf, report } from '../output.js';
+import { stateFrom } from '../state/option.js';
 import { changeState } from '../state/session.js';
 import { engineFlags } from './engine.js';
 import { type Job, NOT_EXECUTABLE } from './job.js';
-import { OPTIONS, type Program, programsFrom } from './programs.js';
+import { groupsOf, OPTIONS, type Program, programsFrom } from './programs.js';
 
 const SIGNALS: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 /** A worker that takes longer to stop is blocked in a system call, and so is not inside the kernel. */
@@ -66,14 +67,18 @@ export const run: Command = {
   summary: 'run WASI programs side by side on one kernel',
   usage: ['[OPTIONS] A.wasm [ARGS] [: [OPTIONS] B.wasm [ARGS]]...'],
   options: OPTIONS,
-  usesState: true,
   notes: [
     'Options apply to the program that follows them. A program starts with no variables and no directories.',
     'The exit status is that of the first program in the list that failed: 139 for a segmentation fault.',
   ],
-  async run(args, state) {
+  async run(args, inherited) {
     for (const flag of engineFlags()) setFlagsFromString(flag);
-    const programs = await programsFrom(args);
+    const groups = groupsOf(args);
+    const state = stateFrom(
+      groups.flatMap(({ options }) => options),
+      inherited,
+    );
+    const programs = await programsFrom(groups);
     try {
       return await changeState(state, (kernel) => runAll(kernel, programs));
     } finally {

@@ -4,8 +4,9 @@ import { readFileSync, statSync } from 'node:fs';
 import { ACCESSORS_MODULE, CALLS_MODULE, WASI_MODULE } from '../../wasi/import-modules.js';
 import { compile } from '../../wasi/program.js';
 import { caller } from '../caller.js';
-import { type Options, parseOptions, wholeNumber } from '../options.js';
+import { type Options, type Parsed, parseOptions, wholeNumber } from '../options.js';
 import { causeOf, codeOf, CommandError, misuse } from '../output.js';
+import { STATE_OPTION } from '../state/option.js';
 import { type Job, NOT_EXECUTABLE, NOT_FOUND } from './job.js';
 
 export const OPTIONS = {
@@ -14,6 +15,7 @@ export const OPTIONS = {
   env: { value: 'NAME[=VALUE]', help: 'set a variable, or pass yours on' },
   dir: { value: 'DIR[::NAME]', help: 'let the program use a directory, under its own name or NAME' },
   trace: { help: 'print the shared memory calls of all programs on standard error' },
+  ...STATE_OPTION,
 } satisfies Options;
 
 export type Program = Omit<Job, 'ticket' | 'pid'>;
@@ -40,8 +42,7 @@ function directory(text: string): [name: string, path: string] {
   throw new CommandError(`--dir ${path}: not a directory`);
 }
 
-function requestFrom(words: string[]): Request {
-  const { options, operands: args } = parseOptions(OPTIONS, words, 'leading');
+function requestFrom({ options, operands: args }: Group): Request {
   if (args.length === 0) throw misuse('a program is missing');
   const given = (wanted: keyof typeof OPTIONS): string[] =>
     options.filter(([name]) => name === wanted).map(([, value]) => value);
@@ -78,13 +79,20 @@ async function load(file: string): Promise<WebAssembly.Module> {
   }
 }
 
-/** Loads them all before any starts, so that none is left waiting for a partner that never comes. */
-export async function programsFrom(args: string[]): Promise<Program[]> {
+/** A program's options, and its file and arguments. */
+type Group = Parsed<keyof typeof OPTIONS>;
+
+export function groupsOf(args: string[]): Group[] {
   const groups: string[][] = [[]];
   for (const word of args) {
     if (word === ':') groups.push([]);
     else groups[groups.length - 1].push(word);
   }
+  return groups.map((words) => parseOptions(OPTIONS, words, 'leading'));
+}
+
+/** Loads them all before any starts, so that none is left waiting for a partner that never comes. */
+export async function programsFrom(groups: Group[]): Promise<Program[]> {
   const requests = groups.map(requestFrom);
   const trace = requests.some((request) => request.trace);
   const modules = new Map<string, WebAssembly.Module>();

@@ -13,12 +13,19 @@ const EPIPE = 64;
 /** A descriptor that is never open. */
 const CLOSED = 2 ** 31 - 1;
 
-export function withPrivateStdio(runtime: Record<string, WasiCall>): Record<string, WasiCall> {
+const SUBSCRIPTION = { size: 48, tag: 8, fd: 16 };
+const CLOCK_TAG = 0;
+
+/** `memory` is the program's. */
+export function withPrivateStdio(
+  runtime: Record<string, WasiCall>,
+  memory: () => WebAssembly.Memory,
+): Record<string, WasiCall> {
   const standIns = [0, 1, STDERR];
   /** A stand-in's own number is closed, as far as the program knows. */
   const real = (fd: number): number => standIns[fd] ?? (standIns.includes(fd) ? CLOSED : fd);
   const calls = { ...runtime };
-  for (const name of Object.keys(runtime).filter((candidate) => /^(fd|sock)_/.test(candidate)))
+  for (const name of Object.keys(runtime).filter((candidate) => /^(fd|sock|path(?!_symlink))_/.test(candidate)))
     calls[name] = (fd, ...rest) => runtime[name](real(fd), ...rest);
 
   for (const name of ['fd_read', 'fd_write']) {
@@ -28,6 +35,20 @@ export function withPrivateStdio(runtime: Record<string, WasiCall>): Record<stri
       return errno === EPIPE ? runtime.proc_exit(statusFor('SIGPIPE')) : errno;
     };
   }
+
+  calls.poll_oneoff = (list, events, count, ...rest) => {
+    const view = new DataView(memory().buffer);
+    const end = Math.min(list + Number(count) * SUBSCRIPTION.size, view.byteLength - SUBSCRIPTION.size + 1);
+    const given = new Map<number, number>();
+    for (let at = list; at < end; at += SUBSCRIPTION.size) {
+      if (view.getUint8(at + SUBSCRIPTION.tag) !== CLOCK_TAG)
+        given.set(at + SUBSCRIPTION.fd, view.getInt32(at + SUBSCRIPTION.fd, true));
+    }
+    given.forEach((fd, at) => view.setInt32(at, real(fd), true));
+    const errno = runtime.poll_oneoff(list, events, count, ...rest);
+    given.forEach((fd, at) => view.setInt32(at, fd, true));
+    return errno;
+  };
 
   calls.fd_close = (fd) => {
     const errno = real(fd) >>> 0 <= STDERR ? 0 : runtime.fd_close(real(fd));

@@ -31,10 +31,14 @@ function placeOf({ stack = '' }: Error): string {
 
 async function runProgram(self: Process): Promise<number> {
   const wasi = new WASI({ version: 'preview1', args, env, preopens, returnOnExit: true });
-  const imports = { wasi_snapshot_preview1: withPrivateStdio(wasi.wasiImport) };
+  let instance: WebAssembly.Instance;
+  const imports = {
+    wasi_snapshot_preview1: withPrivateStdio(wasi.wasiImport, () => instance.exports.memory as WebAssembly.Memory),
+  };
   const options = trace ? { trace: (line: string) => report(`[pid ${pid}] ${line}`) } : {};
   try {
-    return wasi.start(await instantiate(self, module, imports, options)) & 0xff;
+    instance = await instantiate(self, module, imports, options);
+    return wasi.start(instance) & 0xff;
   } catch (thrown) {
     const error = thrown as Error;
     const [status, text] = error instanceof WebAssembly.LinkError ? [NOT_EXECUTABLE, error.message] : verdictOn(error);

@@ -1,7 +1,7 @@
 // Reading a state file, and replacing it so that a crash leaves the old one or the new.
 
 import * as fs from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { basename, dirname, isAbsolute, join, sep } from 'node:path';
 import { codeOf } from '../output.js';
 
 /** Node moves less than 2 GiB in one call. */
@@ -16,15 +16,25 @@ function using<T>(path: string, flags: string | number, action: (fd: number) => 
   }
 }
 
-/** Follows symbolic links, even to a file that is not there yet, so that the link itself is never replaced. */
+/**
+ * Follows symbolic links, even to a file that is not there yet, so that the link itself is never replaced. Only the
+ * system may resolve `..`: Node's own functions drop it as text, which is wrong after a link.
+ */
 export function realPathOf(file: string): string {
   try {
-    return fs.realpathSync(file);
+    return fs.realpathSync.native(file);
   } catch (error) {
-    if (codeOf(error) !== 'ENOENT') throw error;
-    if (!fs.lstatSync(file, { throwIfNoEntry: false })) return file;
-    return realPathOf(resolve(fs.realpathSync(dirname(file)), fs.readlinkSync(file)));
+    if (codeOf(error) !== 'ENOENT' || /[/\\]$/.test(file)) throw error;
+    const folder = fs.realpathSync.native(dirname(file));
+    if (!fs.lstatSync(file, { throwIfNoEntry: false })) return join(folder, basename(file));
+    const target = fs.readlinkSync(file);
+    return realPathOf(isAbsolute(target) ? target : folder + sep + target);
   }
+}
+
+/** Replacing a file needs only its folder's permission, so this asks for the file's own. */
+export function requireWritable(file: string): void {
+  if (fs.statSync(file, { throwIfNoEntry: false })?.isFile()) using(file, 'r+', () => undefined);
 }
 
 /** `undefined` if there is no such file. */
@@ -47,11 +57,22 @@ export function versionOf(file: string): string {
   return found ? `${found.ino} ${found.size} ${found.mtimeNs}` : '';
 }
 
+/** Only root can give a file away. Anyone else who may write another's file takes it over. */
+function keepOwner(file: string, draft: number): void {
+  const old = fs.statSync(file, { throwIfNoEntry: false });
+  try {
+    if (old) fs.fchownSync(draft, old.uid, old.gid);
+  } catch (error) {
+    if (codeOf(error) !== 'EPERM' && codeOf(error) !== 'EINVAL') throw error;
+  }
+}
+
 /** Precondition: `draft` exists, is empty, and lies beside `file`. `mayCommit` throws to call it off. */
 export function replaceWith(file: string, draft: string, bytes: Uint8Array, mayCommit: () => void): void {
   using(draft, 'r+', (fd) => {
     for (let done = 0; done < bytes.length;)
       done += fs.writeSync(fd, bytes, done, Math.min(bytes.length - done, LARGEST_STEP));
+    keepOwner(file, fd);
     fs.fsyncSync(fd);
   });
   mayCommit();

@@ -6,7 +6,7 @@
 // the file, which commits and unlocks in one step.
 
 import { randomBytes, randomInt } from 'node:crypto';
-import { closeSync, openSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { closeSync, fchmodSync, openSync, readdirSync, readFileSync, rmSync, unlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, report } from '../output.js';
@@ -39,6 +39,15 @@ function isAlive(pid: number, birth: string): boolean {
   return (birthOf(pid) ?? birth) === birth;
 }
 
+/** A dead claim that cannot be deleted, such as another user's in a sticky folder, does no harm. */
+function discard(claim: string): void {
+  try {
+    unlinkSync(claim);
+  } catch {
+    return;
+  }
+}
+
 /** The pid behind another live claim, if there is one. Deletes the dead ones. */
 function rivalOf(file: string, own: string): number | undefined {
   const prefix = `${basename(file)}.lock.`;
@@ -47,7 +56,7 @@ function rivalOf(file: string, own: string): number | undefined {
     const claim = name.startsWith(prefix) && /^([1-9]\d*)\.(\d*)-[0-9a-f]{16}$/.exec(name.slice(prefix.length));
     if (!claim || name === basename(own)) continue;
     if (isAlive(Number(claim[1]), claim[2])) rival = Number(claim[1]);
-    else rmSync(join(dirname(file), name), { force: true });
+    else discard(join(dirname(file), name));
   }
   return rival;
 }
@@ -57,7 +66,10 @@ export async function claimLock(file: string): Promise<string> {
   let quietUntil = performance.now() + QUIET_MILLISECONDS;
   for (;;) {
     const claim = `${file}.lock.${process.pid}.${birthOf(process.pid) ?? ''}-${randomBytes(8).toString('hex')}`;
-    closeSync(openSync(claim, 'wx', PRIVATE));
+    const fd = openSync(claim, 'wx', PRIVATE);
+    // Whatever the umask took away.
+    fchmodSync(fd, PRIVATE);
+    closeSync(fd);
     let rival: number | undefined = process.pid;
     try {
       rival = rivalOf(file, claim);

@@ -3,9 +3,10 @@
 import { rmSync } from 'node:fs';
 import { createKernel, type Kernel } from '../../kernel/kernel.js';
 import type { Process } from '../../kernel/process.js';
+import { fingerprintOf } from '../../snapshot/transfer.js';
 import { caller } from '../caller.js';
 import { causeOf, CommandError } from '../output.js';
-import { readWhole, realPathOf, replaceWith, versionOf } from './file.js';
+import { readWhole, realPathOf, replaceWith, requireWritable, versionOf } from './file.js';
 import { claimLock } from './lock.js';
 
 const MAX_BYTES = 2 ** 32;
@@ -31,12 +32,15 @@ export async function readState(file: string | undefined): Promise<Kernel> {
 /** Runs `change` alone on the state, and saves the result unless it throws. It must exit the processes it starts. */
 export async function changeState<T>(file: string | undefined, change: (kernel: Kernel) => T | Promise<T>): Promise<T> {
   if (file === undefined) return change(await readState(file));
-  const path = await explained('read', file, () => realPathOf(file));
+  const path = await explained('lock', file, () => realPathOf(file));
+  await explained('change', file, () => requireWritable(path));
   const claim = await explained('lock', file, () => claimLock(path));
   try {
     const version = await explained('read', file, () => versionOf(path));
     const kernel = await readState(file);
+    const before = fingerprintOf(kernel.link);
     const result = await change(kernel);
+    if (before !== undefined && before === fingerprintOf(kernel.link)) return result;
     await explained('save', file, () =>
       replaceWith(path, claim, kernel.snapshot(), () => {
         if (versionOf(path) !== version)

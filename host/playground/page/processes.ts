@@ -1,5 +1,6 @@
 // The list of processes, each with its worker.
 
+import { printable } from '../../common/text.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Outcome } from '../calls.js';
 import type { Birth, Request } from '../messages.js';
@@ -22,7 +23,10 @@ export class Processes {
     const form = byId<HTMLFormElement>('start');
     const value = (name: string): string => control(form, name).value;
     onSubmit(form, async () => {
-      const member = await this.start(value('name'), { uid: Number(value('uid')), gid: Number(value('gid')) });
+      const member = await this.start(printable(value('name').trim()), {
+        uid: Number(value('uid')),
+        gid: Number(value('gid')),
+      });
       if (member) this.#choice.value = String(member.pid);
     });
   }

@@ -1,5 +1,5 @@
 /* Replaces wasi-libc's header, which calls errno thread-local although the library holds it as a plain variable.
-   clang 14 cannot combine thread-local variables with atomics. */
+   With atomics, LLVM 14 refuses to link the two. */
 #ifndef __wasilibc___errno_h
 #define __wasilibc___errno_h
 

@@ -15,6 +15,9 @@ const LIKELY = Uint8Array.of(1, 1);
 export class CodeRewriter {
   /** Whether any function so far has a `memory.init`. */
   readsData = false;
+  /** Of the rewritten functions so far. */
+  largestBody = 0;
+  mostLocals = 0;
 
   readonly #hints = new Writer();
   #hintedFunctions = 0;
@@ -68,6 +71,8 @@ export class CodeRewriter {
       .u32(head.length + this.#body.length)
       .append(head)
       .append(this.#body);
+    this.largestBody = Math.max(this.largestBody, head.length + this.#body.length);
+    this.mostLocals = Math.max(this.mostLocals, this.#declaredLocals + this.#spares.length);
     if (this.#branches.length === 0) return;
     this.#hintedFunctions++;
     this.#hints.u32(this.renumber(index)).u32(this.#branches.length);

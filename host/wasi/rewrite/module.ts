@@ -1,7 +1,7 @@
 // Puts the rewritten module together.
 
 import { ACCESSORS_MODULE } from '../import-modules.js';
-import { rethrowAsMalformed, unsupported } from '../module-error.js';
+import { engineObjection, rejected, unsupported } from '../module-error.js';
 import { Writer } from './bytes.js';
 import { CodeRewriter } from './code.js';
 import { DATA_SECTION } from './contract.js';
@@ -11,14 +11,16 @@ import * as rewritten from './sections.js';
 /** Custom sections that speak of positions in the code, which have all moved, and our own. */
 const OUTDATED = /^(\.debug_|reloc\.|metadata\.code\.|sysvipc:|(linking|sourceMappingURL|external_debug_info)$)/;
 
-/** An invalid module could become valid, by naming a local or a type that only the rewritten one has. */
-function validate(bytes: Uint8Array): void {
-  try {
-    // Only compiling says why.
-    if (!WebAssembly.validate(bytes as BufferSource)) new WebAssembly.Module(bytes as BufferSource);
-  } catch (error) {
-    rethrowAsMalformed(error);
-  }
+/** Far below any engine's limits on the size of a function, its locals, and the entries of a section. */
+const SAFE = { bytes: 1 << 21, locals: 20_000, entries: 50_000 };
+const GROWING_SECTIONS = [Section.Type, Section.Import, Section.Function, Section.Export];
+
+/** Validating the result takes as long as rewriting, so it is kept for modules that may have outgrown the engine. */
+function checkLimits(outline: Outline, code: CodeRewriter, result: Uint8Array): void {
+  const crowded = GROWING_SECTIONS.some((id) => outline.open(id).u32() > SAFE.entries);
+  const large = code.largestBody > SAFE.bytes || code.mostLocals > SAFE.locals || result.length > 100 * SAFE.bytes;
+  const cause = crowded || large ? engineObjection(result) : undefined;
+  if (cause) throw unsupported(`rewriting takes it past a limit of this engine (${cause})`);
 }
 
 export function rewriteModule(outline: Outline): Uint8Array<ArrayBuffer> {
@@ -54,6 +56,9 @@ export function rewriteModule(outline: Outline): Uint8Array<ArrayBuffer> {
     if (!OUTDATED.test(name))
       putCustom(name, name === 'name' ? rewritten.names(content, code).result() : content.rest());
   }
-  validate(outline.bytes);
+  // An invalid module could become valid, by naming a local or a type that only the rewritten one has.
+  const cause = engineObjection(outline.bytes);
+  if (cause) throw rejected(cause);
+  checkLimits(outline, code, output.result());
   return output.result().slice();
 }

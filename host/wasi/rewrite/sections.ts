@@ -1,7 +1,7 @@
 // The sections that change, each as a function from its old content to its new.
 
 import { ACCESSORS_MODULE } from '../import-modules.js';
-import { ModuleError } from '../module-error.js';
+import { ModuleError, unsupported } from '../module-error.js';
 import { Reader, Writer } from './bytes.js';
 import type { CodeRewriter } from './code.js';
 import { ACCESSOR_NAMES, ACCESSORS, MEMORY_EXPORT, START_EXPORT } from './contract.js';
@@ -73,7 +73,8 @@ export function exports(outline: Outline, code: CodeRewriter): Writer {
   const input = outline.open(Section.Export);
   const output = new Writer();
   const copyExport = (): void => {
-    keep(input, output, () => input.sized());
+    const name = keep(input, output, () => input.name());
+    if (name === MEMORY_EXPORT || name === START_EXPORT) throw unsupported(`it exports ${name}, which is reserved`);
     const kind: Kind = input.byte();
     const index = input.u32();
     output.byte(kind).u32(kind === Kind.Function ? code.renumber(index) : index);

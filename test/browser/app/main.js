@@ -9,6 +9,12 @@ async function killOne(kernel, p, id) {
   const grown = await new Promise((resolve, reject) =>
     Object.assign(worker, { onmessage: (event) => resolve(event.data), onerror: reject }),
   );
+  const second = new Worker(new URL('./worker.js', import.meta.url), { type: 'module' });
+  // By now `watch` is waiting for the first worker's lock.
+  await new Promise((elapsed) => setTimeout(elapsed, 60));
+  second.postMessage({ ticket, id });
+  const reuse = await new Promise((resolve) => (second.onmessage = (event) => resolve(event.data)));
+  second.terminate();
   const at = p.shmat(grown);
   const byte = p.read(at + (32 << 20) - 1, 1)[0];
   p.shmdt(at);
@@ -19,7 +25,7 @@ async function killOne(kernel, p, id) {
   worker.terminate();
   await reaped;
   p.shmctl(id, IPC_STAT, ds);
-  return { byte, failures, attached, nattch: ds.shm_nattch };
+  return { reuse, byte, failures, attached, nattch: ds.shm_nattch };
 }
 
 async function run() {

@@ -1,7 +1,8 @@
 import { IPC_CREAT, joinKernel } from 'sysvipc-wasm';
 
 self.onmessage = async ({ data: { ticket, id } }) => {
-  const p = (await joinKernel(ticket)).spawn();
+  const p = (await joinKernel(ticket).catch(({ code }) => self.postMessage(code)))?.spawn();
+  if (!p) return;
   const grown = p.shmget(5, 32 << 20, IPC_CREAT | 0o600);
   p.write(p.shmat(grown) + (32 << 20) - 1, Uint8Array.of(42));
   p.shmat(id);

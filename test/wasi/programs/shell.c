@@ -1,11 +1,13 @@
 /* Shows what `sysvipc run` gave it, or does what its argument names. */
 #include "common.h"
+#include <poll.h>
 
 int main(int argc, char **argv) {
   if (IS("exit")) return atoi(argv[2]);
   if (IS("put")) return strcpy(attach(KEY, PAGE, 0), argv[2]), 0;
   if (IS("get")) return puts(attach(KEY, PAGE, SHM_RDONLY)) < 0;
   if (IS("flood")) for (;;) puts("y");
+  if (IS("poll")) return freopen(argv[2], "r", stdin), printf("%d\n", poll(&(struct pollfd){0, POLLIN, 0}, 1, 300)), 0;
   if (IS("cat")) {
     FILE *file = fopen(argv[2], "r");
     for (int c; file && (c = getc(file)) != EOF;) putchar(c);
