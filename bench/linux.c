@@ -1,15 +1,29 @@
-/* Times the real system calls in a fresh IPC namespace. Prints "name<TAB>nanoseconds": the median of many batches. */
+/* Times the real system calls in a fresh IPC namespace. Prints "name<TAB>nanoseconds": the median of many batches.
+ * With the argument "sizes" it times the transports of transports.ts instead. */
 #define _GNU_SOURCE
 #include <sched.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/msg.h>
+#include <sys/prctl.h>
+#include <sys/sem.h>
 #include <sys/shm.h>
 #include <sys/syscall.h>
+#include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
 
-enum { BATCH = 100, BATCHES = 41, KEY = 1, SIZE = 65536 };
+enum { BATCHES = 41, KEY = 1, SIZE = 65536, SLOTS = 4, LARGEST = 1 << 20, SPINS = 100000 };
+enum { SPINNING, SEMAPHORES, QUEUE };
+
+static int batch_size = 100;
+static struct {
+  long type;
+  char text[LARGEST];
+} message = {.type = 1};
 
 static double now(void) {
   struct timespec t;
@@ -19,29 +33,99 @@ static double now(void) {
 
 static int ascending(const void *a, const void *b) { return (*(double *)a > *(double *)b) - (*(double *)a < *(double *)b); }
 
-#define MEASURE(name, call)                             \
-  do {                                                  \
-    double times[BATCHES];                              \
-    for (int batch = 0; batch < BATCHES; batch++) {     \
-      double start = now();                             \
-      for (int i = 0; i < BATCH; i++)                   \
-        if ((call) < 0) return perror(name), 1;         \
-      times[batch] = (now() - start) / BATCH;           \
-    }                                                   \
-    qsort(times, BATCHES, sizeof *times, ascending);    \
-    printf("%s\t%f\n", name, times[BATCHES / 2]);       \
+#define MEASURE(name, call)                           \
+  do {                                                \
+    double times[BATCHES];                            \
+    for (int batch = 0; batch < BATCHES; batch++) {   \
+      double start = now();                           \
+      for (int i = 0; i < batch_size; i++)            \
+        if ((call) < 0) perror(name), exit(1);        \
+      times[batch] = (now() - start) / batch_size;    \
+    }                                                 \
+    qsort(times, BATCHES, sizeof *times, ascending);  \
+    printf("%s\t%f\n", name, times[BATCHES / 2]);     \
   } while (0)
 
-static pid_t rival;
+/* Measures `call` while another process repeats `answer`. */
+#define MEASURE_BESIDE(name, call, answer)            \
+  do {                                                \
+    pid_t partner = fork();                           \
+    if (!partner) prctl(PR_SET_PDEATHSIG, SIGKILL);   \
+    while (!partner) (void)(answer);                  \
+    usleep(20000);                                    \
+    MEASURE(name, call);                              \
+    kill(partner, SIGKILL);                           \
+    waitpid(partner, NULL, 0);                        \
+  } while (0)
 
-static void stop_rival(void) {
-  if (rival > 0) kill(rival, SIGKILL);
+static int change(int set, int number, int amount, int flags) { return semop(set, &(struct sembuf){number, amount, flags}, 1); }
+
+/* One direction. */
+struct line {
+  int transport, size, set, queue, done;
+  struct {
+    _Alignas(128) atomic_int sent;
+    _Alignas(128) atomic_int received;
+    _Alignas(128) char slots[];
+  } *ring;
+};
+
+static struct line open_line(int transport, int size) {
+  int segment = shmget(IPC_PRIVATE, 256 + SLOTS * size, 0600);
+  struct line line = {transport, size, semget(IPC_PRIVATE, 2, 0600), msgget(IPC_PRIVATE, 0600), 0, shmat(segment, 0, 0)};
+  semctl(line.set, 1, SETVAL, SLOTS);
+  return line;
 }
 
-int main(void) {
+static void spin_while(atomic_int *count, int value) {
+  for (int spins = 1; *count == value; spins++)
+    if (spins % SPINS == 0) sched_yield();
+}
+
+static int put(struct line *line) {
+  if (line->transport == QUEUE) return msgsnd(line->queue, &message, line->size, 0);
+  if (line->transport == SPINNING) spin_while(&line->ring->received, line->done - SLOTS);
+  else change(line->set, 1, -1, 0);
+  memcpy(line->ring->slots + line->done++ % SLOTS * line->size, message.text, line->size);
+  return line->transport == SPINNING ? line->ring->sent = line->done : change(line->set, 0, 1, 0);
+}
+
+static int get(struct line *line) {
+  if (line->transport == QUEUE) return msgrcv(line->queue, &message, line->size, 0, 0);
+  if (line->transport == SPINNING) spin_while(&line->ring->sent, line->done);
+  else change(line->set, 0, -1, 0);
+  memcpy(message.text, line->ring->slots + line->done++ % SLOTS * line->size, line->size);
+  return line->transport == SPINNING ? line->ring->received = line->done : change(line->set, 1, 1, 0);
+}
+
+static void write_number(const char *path, const char *format, int value) {
+  FILE *file = fopen(path, "w");
+  if (!file || fprintf(file, format, value) < 0 || fclose(file)) perror(path), exit(1);
+}
+
+static void measure_sizes(void) {
+  const char *names[] = {"segment, spinning", "segment, semaphores", "queue"};
+  const int sizes[] = {8, 512, 4096, 65536, LARGEST};
+  char name[64];
+  for (int s = 0; s < 5; s++) {
+    int size = sizes[s];
+    batch_size = size > 4096 ? 8 : 100;
+    write_number("/proc/sys/kernel/msgmax", "%d", size);
+    write_number("/proc/sys/kernel/msgmnb", "%d", size > 4096 ? SLOTS * size : 16384);
+    for (int transport = SPINNING; transport <= QUEUE; transport++) {
+      struct line there = open_line(transport, size), back = open_line(transport, size), stream = open_line(transport, size);
+      sprintf(name, "round trip %d %s", size, names[transport]);
+      MEASURE_BESIDE(name, (put(&there), get(&back)), (get(&there), put(&back)));
+      sprintf(name, "stream %d %s", size, names[transport]);
+      MEASURE_BESIDE(name, put(&stream), get(&stream));
+    }
+  }
+}
+
+static void measure_calls(void) {
   struct shmid_ds ds, usage;
-  if (unshare(CLONE_NEWIPC) && unshare(CLONE_NEWUSER | CLONE_NEWIPC)) return perror("unshare"), 1;
-  int id = shmget(KEY, SIZE, IPC_CREAT | 0600);
+  int id = shmget(KEY, SIZE, IPC_CREAT | 0600), set = semget(KEY, 2, IPC_CREAT | 0600);
+  struct line there = open_line(QUEUE, 64), back = open_line(QUEUE, 64);
   MEASURE("empty", syscall(SYS_getppid));
   MEASURE("IPC_STAT", shmctl(id, IPC_STAT, &ds));
   MEASURE("SHM_STAT", shmctl(id, SHM_STAT, &ds));
@@ -51,11 +135,21 @@ int main(void) {
   MEASURE("create + IPC_RMID", shmctl(shmget(KEY + 1, SIZE, IPC_CREAT | 0600), IPC_RMID, 0));
   MEASURE("shmat + shmdt", shmdt(shmat(id, 0, 0)));
   MEASURE("IPC_SET", shmctl(id, IPC_SET, &ds));
+  MEASURE("semop + semop", (change(set, 0, 1, 0), change(set, 0, -1, 0)));
+  MEASURE("semop + semop, SEM_UNDO", (change(set, 0, 1, SEM_UNDO), change(set, 0, -1, SEM_UNDO)));
+  MEASURE("msgsnd + msgrcv, 64 bytes", (put(&there), get(&there)));
+  MEASURE_BESIDE("contended IPC_SET", shmctl(id, IPC_SET, &ds), shmctl(id, IPC_SET, &ds));
+  MEASURE_BESIDE("round trip by semaphore", (change(set, 0, 1, 0), change(set, 1, -1, 0)), (change(set, 0, -1, 0), change(set, 1, 1, 0)));
+  MEASURE_BESIDE("round trip by queue", (put(&there), get(&back)), (get(&there), put(&back)));
+}
 
-  rival = fork();
-  while (rival == 0) shmctl(id, IPC_SET, &ds);
-  atexit(stop_rival);
-  usleep(20000);
-  MEASURE("contended IPC_SET", shmctl(id, IPC_SET, &ds));
+int main(int argc, char **argv) {
+  int uid = geteuid();
+  if (unshare(CLONE_NEWIPC)) {
+    if (unshare(CLONE_NEWUSER | CLONE_NEWIPC)) return perror("unshare"), 1;
+    if (argc > 1) write_number("/proc/self/uid_map", "0 %d 1", uid);
+  }
+  if (argc > 1 && !strcmp(argv[1], "sizes")) measure_sizes();
+  else measure_calls();
   return 0;
 }

@@ -4,10 +4,10 @@ import { spawnSync } from 'node:child_process';
 import { notice } from './progress.js';
 
 /** Nanoseconds by path, and for `empty`. Says why on stderr, and returns what it has, if Linux cannot be measured. */
-export function measureLinux(rounds: number): Map<string, number> {
+export function measureLinux(rounds: number, ...args: string[]): Map<string, number> {
   const compiled = spawnSync('cc', ['-O2', '-o', 'build/bench-linux', 'bench/linux.c']).status === 0;
   const runs = Array.from({ length: compiled ? rounds : 0 }, () =>
-    spawnSync('build/bench-linux', { encoding: 'utf8' }),
+    spawnSync('build/bench-linux', args, { encoding: 'utf8' }),
   );
   const cause = compiled ? runs[0].stderr.trim() : 'they need Linux and a C compiler (apt-get install gcc libc6-dev)';
   if (cause) notice(`Some figures for Linux are missing: ${cause}`);

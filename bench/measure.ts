@@ -27,6 +27,11 @@ export function ratioOf(pairs: number[][]): Measured {
   return { value: best(0) / best(1), rounds: pairs.map(([first, second]) => first / second) };
 }
 
+export function medianOf(rounds: number[]): Measured {
+  const sorted = rounds.toSorted((a, b) => a - b);
+  return { value: (sorted[(rounds.length - 1) >> 1] + sorted[rounds.length >> 1]) / 2, rounds };
+}
+
 function batchSize(loop: Loop): number {
   let count = 1;
   for (; ; count *= 2) {

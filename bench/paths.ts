@@ -40,6 +40,11 @@ export function hotPaths(p: c.Process): Path[] {
   const ds = new c.ShmidDs();
   const usage = new c.ShmUsage();
   p.shmctl(id, IPC_STAT, ds);
+  const [set, queue] = [p.semget(KEY, 1, IPC_CREAT | 0o600), p.msgget(KEY, IPC_CREAT | 0o600)];
+  const [up, down, upUndone, downUndone] = [0, c.SEM_UNDO].flatMap((sem_flg) =>
+    [1, -1].map((sem_op) => [{ sem_num: 0, sem_op, sem_flg }]),
+  );
+  const [text, received] = [new Uint8Array(64), new c.MsgBuf(64)];
   const path = (name: string, calls: number, clocks: number, loop: Loop): Path => ({ name, calls, clocks, loop });
   return [
     path('IPC_STAT', 8, 0, (n) => {
@@ -68,6 +73,15 @@ export function hotPaths(p: c.Process): Path[] {
     }),
     path('syscall IPC_STAT', 12, 0, (n) => {
       for (let i = 0; i < n; i++) if (p.syscall(SHMCTL, id, IPC_STAT, 64) < 0) fail();
+    }),
+    path('semop + semop', 24, 2, (n) => {
+      for (let i = 0; i < n; i++) if ((p.semop(set, up) | p.semop(set, down)) < 0) fail();
+    }),
+    path('semop + semop, SEM_UNDO', 32, 2, (n) => {
+      for (let i = 0; i < n; i++) if ((p.semop(set, upUndone) | p.semop(set, downUndone)) < 0) fail();
+    }),
+    path('msgsnd + msgrcv, 64 bytes', 60, 2, (n) => {
+      for (let i = 0; i < n; i++) if ((p.msgsnd(queue, 1, text) | p.msgrcv(queue, received)) < 0) fail();
     }),
   ];
 }

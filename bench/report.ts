@@ -23,6 +23,11 @@ export interface Figure {
   /** The most that it should be, or the least. */
   target?: number;
   least?: number;
+  /** The same on Linux, and the system calls that it takes there. */
+  linux?: number;
+  syscalls?: number;
+  /** Its row and column in the table of message sizes. */
+  cell?: [row: string, column: string];
 }
 
 export interface HotPaths {
@@ -79,22 +84,42 @@ function pathTable(report: Report): string[][] {
   return [[...head, '+4,000', '+32,766'], ...report.paths.map(row)];
 }
 
-function figureTable({ figures, chromium }: Report): string[][] {
+function figureTable({ figures, chromium, emptySyscall = NaN }: Report): string[][] {
   return [
-    ['figure', 'value', 'unit', 'target', 'met', 'Chromium'],
-    ...figures.map(({ name, value, unit, target, least }) => [
-      name,
-      cell(value, 2),
-      unit,
-      cell(target ?? least, 1),
-      least === undefined ? verdict(value, target) : verdict(least, value),
-      cell(named(chromium?.figures, name)?.value, 2),
-    ]),
+    ['figure', 'value', 'unit', 'target', 'met', 'Chromium', 'Linux', 'less empty'],
+    ...figures
+      .filter((figure) => !figure.cell)
+      .map(({ name, value, unit, target, least, linux, syscalls = NaN }) => [
+        name,
+        cell(value, 2),
+        unit,
+        cell(target ?? least, 1),
+        least === undefined ? verdict(value, target) : verdict(least, value),
+        cell(named(chromium?.figures, name)?.value, 2),
+        cell(linux, 2),
+        cell((linux ?? NaN) - syscalls * emptySyscall, 0),
+      ]),
+  ];
+}
+
+function sizeTable({ figures }: Report): string[][] {
+  const [rows, columns] = [0, 1].map((axis) => [...new Set(figures.flatMap((figure) => figure.cell?.[axis] ?? []))]);
+  const line = (row: string, unit: string, digits: number): string[] => [
+    row,
+    unit === 'us' ? 'round trip, us' : 'stream, MB/s',
+    ...columns.map((column) =>
+      cell(figures.find((f) => f.unit === unit && `${f.cell}` === `${[row, column]}`)?.value, digits),
+    ),
+  ];
+  return [
+    ['message', '', ...columns],
+    ...rows.map((row) => line(row, 'us', 2)),
+    ...rows.map((row) => line(row, 'MB/s', 0)),
   ];
 }
 
 export function formatReport(report: Report): string {
   const head = [report, ...(report.chromium ? [report.chromium] : [])].map(floors).join('\n');
-  const tables = [pathTable(report), figureTable(report)].filter((rows) => rows.length > 1);
+  const tables = [pathTable(report), figureTable(report), sizeTable(report)].filter((rows) => rows.length > 1);
   return [head, ...tables.map(formatTable)].join('\n\n');
 }

@@ -7,7 +7,7 @@ import type { HotPaths } from './report.js';
 
 export interface Plan {
   rounds: number;
-  /** Whether to time each path beside 4,000 and 32,766 other segments too. */
+  /** Whether to time each path beside 4,000 and 32,766 other objects of each kind too. */
   crowded?: boolean;
   /** Default: all. */
   names?: string[];
@@ -25,20 +25,36 @@ export function subjectOn(kernel: Kernel): Subject {
   return { process, paths: hotPaths(process) };
 }
 
-/** Keys that differ only in their high bits, which a weak hash would put in one bucket. */
-function withOtherSegments<T>(p: Process, count: number, action: () => T): T {
-  const ids = Array.from({ length: count }, (_, i) => p.shmget((i + 1) << 16, 4096, IPC_CREAT | 0o600));
-  if (ids.includes(-1)) throw new Error(`could not create ${count} segments`);
-  const result = action();
-  for (const id of ids) p.shmctl(id, IPC_RMID);
-  return result;
+const MOST_SETS_AND_QUEUES = 30_000;
+
+/**
+ * Adds segments, and as many sets and queues up to 30,000, and returns a function that removes them. Their keys differ
+ * only in their high bits, which a weak hash would put in one bucket.
+ */
+export function crowd(p: Process, count: number): () => void {
+  const keys = Array.from({ length: count }, (_, i) => (i + 1) << 16);
+  const segments = keys.map((key) => p.shmget(key, 4096, IPC_CREAT | 0o600));
+  const sets = keys.slice(0, MOST_SETS_AND_QUEUES).map((key) => p.semget(key, 1, IPC_CREAT | 0o600));
+  const queues = keys.slice(0, MOST_SETS_AND_QUEUES).map((key) => p.msgget(key, IPC_CREAT | 0o600));
+  if ([segments, sets, queues].some((ids) => ids.includes(-1))) throw new Error(`could not create ${count} objects`);
+  return () => {
+    for (const id of segments) p.shmctl(id, IPC_RMID);
+    for (const id of sets) p.semctl(id, 0, IPC_RMID);
+    for (const id of queues) p.msgctl(id, IPC_RMID);
+  };
 }
 
 /** A shared machine changes speed from second to second, so the cases take turns and each keeps its best round. */
 export function measurePaths(timer: Timer, { process, paths: all }: Subject, plan: Plan): HotPaths {
   const paths = all.filter(({ name }) => plan.names?.includes(name) ?? true);
   const timeAll = (): number[] => paths.map(({ loop }) => timer.time(loop));
-  const beside = (count: number): number[] => (plan.crowded ? withOtherSegments(process, count, timeAll) : []);
+  function beside(count: number): number[] {
+    if (!plan.crowded) return [];
+    const disperse = crowd(process, count);
+    const times = timeAll();
+    disperse();
+    return times;
+  }
   const rounds = Array.from({ length: plan.rounds }, (_, round) => {
     plan.onRound?.(round);
     return {

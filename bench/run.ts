@@ -9,7 +9,7 @@ import { progress } from './progress.js';
 import type { Figure, Report } from './report.js';
 import { measurePaths, subjectOn } from './rounds.js';
 import { rewrittenFigures, ringFigures } from './wasi/node.js';
-import { workerFigures } from './workers.js';
+import { sizeFigures, workerFigures } from './workers.js';
 
 export interface Choices {
   quick: boolean;
@@ -39,6 +39,7 @@ export async function runBenchmark({ quick, pglite, filters }: Choices): Promise
     growth: () => growthFigures(timer, subject),
     'start-up': () => startUp,
     workers: () => workerFigures(linuxTimes()),
+    sizes: () => sizeFigures(measureLinux(1, 'sizes')),
     snapshots: () => snapshotFigures(timer),
     wasi: rewrittenFigures,
     ring: ringFigures,

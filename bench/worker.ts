@@ -1,67 +1,111 @@
-// One worker of the benchmarks in workers.ts. Replies to each task with the nanoseconds for one operation.
+// One of the two workers of pair.ts. Replies to each task with the nanoseconds for one operation.
 
 import { once } from 'node:events';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { IPC_SET, IPC_STAT, joinKernel, ShmidDs, type Ticket } from 'sysvipc-wasm';
 import { fail } from './paths.js';
-
-export type Task = 'stat' | 'set' | 'flag' | 'message';
+import { type Line, openChannel, type Transport } from './transports.js';
 
 export interface Assignment {
   ticket: Ticket;
-  id: number;
-  /** The first worker starts each round trip. */
-  first: boolean;
+  /** 0 starts each round trip, and sends the stream. */
+  side: 0 | 1;
   peer: MessagePort;
 }
 
-const { ticket, id, first, peer } = workerData as Assignment;
-const p = (await joinKernel(ticket)).spawn();
-const bytes = p.view(p.shmat(id), 4);
-const flag = new Int32Array(bytes.buffer, bytes.byteOffset, 1);
-const ds = new ShmidDs();
-p.shmctl(id, IPC_STAT, ds);
+export interface Task {
+  job: keyof typeof JOBS;
+  count: number;
+  /** From side 0 to side 1, and back. */
+  lines: Line[];
+  transport?: Transport;
+  size?: number;
+}
 
-const TASKS: Record<Task, [count: number, run: (count: number) => void | Promise<void>]> = {
-  stat: [
-    4e6,
-    (count) => {
-      for (let i = 0; i < count; i++) if (p.shmctl(id, IPC_STAT, ds) < 0) fail();
-    },
-  ],
-  set: [
-    3e5,
-    (count) => {
-      for (let i = 0; i < count; i++) if (p.shmctl(id, IPC_SET, ds) < 0) fail();
-    },
-  ],
-  flag: [
-    1e5,
-    (count) => {
-      const turn = first ? 0 : 1;
-      for (let i = 0; i < count; i++) {
-        // Spins, but yields now and then in case both workers share a core.
-        for (let spins = 1; Atomics.load(flag, 0) !== turn; spins++)
-          if (spins % 1e5 === 0) Atomics.wait(flag, 0, 1 - turn, 0.01);
-        Atomics.store(flag, 0, 1 - turn);
+type Work = (count: number) => void | Promise<void>;
+
+const { ticket, side, peer } = workerData as Assignment;
+const p = (await joinKernel(ticket)).spawn();
+const ds = new ShmidDs();
+const [UP, DOWN] = [1, -1].map((sem_op) => [{ sem_num: 0, sem_op }]);
+
+/** Side 1 answers every `period`-th message. */
+function byPostMessage(size: number, period: (count: number) => number): Work {
+  const message = new Uint8Array(size);
+  return async (count) => {
+    const every = period(count);
+    if (side === 0) {
+      for (let i = 1; i <= count; i++) {
+        peer.postMessage(message);
+        if (i % every === 0) await once(peer, 'message');
       }
+      return;
+    }
+    let heard = 0;
+    await new Promise<void>((done) =>
+      peer.on('message', () => {
+        if (++heard % every === 0) peer.postMessage(message);
+        if (heard === count) done();
+      }),
+    );
+    peer.removeAllListeners('message');
+  };
+}
+
+/** Each prepares its work, which is not timed. */
+const JOBS = {
+  stat:
+    ({ lines: [{ segment }] }: Pick<Task, 'lines'>): Work =>
+    (count) => {
+      for (let i = 0; i < count; i++) if (p.shmctl(segment, IPC_STAT, ds) < 0) fail();
     },
-  ],
-  message: [
-    1000,
-    async (count) => {
+  set({ lines: [{ segment }] }: Pick<Task, 'lines'>): Work {
+    p.shmctl(segment, IPC_STAT, ds);
+    return (count) => {
+      for (let i = 0; i < count; i++) if (p.shmctl(segment, IPC_SET, ds) < 0) fail();
+    };
+  },
+  ownSet:
+    ({ lines }: Pick<Task, 'lines'>): Work =>
+    (count) => {
+      const { set } = lines[side];
+      for (let i = 0; i < count; i++) if ((p.semop(set, UP) | p.semop(set, DOWN)) < 0) fail();
+    },
+  bySemaphore:
+    ({ lines }: Pick<Task, 'lines'>): Work =>
+    (count) => {
+      const [first, second] = side === 0 ? [UP, DOWN] : [DOWN, UP];
+      for (let i = 0; i < count; i++) if ((p.semop(lines[0].set, first) | p.semop(lines[1].set, second)) < 0) fail();
+    },
+  sleep:
+    ({ lines }: Pick<Task, 'lines'>): Work =>
+    (milliseconds) =>
+      void p.semtimedop(lines[side].set, DOWN, milliseconds),
+  roundTrip({ lines, transport = 'queue', size = 64 }: Omit<Task, 'job'>): Work {
+    if (transport === 'postMessage') return byPostMessage(size, () => 1);
+    const [there, back] = lines.map((line) => openChannel(p, transport, line, size));
+    const [first, second] = side === 0 ? [there.send, back.receive] : [there.receive, back.send];
+    return (count) => {
       for (let i = 0; i < count; i++) {
-        if (first) peer.postMessage(i);
-        await once(peer, 'message');
-        if (!first) peer.postMessage(i);
+        first();
+        second();
       }
-    },
-  ],
+    };
+  },
+  stream({ lines, transport = 'queue', size = 64 }: Omit<Task, 'job'>): Work {
+    if (transport === 'postMessage') return byPostMessage(size, (count) => count);
+    const step = openChannel(p, transport, lines[0], size)[side === 0 ? 'send' : 'receive'];
+    return (count) => {
+      for (let i = 0; i < count; i++) step();
+    };
+  },
 };
 
 parentPort?.on('message', async (task: Task) => {
-  const [count, run] = TASKS[task];
+  const work = JOBS[task.job](task);
   const start = performance.now();
-  await run(count);
-  parentPort?.postMessage(((performance.now() - start) * 1e6) / count);
+  await work(task.count);
+  const time = ((performance.now() - start) * 1e6) / task.count;
+  p.exec();
+  parentPort?.postMessage(time);
 });

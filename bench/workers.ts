@@ -1,42 +1,95 @@
-// Readers, writers and round trips across two workers on one segment.
+// Readers, writers and round trips across two workers.
 
-import { once } from 'node:events';
-import { MessageChannel, Worker } from 'node:worker_threads';
-import { createKernel, IPC_PRIVATE } from 'sysvipc-wasm';
-import type { Measured } from './measure.js';
+import { Pair } from './pair.js';
 import type { Figure } from './report.js';
-import type { Assignment, Task } from './worker.js';
+import { crowd } from './rounds.js';
+import { TRANSPORTS } from './transports.js';
+import type { Task } from './worker.js';
 
-const ROUNDS = 9;
+const SIZES = { '8 B': 8, '512 B': 512, '4 KiB': 4096, '64 KiB': 65536, '1 MiB': 1 << 20 };
+const SLEEP_MILLISECONDS = 500;
+const ROUND_TRIPS = { semaphore: 'bySemaphore', queue: 'roundTrip' } as const;
 
-/** The median, over the rounds, of the slowest worker's time for one operation. */
-async function time(workers: Worker[], task: Task): Promise<Measured> {
-  const times: number[] = [];
-  while (times.length < ROUNDS) {
-    for (const worker of workers) worker.postMessage(task);
-    const replies = (await Promise.all(workers.map((worker) => once(worker, 'message')))) as [number][];
-    times.push(Math.max(...replies.flat()));
-  }
-  return { value: times.toSorted((a, b) => a - b)[ROUNDS >> 1], rounds: times };
+async function scaling(pair: Pair, task: Omit<Task, 'lines'>): Promise<number> {
+  await pair.time(task, 2);
+  return (2 * (await pair.time(task, 7, 1)).value) / (await pair.time(task)).value;
 }
 
-export async function workerFigures(linux: Map<string, number>): Promise<Figure[]> {
-  const kernel = await createKernel();
-  const id = kernel.spawn().shmget(IPC_PRIVATE, 4096, 0o600);
-  const { port1, port2 } = new MessageChannel();
-  const both = [port1, port2].map((peer) => {
-    const workerData: Assignment = { ticket: kernel.share(), id, first: peer === port1, peer };
-    return new Worker(new URL('worker.js', import.meta.url), { workerData, transferList: [peer] });
-  });
-  await time(both, 'stat');
-  const scaling = (2 * (await time(both.slice(1), 'stat')).value) / (await time(both, 'stat')).value;
-  const figures = [
-    { name: 'IPC_STAT throughput of two workers', value: scaling, unit: 'x one', least: 1.8 },
-    { name: 'IPC_SET, two workers contending', ...(await time(both, 'set')), unit: 'ns' },
-    { name: 'IPC_SET, two Linux processes contending', value: linux.get('contended IPC_SET') ?? NaN, unit: 'ns' },
-    { name: 'round trip of a flag in a segment', ...(await time(both, 'flag')), unit: 'ns' },
-    { name: 'round trip by postMessage', ...(await time(both, 'message')), unit: 'ns' },
-  ];
-  await Promise.all(both.map((worker) => worker.terminate()));
+async function roundTripFigures(pair: Pair, linux: Map<string, number>): Promise<Figure[]> {
+  const figures: Figure[] = [];
+  for (const [way, job] of Object.entries(ROUND_TRIPS)) {
+    const name = `round trip by ${way}`;
+    const alone = await pair.time({ job, count: 30_000 });
+    const disperse = crowd(pair.process, 30_000);
+    const crowded = await pair.time({ job, count: 30_000 });
+    disperse();
+    const onLinux = linux.get(name) ?? NaN;
+    figures.push(
+      { name, ...alone, unit: 'ns', target: onLinux / 4 || undefined, linux: onLinux, syscalls: 4 },
+      { name: `${name} beside 30,000`, value: crowded.value / alone.value, unit: 'x alone', target: 1.5 },
+    );
+  }
   return figures;
+}
+
+async function processorShare(pair: Pair): Promise<number> {
+  const before = process.cpuUsage();
+  await pair.time({ job: 'sleep', count: SLEEP_MILLISECONDS }, 1);
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 10 / SLEEP_MILLISECONDS;
+}
+
+export function workerFigures(linux: Map<string, number>): Promise<Figure[]> {
+  return Pair.use(async (pair) => {
+    const setting = { job: 'set', count: 3e5 } as const;
+    const figures: Figure[] = [
+      {
+        name: 'IPC_STAT throughput of two workers',
+        value: await scaling(pair, { job: 'stat', count: 4e6 }),
+        unit: 'x one',
+        least: 1.8,
+      },
+      {
+        name: 'semop throughput of two workers, own sets',
+        value: await scaling(pair, { job: 'ownSet', count: 5e5 }),
+        unit: 'x one',
+        least: 1.5,
+      },
+      {
+        name: 'IPC_SET, two workers contending',
+        value: 2 / (await scaling(pair, setting)),
+        unit: 'x alone',
+        target: 4,
+        linux: (linux.get('contended IPC_SET') ?? NaN) / (linux.get('IPC_SET') ?? NaN),
+      },
+      { name: 'processor used by two long sleeps', value: await processorShare(pair), unit: '% of a core' },
+    ];
+    return [...figures, ...(await roundTripFigures(pair, linux))];
+  });
+}
+
+export function sizeFigures(linux: Map<string, number>): Promise<Figure[]> {
+  return Pair.use(async (pair) => {
+    const figures: Figure[] = [];
+    for (const [row, size] of Object.entries(SIZES)) {
+      const add = (column: string, trip = NaN, each = NaN): number =>
+        figures.push(
+          { name: `round trip of ${row}: ${column}`, value: trip / 1000, unit: 'us', cell: [column, row] },
+          { name: `stream of ${row}: ${column}`, value: (1000 * size) / each, unit: 'MB/s', cell: [column, row] },
+        );
+      for (const transport of TRANSPORTS) {
+        const count = Math.ceil(Math.min(transport === 'postMessage' ? 1000 : 20_000, 5e7 / size));
+        const time = async (job: Task['job']): Promise<number> =>
+          (await pair.time({ job, count, transport, size }, 3)).value;
+        add(transport, await time('roundTrip'), await time('stream'));
+      }
+      for (const transport of TRANSPORTS.filter((name) => name !== 'postMessage'))
+        add(
+          `Linux: ${transport}`,
+          linux.get(`round trip ${size} ${transport}`),
+          linux.get(`stream ${size} ${transport}`),
+        );
+    }
+    return figures;
+  });
 }

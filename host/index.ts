@@ -11,12 +11,43 @@ export type { IpcPerm } from './kernel/ipc-perm.js';
 export { createKernel, joinKernel, type Kernel, type KernelOptions } from './kernel/kernel.js';
 export type { Bindings, ForkOptions, SpawnOptions } from './kernel/lifecycle.js';
 export type { PageState, ViewOptions } from './kernel/memory.js';
+export { MsgBuf, MsgInfo, MsqidDs } from './kernel/msg-buffers.js';
 export type { Process } from './kernel/process.js';
+export { type Sembuf, SemidDs, SemInfo } from './kernel/sem-buffers.js';
+export type { AbortOptions, SleepingOn, TimeoutOptions } from './kernel/sleeping.js';
 export { ShmidDs, ShmLimits, ShmUsage } from './kernel/shm-buffers.js';
 export type { Ticket } from './kernel/ticket.js';
 export type { AddressSpace, MappingEvent, Placement } from './module/address-space.js';
-export type { ThreadOptions } from './module/link.js';
+export type { ThreadOptions } from './module/imports.js';
 export { type Syscall, SystemError } from './objects/errors.js';
-export { createSegment, type CreateOptions, openSegment, type OpenOptions } from './objects/open-segment.js';
-export type { Segment } from './objects/segment.js';
-export { listSegments, type SegmentStat } from './objects/segment-stat.js';
+export type { ObjectStat } from './objects/open.js';
+export {
+  createQueue,
+  type CreateQueueOptions,
+  listQueues,
+  type Message,
+  openQueue,
+  type OpenQueueOptions,
+  type Queue,
+  type QueueStat,
+} from './objects/queue.js';
+export {
+  type CreateOptions,
+  createSegment,
+  listSegments,
+  type OpenOptions,
+  openSegment,
+  type Segment,
+  type SegmentStat,
+} from './objects/segment.js';
+export {
+  createSemaphores,
+  type CreateSemaphoresOptions,
+  type Hold,
+  listSemaphores,
+  openSemaphores,
+  type OpenSemaphoresOptions,
+  type Semaphores,
+  type SemaphoresStat,
+  type SemaphoreState,
+} from './objects/semaphores.js';

@@ -93,7 +93,7 @@ it("type-checks without TypeScript's DOM library", () => {
 });
 
 it('works without TextDecoder and TextEncoder, as under jsdom', () => {
-  const code = `delete globalThis.TextDecoder; delete globalThis.TextEncoder;
+  const code = `void Response; delete globalThis.TextDecoder; delete globalThis.TextEncoder;
     const { createKernel } = await import('sysvipc-wasm');
     const { rewrite } = await import('sysvipc-wasm/wasi');
     const kernel = await createKernel({ restore: (await createKernel()).snapshot() });

@@ -7,7 +7,7 @@ import { readContents, sourceOf, writeContents } from '../host/snapshot/containe
 import { collect } from '../host/snapshot/transfer.js';
 import { stepper } from './linux/replay.js';
 import { TRACES } from './linux/traces.js';
-import { CREATE, KEY, MIB, PAGE, start, stat, usage, withCode } from './support/calls.js';
+import { CREATE, KEY, MIB, PAGE, start, stat, usage, valuesOf, withCode } from './support/calls.js';
 import { root } from './support/tools.js';
 
 /** Written by format version 1. Every later version must open it. */
@@ -55,6 +55,53 @@ it('behaves after a restore as the original does', async () => {
   await fc.assert(property, { seed: 6, numRuns: 40 });
 });
 
+it('restores sets, undo lists and messages, and leaves out the calls that sleep', async () => {
+  const drain = (kernel, pids) =>
+    pids.flatMap((pid) => {
+      const p = kernel.process(pid);
+      if (!p) return [];
+      const buf = new c.MsgBuf(99);
+      const seen = [0, 0, 1].map((id) => [
+        p.msgrcv(id, buf, 0, c.IPC_NOWAIT),
+        buf.mtype,
+        buf.mtext.join(),
+        valuesOf(p, id, 4),
+      ]);
+      seen.push(p.semget(0, 1, CREATE), p.msgget(0, CREATE), p.semctl(0, 1, c.GETPID));
+      seen.push(
+        ['sysvipc/sem', 'sysvipc/msg', 'sys/kernel/sem', 'sys/kernel/msgmnb'].map((path) =>
+          p.readProc(`/proc/${path}`),
+        ),
+      );
+      p.exit();
+      return seen;
+    });
+  const property = fc.asyncProperty(TRACES['their limits and namespaces'], async (trace) => {
+    const clock = () => 5000;
+    const kernel = await c.createKernel({ maxBytes: 64 * MIB, clock });
+    const take = stepper(kernel);
+    for (const [i, step] of trace.entries()) await (take(step, i + 1), take.late());
+    const restore = kernel.snapshot();
+    const copy = await c.createKernel({ restore, clock });
+    expect(Buffer.from(copy.snapshot()).equals(restore)).toBe(true);
+    const pids = trace.map((_, i) => i + 1);
+    for (const pid of pids) kernel.process(pid)?.interrupt();
+    await take.late();
+    expect(drain(copy, pids)).toEqual(drain(kernel, pids));
+  });
+  await fc.assert(property, { seed: 8, numRuns: 40 });
+});
+
+it('saves a message that its receiver has not yet collected', async () => {
+  const { kernel, p } = await start();
+  const queue = c.createQueue(p);
+  const receiving = queue.receive();
+  for (const type of [1, 2]) queue.sendSync('text', { type });
+  const { p: later } = await start({ restore: kernel.snapshot() });
+  const copy = c.openQueue(later, { id: queue.id });
+  expect([copy.tryReceive().type, copy.tryReceive().type, (await receiving).type]).toEqual([1, 2, 1]);
+});
+
 it('grows with the touched pages, and is refused by a memory too small for it', async () => {
   const { kernel, p } = await start();
   p.write(p.shmat(p.shmget(KEY, 32 * MIB, CREATE)) + MIB, Uint8Array.of(1));
@@ -75,6 +122,10 @@ it.each([
 });
 
 it('refuses or survives any tables with a right checksum', async () => {
+  const rich = await c.createKernel({ restore: FIXTURE });
+  c.createSemaphores(rich.process(1), { key: 1, values: [2, 3] }).acquireSync(1);
+  c.createQueue(rich.process(1), { key: 1 }).sendSync('text');
+  const original = rich.snapshot();
   const value = fc.oneof(
     fc.integer({ min: -2, max: 9 }),
     fc.constantFrom(PAGE, 0x10000, 2 ** 31, 2 ** 32 - 1, 2 ** 48),
@@ -83,8 +134,8 @@ it('refuses or survives any tables with a right checksum', async () => {
   const change = fc.tuple(fc.nat(), fc.nat(), fc.option(value, { freq: 10 }));
   let opened = 0;
   const property = fc.asyncProperty(fc.array(change, { minLength: 1, maxLength: 3 }), async (changes) => {
-    const { tables, readData } = readContents(sourceOf(FIXTURE));
-    const data = tables[Section.pages].map(([, , count]) => new Uint8Array(count * PAGE));
+    const { tables, readData } = readContents(sourceOf(original));
+    const data = [...tables[Section.pages].map(([, , count]) => new Uint8Array(count * PAGE)), new Uint8Array(4)];
     readData(data);
     const rows = tables.flat();
     for (const [r, column, to] of changes) {

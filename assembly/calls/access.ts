@@ -1,7 +1,7 @@
 // Entry points for the host's access to attached memory.
 
 import { firstFault, peekResident } from '../mm/access';
-import { mappingAt } from '../mm/tree';
+import { overlapsMapping } from '../mm/tree';
 import { settled } from '../store/epoch';
 import { beginRead, readEpoch } from '../sync/reader';
 import { Task, taskWithPid } from '../task/task';
@@ -18,13 +18,12 @@ export function locate(task: Task, serial: u32, address: f64, length: u32, write
   return locateResident(task, serial, <u64>address, length, write);
 }
 
-/** Whether a range starts or ends in an attachment. @inline */
+/** Whether any of a range lies in an attachment. @inline */
 export function isAttached(task: Task, serial: u32, address: f64, length: u32): bool {
   while (true) {
     const epoch = beginRead();
     const space = task.space;
-    const attached =
-      mappingAt(space, addressFrom(address)) != null || mappingAt(space, addressFrom(address) + length - 1) != null;
+    const attached = overlapsMapping(space, addressFrom(address), addressFrom(address) + length);
     if (callerSettled(task, serial, epoch) && space.stamp < epoch) return attached;
     retry();
   }

@@ -2,6 +2,7 @@
 // A call names its process by record and serial, which tells the process from later users of its slot.
 
 import { firstDeadNamespace } from '../ipc/namespace';
+import { catchUpWithHeap } from '../mm/extents';
 import { clock, raise } from '../shared/host';
 import { Failure } from '../shared/protocol';
 import { settled } from '../store/epoch';
@@ -38,6 +39,12 @@ function lockContended(): void {
 export function begin(): void {
   requireOwnThread();
   if (!tryLock()) lockContended();
+  prepareTables();
+}
+
+/** Precondition: the lock was just taken. @inline */
+export function prepareTables(): void {
+  catchUpWithHeap();
   if (reapsPending()) clearDeadThreads();
 }
 
@@ -47,11 +54,15 @@ export function beginAs(task: Task, serial: u32): void {
   if (task.serial != serial) abandon(Failure.ProcessExited);
 }
 
-/** Begins a call that sets timestamps. @inline */
-export function beginTimed(task: Task, serial: u32): void {
-  const now = readClock();
+/** Begins a call that sets timestamps to `now`. @inline */
+export function beginAt(task: Task, serial: u32, now: i64): void {
   beginAs(task, serial);
   intent().now = now;
+}
+
+/** @inline */
+export function beginTimed(task: Task, serial: u32): void {
+  beginAt(task, serial, readClock());
 }
 
 /** @inline */

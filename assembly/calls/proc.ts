@@ -1,19 +1,22 @@
 // Entry points for the files of /proc. Each returns -errno on failure.
 
-import { listMappings, listPages, listSegments } from '../inspect/listing';
+import { listMappings, listObjects, listPages } from '../inspect/listing';
+import { Namespace } from '../ipc/namespace';
 import { maySetLimits, maySetNextId } from '../ipc/permissions';
 import { writeNextId } from '../ipc/sysctl';
+import { readMsgSysctl, writeMsgSysctl } from '../msg/info';
+import { emitSemLimits, takeSemLimits } from '../sem/info';
 import { EACCES, ENOENT } from '../shared/errno';
-import { IdFile, Sysctl } from '../shared/protocol';
+import { IdFile, ObjectKind, Sysctl } from '../shared/protocol';
 import { readShmSysctl, writeShmSysctl } from '../shm/sysctl';
-import { segmentsIn } from '../task/namespaces';
+import { queuesIn, segmentsIn, setsIn, tableIn } from '../task/namespaces';
 import { Task, taskWithPid } from '../task/task';
 import { readIdFile, writeIdMap, writeSetgroups } from '../user/idfiles';
 import { beginAs, commit, commitWith } from './frame';
 
-export function segments(task: Task, serial: u32): void {
+export function objects(task: Task, serial: u32, kind: ObjectKind): void {
   beginAs(task, serial);
-  listSegments(task, segmentsIn(task.namespace));
+  listObjects(task, tableIn(task.namespace, kind), kind);
   commit();
 }
 
@@ -28,16 +31,29 @@ export function pageStates(task: Task, serial: u32, id: i32): i32 {
   return commitWith(listPages(task, segmentsIn(task.namespace), id));
 }
 
-/** shm_next_id is signed; the others are not. */
+function kindOfSysctl(name: Sysctl): ObjectKind {
+  return name >= Sysctl.msgmax ? ObjectKind.msg : name >= Sysctl.sem ? ObjectKind.sem : ObjectKind.shm;
+}
+
+function isNextId(name: Sysctl): bool {
+  return name == Sysctl.shm_next_id || name == Sysctl.sem_next_id || name == Sysctl.msg_next_id;
+}
+
+function readSysctl(namespace: Namespace, name: Sysctl): u64 {
+  if (isNextId(name)) return <i64>tableIn(namespace, kindOfSysctl(name)).nextId;
+  if (kindOfSysctl(name) == ObjectKind.msg) return readMsgSysctl(queuesIn(namespace), name);
+  return readShmSysctl(segmentsIn(namespace), name);
+}
+
+/** For the files that hold one number. Only a next id is signed. */
 export function getSysctl(task: Task, serial: u32, name: Sysctl): u64 {
   beginAs(task, serial);
-  const table = segmentsIn(task.namespace);
-  return commitWith<u64>(name == Sysctl.shm_next_id ? <i64>table.nextId : readShmSysctl(table, name));
+  return commitWith(readSysctl(task.namespace, name));
 }
 
 function refuseSysctl(task: Task, name: Sysctl): i32 {
-  const table = segmentsIn(task.namespace);
-  return (name == Sysctl.shm_next_id ? maySetNextId(task, table) : maySetLimits(task, table)) ? 0 : -EACCES;
+  const table = tableIn(task.namespace, kindOfSysctl(name));
+  return (isNextId(name) ? maySetNextId(task, table) : maySetLimits(task, table)) ? 0 : -EACCES;
 }
 
 /** The outcome of opening the file for writing. */
@@ -46,15 +62,26 @@ export function openSysctl(task: Task, serial: u32, name: Sysctl): i32 {
   return commitWith(refuseSysctl(task, name));
 }
 
-function writeSysctl(task: Task, name: Sysctl, magnitude: u64, negative: bool): i32 {
-  const table = segmentsIn(task.namespace);
-  if (name == Sysctl.shm_next_id) return writeNextId(table, magnitude, negative);
-  return writeShmSysctl(table, name, magnitude, negative);
+function writeSysctl(namespace: Namespace, name: Sysctl, magnitude: u64, negative: bool): i32 {
+  if (isNextId(name)) return writeNextId(tableIn(namespace, kindOfSysctl(name)), magnitude, negative);
+  if (kindOfSysctl(name) == ObjectKind.msg) return writeMsgSysctl(queuesIn(namespace), name, magnitude, negative);
+  return writeShmSysctl(segmentsIn(namespace), name, magnitude, negative);
 }
 
 export function setSysctl(task: Task, serial: u32, name: Sysctl, magnitude: u64, negative: bool): i32 {
   beginAs(task, serial);
-  return commitWith(refuseSysctl(task, name) || writeSysctl(task, name, magnitude, negative));
+  return commitWith(refuseSysctl(task, name) || writeSysctl(task.namespace, name, magnitude, negative));
+}
+
+export function getSemLimits(task: Task, serial: u32): void {
+  beginAs(task, serial);
+  emitSemLimits(setsIn(task.namespace));
+  commit();
+}
+
+export function setSemLimits(task: Task, serial: u32): i32 {
+  beginAs(task, serial);
+  return commitWith(refuseSysctl(task, Sysctl.sem) || takeSemLimits(setsIn(task.namespace)));
 }
 
 export function getIdFile(task: Task, serial: u32, pid: i32, file: IdFile): i32 {

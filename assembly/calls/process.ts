@@ -68,11 +68,11 @@ export function identity(task: Task, serial: u32, which: Identity): u32 {
 }
 
 export function unshare(task: Task, serial: u32, flags: i32): i32 {
-  beginAs(task, serial);
+  beginTimed(task, serial);
   return commitWith(unshareNamespaces(task, flags));
 }
 
 export function setns(task: Task, serial: u32, other: Task, otherSerial: u32, flags: i32): i32 {
-  beginAs(task, serial);
+  beginTimed(task, serial);
   return commitWith(other.serial == otherSerial ? joinNamespaces(task, other, flags) : -ESRCH);
 }

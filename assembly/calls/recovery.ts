@@ -1,23 +1,37 @@
 // Cleaning up after threads that have died.
 
+import { sleepersOf } from '../ipc/records';
+import { dropInput, freeBlock } from '../mm/blocks';
+import { catchUpWithHeap } from '../mm/extents';
 import { enforceBudget, recount } from '../mm/pages';
 import { Region } from '../mm/region';
-import { Table } from '../shared/protocol';
+import { destroyQueue } from '../msg/control';
+import { Message, MsgWaiter, Queue } from '../msg/records';
+import { returnMessage, serveQueue } from '../msg/waking';
+import { assignValues, destroySet } from '../sem/control';
+import { serveSleepers } from '../sem/operations';
+import { SemaphoreSet } from '../sem/records';
+import { EINTR } from '../shared/errno';
+import { SleepingCall, Table } from '../shared/protocol';
 import { finishAttach } from '../shm/attach';
 import { detachPieces, protectRange, unmapRange } from '../shm/detach';
 import { inheritMappings } from '../shm/mappings';
 import { SegmentTable } from '../shm/records';
-import { disownSegments, sweepOrphans } from '../shm/sweep';
+import { sweepOrphans } from '../shm/sweep';
 import { order } from '../store/epoch';
 import { journal, rollBack } from '../store/journal';
+import { addressOf } from '../store/layout';
+import { firstIn, lastIn, nextIn, unlink } from '../store/list';
 import { slotAt, slotCount } from '../store/pool';
 import { fulfil, intent, Operation } from '../sync/intent';
 import { lockTimeout, tryLock, unlock, Wait, waitForHolder, wakeLockWaiters } from '../sync/lock';
+import { CALLER_LINKS, LINE_LINKS, Sleeper, wake } from '../sync/sleepers';
 import { REAPS_WANTED_AT, sync } from '../sync/state';
-import { declareDead, releaseThread, requireOwnThread, stateOf, Thread, ThreadState } from '../sync/threads';
-import { execTask, exitTask } from '../task/lifecycle';
+import { declareDead, releaseThread, requireOwnThread, stateOf, Thread, ThreadState, wokenOf } from '../sync/threads';
+import { execTask, exitTask, interruptTask } from '../task/lifecycle';
 import { sweepNamespaces } from '../task/namespaces';
 import { Task } from '../task/task';
+import { finishLeaving } from '../task/unshare';
 
 /** How long `reap` waits for another holder before it leaves the work to the next caller. */
 const REAP_PATIENCE: f64 = 50;
@@ -27,13 +41,21 @@ function finish(operation: Operation): void {
   const stated = intent();
   const task = changetype<Task>(stated.task);
   const subject = stated.subject;
+  const set = changetype<SemaphoreSet>(subject);
+  stated.operation = operation;
   if (operation == Operation.Paging) recount(changetype<Region>(subject));
   if (operation == Operation.Attach) finishAttach(task, changetype<Region>(subject), stated.start, stated.flags);
   if (operation == Operation.Detach) detachPieces(task, changetype<Region>(subject), stated.start, stated.end);
   if (operation == Operation.Unmap) unmapRange(task, stated.start, stated.end);
   if (operation == Operation.Protect) protectRange(task, stated.start, stated.end, stated.flags);
   if (operation == Operation.SweepOrphans) sweepOrphans(changetype<SegmentTable>(subject));
-  if (operation == Operation.Disown) disownSegments(task);
+  if (operation == Operation.Assign) assignValues(task, set, <u32>stated.start, <u32>stated.end, stated.flags);
+  if (operation == Operation.WakeSet) serveSleepers(set);
+  if (operation == Operation.RemoveSet) destroySet(set);
+  if (operation == Operation.ServeQueue) serveQueue(changetype<Queue>(subject), stated.flags);
+  if (operation == Operation.RemoveQueue) destroyQueue(changetype<Queue>(subject));
+  if (operation == Operation.Interrupt) interruptTask(task);
+  if (operation == Operation.ChangeNamespace) finishLeaving(task, stated.flags != 0);
   if (operation == Operation.Fork) inheritMappings(task, changetype<Task>(subject));
   if (operation == Operation.Exec) execTask(task);
   if (operation == Operation.Exit) exitTask(task);
@@ -41,8 +63,10 @@ function finish(operation: Operation): void {
 
 /** Undoes or finishes the call of a dead holder whose lock this thread has just taken. */
 function repair(): void {
+  catchUpWithHeap();
   rollBack();
   finish(journal().unfinished);
+  dropInput();
   enforceBudget();
   sweepNamespaces();
 }
@@ -57,12 +81,38 @@ export function awaitHolder(patience: f64): bool {
   return outcome != Wait.TimedOut;
 }
 
+/** Frees a woken call, with any message that it still holds. */
+export function discardSleeper(sleeper: Sleeper): void {
+  const message: Message | null = sleeper.call == SleepingCall.semop ? null : changetype<MsgWaiter>(sleeper).message;
+  if (message) freeBlock(addressOf(message));
+  unlink(wokenOf(sleeper.thread), sleeper, LINE_LINKS);
+  freeBlock(addressOf(sleeper));
+}
+
+function clearSleepers(thread: Thread): void {
+  for (let i: u32 = 0, count = slotCount(Table.Tasks); i < count; i++) {
+    for (let sleeper = firstIn<Sleeper>(sleepersOf(slotAt<Task>(Table.Tasks, i))); sleeper;) {
+      const next = nextIn<Sleeper>(sleeper, CALLER_LINKS);
+      if (sleeper.thread == thread) wake(sleeper, -EINTR);
+      fulfil();
+      sleeper = next;
+    }
+  }
+  // Latest first, so that the messages that go back keep their order.
+  for (let sleeper = lastIn<Sleeper>(wokenOf(thread)); sleeper; sleeper = lastIn<Sleeper>(wokenOf(thread))) {
+    if (sleeper.call == SleepingCall.msgrcv) returnMessage(changetype<MsgWaiter>(sleeper));
+    discardSleeper(sleeper);
+    fulfil();
+  }
+}
+
 /** Ends all that belongs to a thread, and frees its slot. */
 export function clearThread(thread: Thread): void {
+  intent().now = thread.diedAt;
+  clearSleepers(thread);
   for (let i: u32 = 0, count = slotCount(Table.Tasks); i < count; i++) {
     const task = slotAt<Task>(Table.Tasks, i);
     if (task.serial == 0 || task.owner != thread) continue;
-    intent().now = thread.diedAt;
     exitTask(task);
     fulfil();
   }
@@ -92,6 +142,7 @@ export function reapThread(slot: u32, generation: u32, now: i64): void {
   atomic.add<u32>(REAPS_WANTED_AT, 1);
   wakeLockWaiters();
   while (!tryLock()) if (!awaitHolder(min(lockTimeout, REAP_PATIENCE))) return;
+  catchUpWithHeap();
   clearDeadThreads();
   unlock();
 }

@@ -1,7 +1,7 @@
 // Entry points for shmget, shmat, shmdt and shmctl. Each returns -errno on failure.
 
 import { indexOf } from '../ipc/directory';
-import { keyTable, objectWithKey } from '../ipc/keys';
+import { existingObject, keyTable, objectWithKey } from '../ipc/keys';
 import { isOwner } from '../ipc/permissions';
 import { answersTo, describePermissions, highestIndexShown, objectToStat, statObject } from '../ipc/stat';
 import { IPC_CREAT, IPC_PRIVATE, IPC_RMID, SHM_LOCK, SHM_R, SHM_UNLOCK } from '../shared/constants';
@@ -25,7 +25,7 @@ import { beginAs, beginTimed, callerSettled, commitWith, retry, wide } from './f
 function openOrMake(task: Task, serial: u32, key: i32, size: u64, flags: i32): i32 {
   beginTimed(task, serial);
   const table = segmentsIn(task.namespace);
-  const existing = changetype<Segment | null>(key != IPC_PRIVATE ? objectWithKey(table, key) : null);
+  const existing = changetype<Segment | null>(existingObject(table, key));
   return commitWith(existing ? openSegment(task, existing, size, flags) : makeSegment(task, table, key, size, flags));
 }
 

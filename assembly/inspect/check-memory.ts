@@ -1,5 +1,6 @@
 // `check`, for pages, extents and address spaces.
 
+import { Slab, SLAB_LINKS, SLAB_LISTS, slabList } from '../mm/blocks';
 import { binFor, BINS, firstInBin, heap, tagAt } from '../mm/extents';
 import { isSwappable, pagesOverBudget, paging } from '../mm/pages';
 import { lengthOf, pagesOf, Region } from '../mm/region';
@@ -7,8 +8,9 @@ import { AddressSpace, Mapping, offsetOf } from '../mm/space';
 import { countPages } from '../mm/states';
 import { heightOf, widestGapOf } from '../mm/tree';
 import { Finding, PageState, Table } from '../shared/protocol';
-import { config } from '../store/layout';
-import { countLive, enter, expect, occupy, refer } from './ledger';
+import { addressOf, config, PAGE_SHIFT } from '../store/layout';
+import { firstIn, nextIn } from '../store/list';
+import { checkList, countLive, enter, expect, occupy, refer } from './ledger';
 
 export function checkRegion(region: Region): void {
   const end = region.firstPage + pagesOf(region);
@@ -80,4 +82,14 @@ export function checkSwapQueue(): void {
   expect(paging().newest == previous, Finding.SwapQueue, paging());
   expect(pagesOverBudget() == 0 || !paging().oldest, Finding.Budget, paging());
   enter(Finding.ResidentPages, paging(), -(<f64>paging().resident));
+}
+
+export function checkSlabs(): void {
+  for (let index: u32 = 0; index < SLAB_LISTS; index++) {
+    if (!checkList(slabList(index), SLAB_LINKS)) continue;
+    for (let slab = firstIn<Slab>(slabList(index)); slab; slab = nextIn<Slab>(slab!, SLAB_LINKS)) {
+      occupy(<u32>(addressOf(slab) >> PAGE_SHIFT), slab.pages);
+      enter(Finding.Blocks, slab, -(<f64>slab.used));
+    }
+  }
 }

@@ -11,8 +11,9 @@ import { stateOf, Thread, ThreadState } from '../sync/threads';
 import { initialNamespace } from '../task/namespaces';
 import { Task, taskWithPid } from '../task/task';
 import { Account, findAccount, initialUserNamespace, UserNamespace } from '../user/accounts';
-import { checkHeap, checkSpace, checkSwapQueue } from './check-memory';
+import { checkHeap, checkSlabs, checkSpace, checkSwapQueue } from './check-memory';
 import { checkNamespace, checkSegment, checkShmRoots } from './check-objects';
+import { checkCallsOf, checkUndoList, checkWoken } from './check-sleepers';
 import { countLive, enter, expect, refer } from './ledger';
 
 function checkTask(task: Task): void {
@@ -21,6 +22,10 @@ function checkTask(task: Task): void {
   refer(task.space);
   refer(task.account);
   refer(task.groups);
+  refer(task.undoList);
+  checkCallsOf(task);
+  const list = task.undoList;
+  if (list) checkUndoList(list);
   expect(taskWithPid(task.pid) == task, Finding.HashChain, task);
   expect(
     stateOf(task.owner) != ThreadState.Free && task.account.userNamespace == task.userNamespace,
@@ -65,6 +70,7 @@ function checkRecord<T>(record: T): void {
     if (record.references) checkWords(record);
   } else if (record instanceof Thread) {
     if (stateOf(record) != ThreadState.Free) countLive(Table.Threads, record, 0);
+    checkWoken(record);
   }
 }
 
@@ -90,6 +96,7 @@ export function checkEverything(): void {
   checkTable<Leaf>(Table.IdLeaves);
   checkTable<Account>(Table.Accounts);
   checkTable<Cell>(Table.Cells);
+  checkSlabs();
   checkHeap();
   checkSwapQueue();
   checkShmRoots();

@@ -1,6 +1,7 @@
 // How `check` reports. Counts that many records add to are emitted as a ledger, which the host sums: each
 // (finding, subject) must come to 0.
 
+import { slabOf } from '../mm/blocks';
 import { emit } from '../shared/host';
 import { Finding, Table } from '../shared/protocol';
 import { addressOf } from '../store/layout';
@@ -28,4 +29,22 @@ export function countLive<T>(table: Table, record: T, references: u32): void {
 export function occupy(first: u32, pages: u32): void {
   enter(Finding.Extents, first, -1);
   enter(Finding.Extents, first + pages, 1);
+}
+
+export function countBlock<T>(block: T): void {
+  if (addressOf(block)) enter(Finding.Blocks, slabOf(addressOf(block)), 1);
+}
+
+/** Returns whether the list is safe to walk. */
+export function checkList(list: usize, links: usize): bool {
+  let previous: usize = 0;
+  for (
+    let record = load<usize>(list);
+    record && load<usize>(record + links, 4) == previous;
+    record = load<usize>(record + links)
+  )
+    previous = record;
+  const whole = load<usize>(list, 4) == previous && !load<usize>(previous ? previous + links : list);
+  expect(whole, Finding.List, list);
+  return whole;
 }

@@ -7,9 +7,12 @@ import { pagesOf } from '../mm/region';
 import { AddressSpace, offsetOf, PROT_MASK } from '../mm/space';
 import { stateOfPage } from '../mm/states';
 import { firstMapping, nextMapping } from '../mm/tree';
+import { Queue } from '../msg/records';
+import { SemaphoreSet } from '../sem/records';
 import { PAGE_SIZE } from '../shared/constants';
 import { EACCES, EINVAL } from '../shared/errno';
 import { emit } from '../shared/host';
+import { ObjectKind } from '../shared/protocol';
 import { regionOf, Segment, segmentOf, SegmentTable, segmentWithId } from '../shm/records';
 import { Credentials } from '../user/credentials';
 import { IdKind, shownId } from '../user/idmaps';
@@ -41,13 +44,33 @@ function emitSegment(who: Credentials, segment: Segment): void {
   emit(<f64>region.swapped * PAGE_SIZE);
 }
 
+function emitSet(who: Credentials, set: SemaphoreSet): void {
+  emit(set.count);
+  emitOwners(who, set);
+  emit(<f64>set.otime);
+  emit(<f64>set.ctime);
+}
+
+function emitQueue(who: Credentials, queue: Queue): void {
+  emit(queue.bytes);
+  emit(queue.count);
+  emit(queue.lspid);
+  emit(queue.lrpid);
+  emitOwners(who, queue);
+  emit(<f64>queue.stime);
+  emit(<f64>queue.rtime);
+  emit(<f64>queue.ctime);
+}
+
 /** Emits each object's columns in the order of its file in /proc/sysvipc. */
-export function listSegments(who: Credentials, table: IdTable): void {
+export function listObjects(who: Credentials, table: IdTable, kind: ObjectKind): void {
   for (let index = 0; index <= table.highestIndex; index++) {
     const object = objectAt(table, index);
     if (!object) continue;
     emitIdentity(object);
-    emitSegment(who, changetype<Segment>(object));
+    if (kind == ObjectKind.shm) emitSegment(who, changetype<Segment>(object));
+    if (kind == ObjectKind.sem) emitSet(who, changetype<SemaphoreSet>(object));
+    if (kind == ObjectKind.msg) emitQueue(who, changetype<Queue>(object));
   }
 }
 

@@ -3,15 +3,19 @@
 //   Directory | occupied: a bit for each leaf | full: a bit for each leaf | 512 leaf pointers |
 //   Leaf      | 64 objects | 64 tombstones |
 //
-// The two bitmaps find the highest and the next free index without a scan. A leaf stays until its namespace ends.
+// The two bitmaps find the highest and the next free index without a scan. A fixed table keeps a leaf until its
+// namespace ends. The others have no tombstones, and the buckets of their keys follow the directory.
 
-import { EIDRM, EINVAL, ENOSPC } from '../shared/errno';
+import { allocateRecord, freeBlock } from '../mm/blocks';
+import { catchUpWithHeap } from '../mm/extents';
+import { EIDRM, EINVAL, ENOMEM, ENOSPC } from '../shared/errno';
 import { Table } from '../shared/protocol';
-import { put } from '../store/journal';
+import { settled } from '../store/epoch';
+import { edit, put } from '../store/journal';
 import { addressOf, config } from '../store/layout';
 import { allocate, hasRoom, release } from '../store/pool';
 import { checkpoint } from '../sync/intent';
-import { IdTable, IpcObject, tableOf } from './records';
+import { IdTable, IpcObject, isFixed, tableOf } from './records';
 
 const INDEX_BITS: u32 = 15;
 export const MAX_OBJECTS: u32 = 1 << INDEX_BITS;
@@ -25,6 +29,8 @@ const OCCUPIED_OFFSET: usize = 0;
 const FULL_OFFSET: usize = OCCUPIED_OFFSET + BITMAP_SIZE;
 const LEAVES_OFFSET: usize = FULL_OFFSET + BITMAP_SIZE;
 export const DIRECTORY_SIZE: usize = LEAVES_OFFSET + LEAVES * 4;
+
+const OWN_BUCKETS: u32 = 4096;
 
 @unmanaged
 export class Leaf {
@@ -72,7 +78,7 @@ export function objectAt(table: IdTable, index: u32): IpcObject | null {
   return objectIn(table.directory, index);
 }
 
-/** Precondition: `id` is not negative. @inline */
+/** @inline */
 export function objectWithId(table: IdTable, id: i32): IpcObject | null {
   const object = objectAt(table, indexOf(id));
   return object && object.id == id ? object : null;
@@ -88,9 +94,18 @@ export function setTombstone(table: IdTable, index: u32, tombstone: u32): void {
   put<u32>(slotOf(table, index) + TOMBSTONES_OFFSET, tombstone);
 }
 
+/** `objectWithId` for a reader of a table that is not fixed: a pointer is followed only while the table stands. @inline */
+export function peekObject(table: IdTable, id: i32, epoch: u64): IpcObject | null {
+  catchUpWithHeap();
+  const leaf = leafAt(table, indexOf(id) / LEAF_SLOTS);
+  if (!settled(table, epoch)) return null;
+  const object = changetype<IpcObject>(load<usize>(addressOf(leaf) + (id & (LEAF_SLOTS - 1)) * 4, OBJECTS_OFFSET));
+  return settled(table, epoch) && object.id == id ? object : null;
+}
+
 /** The errno for an id that names no object. */
 export function missingIdError(table: IdTable, id: i32): i32 {
-  return config().manPage && sequenceOf(id) < tombstoneAt(table, indexOf(id)) ? EIDRM : EINVAL;
+  return config().manPage && isFixed(table) && sequenceOf(id) < tombstoneAt(table, indexOf(id)) ? EIDRM : EINVAL;
 }
 
 /** @inline */
@@ -137,12 +152,34 @@ function highestTaken(table: IdTable, bound: u32): i32 {
   return -1;
 }
 
-function addLeaf(table: IdTable, index: u32): bool {
-  if (!hasRoom(Table.IdLeaves)) return false;
+function addFixedLeaf(): usize {
+  if (!hasRoom(Table.IdLeaves)) return 0;
   const leaf = addressOf(allocate<Leaf>(Table.IdLeaves));
   memory.fill(leaf + TOMBSTONES_OFFSET, 0, LEAF_SLOTS * 4);
+  return leaf;
+}
+
+function addLeaf(table: IdTable, index: u32): bool {
+  if (!table.directory) {
+    edit(table).directory = addressOf(allocateRecord<Leaf>(DIRECTORY_SIZE + OWN_BUCKETS * 4));
+    table.buckets = table.directory + DIRECTORY_SIZE;
+    table.bucketCount = OWN_BUCKETS;
+    if (!table.directory) return false;
+  }
+  const leaf = isFixed(table) ? addFixedLeaf() : addressOf(allocateRecord<Leaf>(TOMBSTONES_OFFSET));
   put<usize>(leafPointer(table, index / LEAF_SLOTS), leaf);
-  return true;
+  return leaf != 0;
+}
+
+/** Gives back the blocks that a removal at `index` has emptied. Precondition: `table` is being edited. */
+export function trimDirectory(table: IdTable, index: u32): void {
+  const leaf = leafAt(table, index / LEAF_SLOTS);
+  if (leaf.taken) return;
+  freeBlock(addressOf(leaf));
+  put<usize>(leafPointer(table, index / LEAF_SLOTS), 0);
+  if (table.used > 0) return;
+  freeBlock(table.directory);
+  table.directory = 0;
 }
 
 /** Returns false if the leaf for `index` is missing and there is no room for it. @inline */
@@ -167,7 +204,8 @@ export function chooseId(table: IdTable): i32 {
   if (wanted < 0 && index >= min(max(MIN_CYCLE, (table.used * 3) / 2), MAX_OBJECTS)) {
     index = firstFreeInLeaves(table, 0);
   }
-  if (index == MAX_OBJECTS || !ensureLeaf(table, index)) return -ENOSPC;
+  if (index == MAX_OBJECTS) return -ENOSPC;
+  if (!ensureLeaf(table, index)) return isFixed(table) ? -ENOSPC : -ENOMEM;
   if (wanted >= 0) {
     table.nextId = -1;
     return (sequenceOf(wanted) << INDEX_BITS) | index;
@@ -202,7 +240,7 @@ export function removeId(object: IpcObject): void {
   const table = tableOf(object);
   const index = indexOf(object.id);
   setSlot(table, index, 0);
-  if (config().manPage) setTombstone(table, index, sequenceOf(object.id) + 1);
+  if (config().manPage && isFixed(table)) setTombstone(table, index, sequenceOf(object.id) + 1);
   table.used--;
   if (<i32>index == table.highestIndex) table.highestIndex = highestTaken(table, index);
 }

@@ -1,9 +1,9 @@
-// The table from key to object, shared by all namespaces.
+// From key to object. Fixed tables share one array of buckets, which readers may search without the lock.
 
 import { IPC_PRIVATE } from '../shared/constants';
 import { stamp, Versioned } from '../store/epoch';
 import { bucketFor, chain, unchain } from '../store/hash';
-import { addressOf, KEY_BUCKETS, KEY_BUCKETS_AT, KEY_STAMP_AT } from '../store/layout';
+import { addressOf, KEY_STAMP_AT } from '../store/layout';
 import { IdTable, IpcObject, tableOf } from './records';
 
 /** No chain is longer than there are objects. Bounds the walk of a reader that races a writer. */
@@ -16,10 +16,10 @@ export function keyTable(): Versioned {
 
 /** @inline */
 function bucketOf(table: IdTable, key: i32): usize {
-  return bucketFor(KEY_BUCKETS_AT, KEY_BUCKETS, addressOf(table), key);
+  return bucketFor(table.buckets, table.bucketCount, addressOf(table), key);
 }
 
-/** @inline */
+/** Precondition: the table is fixed, or holds something. @inline */
 export function objectWithKey(table: IdTable, key: i32): IpcObject | null {
   let object = changetype<IpcObject | null>(load<usize>(bucketOf(table, key)));
   for (let walked: u32 = 0; object && walked < LONGEST_CHAIN; walked++) {
@@ -27,6 +27,11 @@ export function objectWithKey(table: IdTable, key: i32): IpcObject | null {
     object = object.link;
   }
   return null;
+}
+
+/** What a get call finds. Precondition: the lock is held. @inline */
+export function existingObject(table: IdTable, key: i32): IpcObject | null {
+  return key != IPC_PRIVATE && table.used > 0 ? objectWithKey(table, key) : null;
 }
 
 /** Precondition: `object` is being edited. @inline */

@@ -22,11 +22,16 @@ export function capableOver(who: Credentials, table: IdTable, capability: Capabi
 }
 
 /** One class of the mode applies, with no falling through to the next. @inline */
-export function mayAccess(who: Credentials, object: IpcObject, wanted: u32): bool {
+export function modeAllows(who: Credentials, object: IpcObject, wanted: u32): bool {
   let granted = object.mode;
   if (isOwner(who, object)) granted >>= 6;
   else if (inGroup(who, object.gid) || inGroup(who, object.cgid)) granted >>= 3;
-  return (wanted & ~granted) == 0 || capableOver(who, tableOf(object), Capability.IpcOwner);
+  return (wanted & ~granted) == 0;
+}
+
+/** @inline */
+export function mayAccess(who: Credentials, object: IpcObject, wanted: u32): bool {
+  return modeAllows(who, object, wanted) || capableOver(who, tableOf(object), Capability.IpcOwner);
 }
 
 /** The access that a get call's flags ask for: a bit in any class counts. @inline */

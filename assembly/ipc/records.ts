@@ -1,6 +1,10 @@
 // What every kind of object has: a common head, a table of ids and keys in each namespace, and callers.
 
+import { SleepingCall } from '../shared/protocol';
 import { Versioned } from '../store/epoch';
+import { addressOf, KEY_BUCKETS, KEY_BUCKETS_AT } from '../store/layout';
+import { Links } from '../store/list';
+import { fallAsleep, Sleeper } from '../sync/sleepers';
 import { Credentials } from '../user/credentials';
 import { Namespace } from './namespace';
 
@@ -8,6 +12,14 @@ import { Namespace } from './namespace';
 @unmanaged
 export class Caller extends Credentials {
   pid: i32;
+  sleepers: Links;
+}
+
+/** A call that waits on an object. */
+@unmanaged
+export class Waiter extends Sleeper {
+  caller: Caller;
+  id: i32;
 }
 
 /** Ids are those of the initial user namespace. From `key` to `mode` it is laid out as `ipc64_perm`. */
@@ -38,7 +50,30 @@ export class IdTable extends Versioned {
   /** shmmni and its like. */
   limit: u32;
   directory: usize;
+  /** Of the key table. */
+  buckets: usize;
+  bucketCount: u32;
   namespace: Namespace;
+}
+
+/** @inline */
+export function sleepersOf(caller: Caller): usize {
+  return addressOf(caller) + offsetof<Caller>('sleepers');
+}
+
+/** Puts a new record in line for `object`, and returns the call's result. */
+export function waitOn(object: IpcObject, line: usize, caller: Caller, waiter: Waiter, call: SleepingCall): i32 {
+  waiter.caller = caller;
+  waiter.id = object.id;
+  return fallAsleep(waiter, call, line, sleepersOf(caller));
+}
+
+/**
+ * A fixed table keeps its directory, leaves and buckets in the fixed part of the memory, where a reader is always safe.
+ * Any other has them in blocks, and only while it holds something. @inline
+ */
+export function isFixed(table: IdTable): bool {
+  return table.buckets == KEY_BUCKETS_AT;
 }
 
 /** The table of an object known to be live. @inline */
@@ -46,7 +81,7 @@ export function tableOf(object: IpcObject): IdTable {
   return changetype<IdTable>(object.table);
 }
 
-/** Precondition: `table` is being edited. */
+/** `directory` is 0 unless the table is to be fixed. Precondition: `table` is being edited. */
 export function initIdTable(table: IdTable, namespace: Namespace, directory: usize, limit: u32): void {
   table.used = 0;
   table.highestIndex = -1;
@@ -55,5 +90,7 @@ export function initIdTable(table: IdTable, namespace: Namespace, directory: usi
   table.nextId = -1;
   table.limit = limit;
   table.directory = directory;
+  table.buckets = directory ? KEY_BUCKETS_AT : 0;
+  table.bucketCount = KEY_BUCKETS;
   table.namespace = namespace;
 }

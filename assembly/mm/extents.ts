@@ -1,4 +1,4 @@
-// The allocator of segment data, in pages of the linear memory.
+// The allocator of segment data and of blocks, in pages of the linear memory.
 //
 //   firstDataPage                                      frontier        end of the memory so far
 //   | segment | hole | segment | segment | hole | segment |  free ...  |
@@ -69,6 +69,11 @@ export function growMemory(pages: u32): bool {
 /** Another thread's growth reaches this one late, unless it asks. @inline */
 export function catchUpWithGrowth(page: u32): void {
   if (page / PAGES_PER_WASM_PAGE >= <u32>memory.size()) memory.grow(0);
+}
+
+/** Comes before any use of a block, which another thread may have made. @inline */
+export function catchUpWithHeap(): void {
+  catchUpWithGrowth(heap().grownTo - 1);
 }
 
 /** Precondition: the heap is being edited. @inline */

@@ -139,9 +139,15 @@ export function nextMapping(space: AddressSpace, mapping: Mapping): Mapping | nu
   return firstEndingAbove(space, mapping.end);
 }
 
+/** Safe for a reader. @inline */
 export function overlapsMapping(space: AddressSpace, start: u64, end: u64): bool {
-  const next = firstEndingAbove(space, start);
-  return next != null && next.start < end;
+  let node = space.mappings;
+  for (let depth: u32 = 0; node && depth < MAX_DEPTH; depth++) {
+    if (end <= node.start) node = node.link;
+    else if (start >= node.end) node = node.higher;
+    else return true;
+  }
+  return false;
 }
 
 export function highestEnd(space: AddressSpace): u64 {

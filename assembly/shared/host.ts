@@ -26,3 +26,12 @@ export declare function mappingChanged(
   offset: f64,
   memoryOffset: f64,
 ): void;
+
+/** Copies `length` bytes to `at` from the start of the array that the current call was given. */
+export declare function fetchBytes(at: usize, length: u32): void;
+
+/** Copies `length` bytes from `at` to `position` in the array that the current call is to fill. */
+export declare function deliverBytes(at: usize, length: u32, position: u32): void;
+
+/** Says that a call of this very thread has been woken. The host looks once the current call has returned. */
+export declare function wokeOwnCall(): void;

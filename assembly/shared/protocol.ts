@@ -4,6 +4,9 @@ export const WASM_PAGE_SIZE = 65536;
 export const PID_MAX = 4194304;
 export const MAX_GROUPS = 1024;
 export const MAX_ID_MAP_LINES = 340;
+/** The most in one semop, whatever semopm says: the journal must hold them all. */
+export const MAX_OPERATIONS = 1024;
+export const SEMBUF_SIZE = 6;
 /** The id that stands in for one that has no mapping or does not fit. */
 export const OVERFLOW_ID = 65534;
 
@@ -24,6 +27,7 @@ export enum Capability {
   IpcLock = 14,
   IpcOwner = 15,
   SysAdmin = 21,
+  SysResource = 24,
   SetFcap = 31,
   CheckpointRestore = 40,
 }
@@ -33,6 +37,7 @@ export enum Failure {
   ProcessExited,
   ThreadReaped,
   KernelClosed,
+  CannotBlock,
   LockTimeout,
   PidInUse,
   TableFull,
@@ -76,7 +81,40 @@ export enum Finding {
   Extents,
   AddressSpace,
   Owner,
+  Blocks,
+  List,
+  Sleeper,
+  Semaphores,
+  Messages,
 }
+
+export enum ObjectKind {
+  shm,
+  sem,
+  msg,
+}
+
+export enum SleepingCall {
+  semop,
+  msgsnd,
+  msgrcv,
+}
+
+/** What a call does when it cannot proceed. */
+export enum Patience {
+  /** It fails, as with a timeout of 0. */
+  None,
+  /** It sleeps, and the thread will wait for it. */
+  Blocking,
+  /** It sleeps, and the thread goes on. */
+  Asynchronous,
+}
+
+// Results below every negated errno.
+/** The call is in line. The reply area starts with the address of its record. */
+export const ASLEEP = -5000;
+/** The lock could not be had in time. */
+export const BUSY = -5001;
 
 export enum Sysctl {
   shmmax,
@@ -84,6 +122,13 @@ export enum Sysctl {
   shmmni,
   shm_rmid_forced,
   shm_next_id,
+  sem,
+  sem_next_id,
+  msgmax,
+  msgmnb,
+  msgmni,
+  auto_msgmni,
+  msg_next_id,
 }
 
 export enum IdFile {
@@ -183,6 +228,26 @@ export const USAGE_SWAP_ATTEMPTS = 32;
 export const USAGE_SWAP_SUCCESSES = 40;
 export const USAGE_SIZE = 48;
 
+/** As on x86-64; the other 64-bit ABIs leave out the padding. */
+export const SEM_OTIME = 48;
+export const SEM_CTIME = 64;
+export const SEM_NSEMS = 80;
+export const SEM_STAT_SIZE = 104;
+/** `seminfo` is ten ints. */
+export const SEM_INFO_SIZE = 40;
+
+export const MSG_STIME = 48;
+export const MSG_RTIME = 56;
+export const MSG_CTIME = 64;
+export const MSG_CBYTES = 72;
+export const MSG_QNUM = 80;
+export const MSG_QBYTES = 88;
+export const MSG_LSPID = 96;
+export const MSG_LRPID = 100;
+export const MSG_STAT_SIZE = 120;
+/** `msginfo` is seven ints and a short. */
+export const MSG_INFO_SIZE = 32;
+
 /** The kinds of row in a snapshot, in the order in which they are restored. docs/snapshots.md lists their columns. */
 export enum Section {
   kernel,
@@ -193,4 +258,10 @@ export enum Section {
   segments,
   attachments,
   pages,
+  setTables,
+  sets,
+  undos,
+  queueTables,
+  queues,
+  messages,
 }

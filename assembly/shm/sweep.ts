@@ -1,11 +1,10 @@
-// Destroying segments in bulk: under shm_rmid_forced, and when a namespace ends.
+// Destroying segments in bulk, under shm_rmid_forced.
 
-import { dropLeaves } from '../ipc/directory';
 import { Table } from '../shared/protocol';
 import { edit } from '../store/journal';
 import { slotAt, slotCount } from '../store/pool';
 import { checkpoint } from '../sync/intent';
-import { Attacher, Segment, segmentAt, SegmentTable, setForceRemoval, shmRoots } from './records';
+import { Attacher, Segment, segmentAt, SegmentTable, shmRoots } from './records';
 import { destroySegment, isDoomed, isOrphan } from './segment';
 
 /** Makes orphans of the segments that `who` created. Under shm_rmid_forced, the unattached ones go. */
@@ -28,13 +27,4 @@ export function sweepOrphans(table: SegmentTable): void {
     destroySegment(segment);
     checkpoint();
   }
-}
-
-export function emptySegmentTable(table: SegmentTable): void {
-  while (table.used > 0) {
-    destroySegment(segmentAt(table, table.highestIndex));
-    checkpoint();
-  }
-  dropLeaves(table);
-  setForceRemoval(table, 0);
 }

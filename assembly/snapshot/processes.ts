@@ -1,6 +1,6 @@
 // The rows of user namespaces and processes.
 
-import { Namespace, retainNamespace } from '../ipc/namespace';
+import { retainNamespace } from '../ipc/namespace';
 import { createSpace } from '../mm/space';
 import { emit } from '../shared/host';
 import { AbiId, MAX_GROUPS, MAX_ID_MAP_LINES, PID_MAX, Section, Table } from '../shared/protocol';
@@ -22,7 +22,7 @@ import {
   openRow,
   takeAccount,
   takeId,
-  takeRecord,
+  takeNamespace,
   takeUpTo,
   takeWide,
   valid,
@@ -83,7 +83,7 @@ export function saveTask(task: Task): void {
 }
 
 export function restoreTask(): void {
-  const namespace = takeRecord<Namespace>(Table.IpcNamespaces);
+  const namespace = takeNamespace();
   const account = takeAccount();
   const pid = takeUpTo(PID_MAX);
   valid(pid != 0 && !taskWithPid(pid));

@@ -1,10 +1,13 @@
 // Writing and reading the columns of a row. A row leaves as its section, its record's address, its columns, and NaN.
 // The readers trust nothing, and abandon the call when a value cannot be.
 
-import { ensureLeaf, indexOf, MAX_OBJECTS, objectAt, SEQUENCE_LIMIT } from '../ipc/directory';
-import { objectWithKey } from '../ipc/keys';
+import { ensureLeaf, indexOf, MAX_OBJECTS, objectAt, objectWithId, SEQUENCE_LIMIT } from '../ipc/directory';
+import { existingObject } from '../ipc/keys';
+import { Namespace } from '../ipc/namespace';
+import { addObject } from '../ipc/objects';
+import { PERMISSION_BITS } from '../ipc/permissions';
 import { IdTable, IpcObject } from '../ipc/records';
-import { IPC_PRIVATE } from '../shared/constants';
+import { allocateRecord } from '../mm/blocks';
 import { emit, take } from '../shared/host';
 import { Failure, PID_MAX, Section, Table } from '../shared/protocol';
 import { edit } from '../store/journal';
@@ -86,8 +89,38 @@ export function takeIdTable(table: IdTable): void {
 
 /** Makes sure that an object can be added under this id and key. */
 export function claimId(table: IdTable, id: i32, key: i32): void {
-  valid(!objectAt(table, indexOf(id)) && (key == IPC_PRIVATE || !objectWithKey(table, key)));
+  valid(!objectAt(table, indexOf(id)) && !existingObject(table, key));
   fits(ensureLeaf(table, indexOf(id)));
+}
+
+/** The columns that sets and queues have in common. */
+export function emitObject(object: IpcObject): void {
+  emit(object.id);
+  emit(object.key);
+  emitOwnership(object);
+}
+
+/** Makes what `emitObject` described, in `size` zeroed bytes. */
+export function takeObject<T extends IpcObject>(table: IdTable, size: u64): T {
+  const id = takeUpTo(i32.MAX_VALUE);
+  const key = takeInt();
+  claimId(edit(table), id, key);
+  const object = changetype<T>(allocateRecord<T>(size));
+  fits(addressOf(object) != 0);
+  addObject(table, object, id, key);
+  takeOwnership(object, PERMISSION_BITS);
+  return object;
+}
+
+/** The object that has the id in the next column. */
+export function takeExisting<T>(table: IdTable): T {
+  const object = objectWithId(table, takeUpTo(i32.MAX_VALUE));
+  valid(object != null);
+  return changetype<T>(object);
+}
+
+export function takeNamespace(): Namespace {
+  return takeRecord<Namespace>(Table.IpcNamespaces);
 }
 
 export function takeTask(): Task {
@@ -112,6 +145,13 @@ export function takeBetween(least: f64, most: f64): i64 {
 
 export function takeUpTo(most: u32): u32 {
   return <u32>takeBetween(0, most);
+}
+
+/** A number below `count`, or -1 at the end of the row. */
+export function takeIndex(count: u32): i32 {
+  const value = take();
+  valid(!(value < 0 || value >= <f64>count));
+  return isNaN(value) ? -1 : <i32>value;
 }
 
 export function takeId(): u32 {

@@ -8,10 +8,12 @@ import { edit } from '../store/journal';
 import { config } from '../store/layout';
 import { slotAt, slotCount } from '../store/pool';
 import { fulfil } from '../sync/intent';
-import { segmentsIn } from '../task/namespaces';
+import { Thread } from '../sync/threads';
+import { queuesIn, segmentsIn, setsIn } from '../task/namespaces';
 import { Task, taskRoots } from '../task/task';
 import { releaseUserNamespace, UserNamespace } from '../user/accounts';
 import { restoreTask, restoreUserNamespace, saveTask, saveUserNamespaces } from './processes';
+import { restoreMessage, restoreQueue, restoreQueueTable, saveQueues, saveUncollected } from './queues';
 import { closeRow, openRow } from './rows';
 import {
   restoreMapping,
@@ -23,6 +25,7 @@ import {
   saveSegments,
   saveSegmentTable,
 } from './segments';
+import { restoreSet, restoreSetTable, restoreUndo, saveSets, saveUndos } from './sets';
 
 export function saveEverything(): void {
   openRow(Section.kernel);
@@ -32,16 +35,21 @@ export function saveEverything(): void {
   emit(taskRoots().lastPid);
   closeRow();
   saveUserNamespaces();
+  for (let i: u32 = 0; i < slotCount(Table.Threads); i++) saveUncollected(slotAt<Thread>(Table.Threads, i));
   for (let i: u32 = 0; i < slotCount(Table.IpcNamespaces); i++) {
     const namespace = slotAt<Namespace>(Table.IpcNamespaces, i);
     if (!namespace.governor) continue;
     saveSegmentTable(segmentsIn(namespace));
+    saveSets(setsIn(namespace));
+    saveQueues(queuesIn(namespace));
   }
   for (let i: u32 = 0; i < slotCount(Table.Tasks); i++) {
     const task = slotAt<Task>(Table.Tasks, i);
     if (!task.serial) continue;
     saveTask(task);
     saveMappings(task);
+    const list = task.undoList;
+    if (list) saveUndos(task, list);
   }
   saveSegments();
 }
@@ -55,6 +63,12 @@ export function restoreRow(section: Section, row: u32): usize {
   if (section == Section.segments) restoreSegment();
   if (section == Section.attachments) restoreMapping();
   if (section == Section.pages) return restorePages();
+  if (section == Section.setTables) restoreSetTable();
+  if (section == Section.sets) restoreSet();
+  if (section == Section.undos) restoreUndo();
+  if (section == Section.queueTables) restoreQueueTable();
+  if (section == Section.queues) restoreQueue();
+  if (section == Section.messages) return restoreMessage();
   return 0;
 }
 

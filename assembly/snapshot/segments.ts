@@ -1,7 +1,6 @@
 // The rows of shared memory: tables, segments, their pages and their attachments.
 
 import { ensureLeaf, indexOf, MAX_OBJECTS, sequenceOf, setTombstone, tombstoneAt } from '../ipc/directory';
-import { Namespace } from '../ipc/namespace';
 import { PERMISSION_BITS } from '../ipc/permissions';
 import { allocateExtent, catchUpWithGrowth } from '../mm/extents';
 import { isSwappable, paging, recount } from '../mm/pages';
@@ -11,7 +10,7 @@ import { MAY_BECOME_WRITABLE, offsetOf, PROT_MASK } from '../mm/space';
 import { endOfRun, exposePages, holdsData, setPageStates, stateOfPage } from '../mm/states';
 import { firstMapping, nextMapping, overlapsMapping } from '../mm/tree';
 import { SHM_DEST, SHM_LOCKED } from '../shared/constants';
-import { emit, take } from '../shared/host';
+import { emit } from '../shared/host';
 import { PageState, PID_MAX, Section, Table } from '../shared/protocol';
 import { pin } from '../shm/control';
 import { addMapping, countAttach } from '../shm/mappings';
@@ -36,7 +35,9 @@ import {
   takeAccount,
   takeBetween,
   takeIdTable,
+  takeIndex,
   takeInt,
+  takeNamespace,
   takeOwnership,
   takeRecord,
   takeTask,
@@ -74,7 +75,7 @@ export function restoreNamespace(initial: bool): void {
 }
 
 export function restoreRemovedId(): void {
-  const table = segmentsIn(takeRecord<Namespace>(Table.IpcNamespaces));
+  const table = segmentsIn(takeNamespace());
   const id = takeUpTo(i32.MAX_VALUE);
   fits(ensureLeaf(table, indexOf(id)));
   setTombstone(table, indexOf(id), sequenceOf(id) + 1);
@@ -96,8 +97,8 @@ function emitRuns(region: Region): void {
 
 function takeRuns(firstPage: u32, pages: u32): void {
   let reached: u32 = 0;
-  for (let start = take(); !isNaN(start); start = take()) {
-    valid(start >= <f64>reached && start < <f64>pages);
+  for (let start = takeIndex(pages); start >= 0; start = takeIndex(pages)) {
+    valid(<u32>start >= reached);
     const count = takeUpTo(pages - <u32>start);
     setPageStates(firstPage + <u32>start, count, <i32>takeBetween(PageState.Resident, PageState.Swapped));
     reached = <u32>start + count;
@@ -162,7 +163,7 @@ export function saveSegments(): void {
 }
 
 export function restoreSegment(): void {
-  const table = edit(segmentsIn(takeRecord<Namespace>(Table.IpcNamespaces)));
+  const table = edit(segmentsIn(takeNamespace()));
   const locker = takeAccount();
   const id = takeUpTo(i32.MAX_VALUE);
   const key = takeInt();

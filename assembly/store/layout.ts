@@ -27,7 +27,8 @@ export const TASK_ROOTS_AT: usize = SHM_ROOTS_AT + 64;
 export const KEY_STAMP_AT: usize = TASK_ROOTS_AT + 64;
 export const PAGING_AT: usize = KEY_STAMP_AT + 64;
 export const HEAP_AT: usize = PAGING_AT + 64;
-export const BINS_AT: usize = HEAP_AT + 64;
+export const SLABS_AT: usize = HEAP_AT + 64;
+export const BINS_AT: usize = SLABS_AT + 64;
 export const POOLS_AT: usize = BINS_AT + 128;
 
 export const JOURNAL_AT: usize = 8192;

@@ -14,9 +14,16 @@ export enum Operation {
   Fork,
   Exec,
   Exit,
-  Disown,
+
   SweepOrphans,
   Paging,
+  Interrupt,
+  ChangeNamespace,
+  Assign,
+  WakeSet,
+  RemoveSet,
+  ServeQueue,
+  RemoveQueue,
 }
 
 @unmanaged

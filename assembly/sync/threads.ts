@@ -6,6 +6,7 @@ import { emit, raise } from '../shared/host';
 import { Failure, REPLY_SIZE, Table } from '../shared/protocol';
 import { edit } from '../store/journal';
 import { addressOf } from '../store/layout';
+import { Links } from '../store/list';
 import { allocate, release, slotAt, slotCount, slotIndex } from '../store/pool';
 
 export enum ThreadState {
@@ -18,6 +19,8 @@ export enum ThreadState {
 const STATE_BITS: u32 = 2;
 const STATE_MASK: u32 = (1 << STATE_BITS) - 1;
 const SLOT_BITS: u32 = 13;
+/** A counter that moves whenever one of its calls is woken. It lies outside the record, which can be rolled back. */
+const BELL_OFFSET: usize = 32;
 const REPLY_OFFSET: usize = 64;
 export const THREAD_SIZE: usize = REPLY_OFFSET + REPLY_SIZE;
 
@@ -28,6 +31,8 @@ export class Thread {
   status: u32;
   /** When it was declared dead, in seconds. */
   diedAt: i64;
+  /** Its calls that have been woken, and whose results it has not yet collected. */
+  woken: Links;
 }
 
 // This instance's own thread.
@@ -39,6 +44,16 @@ let ownStatus: u32 = 0;
 /** @inline */
 function statusAt(thread: Thread): usize {
   return addressOf(thread) + offsetof<Thread>('status');
+}
+
+/** @inline */
+export function bellOf(thread: Thread): usize {
+  return addressOf(thread) + BELL_OFFSET;
+}
+
+/** @inline */
+export function wokenOf(thread: Thread): usize {
+  return addressOf(thread) + offsetof<Thread>('woken');
 }
 
 function statusOf(generation: u32, state: ThreadState): u32 {

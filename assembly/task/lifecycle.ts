@@ -1,7 +1,9 @@
 // spawn, fork, exec and exit.
 
 import { releaseNamespace, retainNamespace } from '../ipc/namespace';
+import { sleepersOf } from '../ipc/records';
 import { createSpace, releaseSpace } from '../mm/space';
+import { EINTR } from '../shared/errno';
 import { AbiId, Failure, Table } from '../shared/protocol';
 import { detachAll, inheritMappings, mappingsToInherit } from '../shm/mappings';
 import { disownSegments } from '../shm/sweep';
@@ -9,9 +11,10 @@ import { addressOf } from '../store/layout';
 import { hasRoom } from '../store/pool';
 import { intend, Operation } from '../sync/intent';
 import { abandon } from '../sync/lock';
+import { wakeAll } from '../sync/sleepers';
 import { copyCredentials, releaseCredentials, setDefaultCredentials, takeCredentials } from '../user/credentials';
 import { initialNamespace } from './namespaces';
-import { createTask, freeTask, nextFreePid, Task, taskWithPid } from './task';
+import { createTask, freeTask, leaveSemaphores, nextFreePid, Task, taskWithPid } from './task';
 
 /** `pid` 0 asks for the next free one. */
 function admitTask(pid: i32): Task {
@@ -43,11 +46,18 @@ export function forkTask(parent: Task, pid: i32, watched: bool): Task {
 
 export function execTask(task: Task): void {
   intend(Operation.Exec, addressOf(task));
+  wakeAll(sleepersOf(task), -EINTR);
   detachAll(task);
+}
+
+export function interruptTask(task: Task): void {
+  intend(Operation.Interrupt, addressOf(task));
+  wakeAll(sleepersOf(task), -EINTR);
 }
 
 export function exitTask(task: Task): void {
   intend(Operation.Exit, addressOf(task));
+  leaveSemaphores(task);
   detachAll(task);
   disownSegments(task);
   releaseSpace(task.space);

@@ -1,12 +1,17 @@
 // Processes, and the table from pid to process.
 
 import { Namespace } from '../ipc/namespace';
+import { sleepersOf } from '../ipc/records';
+import { leaveUndoList } from '../sem/semop';
+import { createUndoList, UndoList } from '../sem/undo';
+import { EINTR } from '../shared/errno';
 import { PID_MAX, Table } from '../shared/protocol';
 import { Attacher } from '../shm/records';
 import { bucketFor, chain, unchain } from '../store/hash';
-import { edit } from '../store/journal';
+import { edit, putField } from '../store/journal';
 import { PID_BUCKETS, PID_BUCKETS_AT, TASK_ROOTS_AT } from '../store/layout';
 import { allocate, release } from '../store/pool';
+import { wakeAll } from '../sync/sleepers';
 import { self, Thread } from '../sync/threads';
 
 /** Each layer that it extends adds what that layer's rules use. */
@@ -19,6 +24,8 @@ export class Task extends Attacher {
   /** The thread whose death ends it. */
   owner: Thread;
   namespace: Namespace;
+  /** Null until it first needs one. */
+  undoList: UndoList | null;
 }
 
 @unmanaged
@@ -48,6 +55,21 @@ export function taskWithPid(pid: i32): Task | null {
     task = task.link;
   }
   return null;
+}
+
+/** Null if it has none and there is no room for one. @inline */
+export function undoListOf(task: Task): UndoList | null {
+  if (!task.undoList) putField(task, offsetof<Task>('undoList'), createUndoList());
+  return task.undoList;
+}
+
+/** Ends its sleeping calls, which may refer to its undo list, and then leaves that. It can be run again. */
+export function leaveSemaphores(task: Task): void {
+  wakeAll(sleepersOf(task), -EINTR);
+  const list = task.undoList;
+  if (!list) return;
+  leaveUndoList(task, list);
+  edit(task).undoList = null;
 }
 
 function nextSerial(): u32 {

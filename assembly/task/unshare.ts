@@ -1,7 +1,7 @@
 // unshare(2) and setns(2), for IPC and user namespaces.
 
 import { governorOf, Namespace, releaseNamespace, retainNamespace } from '../ipc/namespace';
-import { CLONE_NEWIPC, CLONE_NEWUSER } from '../shared/constants';
+import { CLONE_NEWIPC, CLONE_NEWUSER, CLONE_SYSVSEM } from '../shared/constants';
 import { EINVAL, ENOMEM, ENOSPC, EPERM } from '../shared/errno';
 import { Capability, Table } from '../shared/protocol';
 import { disownSegments } from '../shm/sweep';
@@ -13,9 +13,16 @@ import { createUserNamespace, MAX_NESTING, openAccount, releaseUserNamespace } f
 import { ALL_CAPABILITIES, capableIn, moveAccount } from '../user/credentials';
 import { fromKernelId, IdKind, INVALID_ID } from '../user/idmaps';
 import { createNamespace } from './namespaces';
-import { Task } from './task';
+import { leaveSemaphores, Task } from './task';
 
 const SUPPORTED_FLAGS = CLONE_NEWIPC | CLONE_NEWUSER;
+
+/** The long part of a change of IPC namespace. The old one is kept, even if it is dead, until the commit. */
+export function finishLeaving(task: Task, disowns: bool): void {
+  intend(Operation.ChangeNamespace, addressOf(task)).flags = disowns;
+  leaveSemaphores(task);
+  if (disowns) disownSegments(task);
+}
 
 /** Takes over the caller's reference to `namespace`. */
 function enterNamespace(task: Task, namespace: Namespace): void {
@@ -42,7 +49,7 @@ function enterNewUserNamespace(task: Task): void {
 }
 
 export function unshareNamespaces(task: Task, flags: i32): i32 {
-  if (flags & ~SUPPORTED_FLAGS) return -EINVAL;
+  if (flags & ~(SUPPORTED_FLAGS | CLONE_SYSVSEM)) return -EINVAL;
   if (flags & CLONE_NEWUSER) {
     const refusal = refuseNewUserNamespace(task);
     if (refusal) return -refusal;
@@ -52,11 +59,8 @@ export function unshareNamespaces(task: Task, flags: i32): i32 {
   if (flags & CLONE_NEWIPC && !hasRoom(Table.IpcNamespaces)) return -ENOSPC;
 
   if (flags & CLONE_NEWUSER) enterNewUserNamespace(task);
-  if (flags & CLONE_NEWIPC) {
-    enterNamespace(task, createNamespace(task.userNamespace));
-    intend(Operation.Disown, addressOf(task));
-    disownSegments(task);
-  }
+  if (flags & CLONE_NEWIPC) enterNamespace(task, createNamespace(task.userNamespace));
+  if (flags & (CLONE_NEWIPC | CLONE_SYSVSEM)) finishLeaving(task, (flags & CLONE_NEWIPC) != 0);
   return 0;
 }
 
@@ -72,6 +76,9 @@ export function joinNamespaces(task: Task, other: Task, flags: i32): i32 {
     if (!moveAccount(task, userNamespace, task.account.uid)) return -ENOMEM;
     task.capabilities = ALL_CAPABILITIES;
   }
-  if (flags & CLONE_NEWIPC) enterNamespace(task, retainNamespace(other.namespace));
+  if (flags & CLONE_NEWIPC) {
+    enterNamespace(task, retainNamespace(other.namespace));
+    finishLeaving(task, false);
+  }
   return 0;
 }

@@ -1,6 +1,7 @@
 // Each guest ABI's system call numbers and conventions.
 
 import { AbiId } from '../../assembly/shared/protocol.js';
+import { highWord, isInt, lowWord } from '../common/arguments.js';
 import { namesOf } from '../common/enums.js';
 
 export type Abi = keyof typeof AbiId;
@@ -8,29 +9,50 @@ export type Abi = keyof typeof AbiId;
 /** In the order of `AbiId`. @internal */
 export const ABI_NAMES = namesOf(AbiId);
 
-/** @internal */
-export interface Convention {
+/** @internal The `semtimedop` has 64-bit times, and `ipc` is the multiplexer. */
+export const SYSCALLS = [
+  ...(['shmget', 'shmat', 'shmdt', 'shmctl'] as const),
+  ...(['semget', 'semop', 'semtimedop', 'semctl'] as const),
+  ...(['msgget', 'msgsnd', 'msgrcv', 'msgctl'] as const),
+  ...(['semtimedop_time32', 'ipc'] as const),
+];
+
+/** @internal A call that the ABI lacks has the number -1. */
+export interface Convention extends Readonly<Record<(typeof SYSCALLS)[number], number>> {
   readonly bits: 32 | 64;
-  readonly shmget: number;
-  readonly shmat: number;
-  readonly shmdt: number;
-  readonly shmctl: number;
-  /** The multiplexer, whose shmctl always reads IPC_64. */
-  readonly ipc?: number;
-  /** Whether the shmctl entry point reads IPC_64, and uses the old structs without it. */
-  readonly readsVersion?: boolean;
+  /** Whether the ctl entry points read IPC_64, and use the old structs without it. */
+  readonly readsVersion: boolean;
   /** Whether all 64 bits of a call's number count. Elsewhere Linux takes the low 32. */
-  readonly wholeNumber?: boolean;
+  readonly wholeNumber: boolean;
 }
 
-const GENERIC_NUMBERS = { shmget: 194, shmat: 196, shmdt: 197, shmctl: 195 };
+/** `numbers` are in the order of `SYSCALLS`. */
+function convention(bits: 32 | 64, numbers: number[], traits: Partial<Convention> = {}): Convention {
+  const named = Object.fromEntries(SYSCALLS.map((name, i) => [name, numbers[i] ?? -1]));
+  return { bits, readsVersion: false, wholeNumber: false, ...named, ...traits } as Convention;
+}
+
+const GENERIC_NUMBERS = [194, 196, 197, 195, 190, 193, 192, 191, 186, 189, 188, 187];
 
 /** @internal */
 export const CONVENTIONS: Record<Abi, Convention> = {
-  x86_64: { bits: 64, shmget: 29, shmat: 30, shmdt: 67, shmctl: 31 },
-  i386: { bits: 32, shmget: 395, shmat: 397, shmdt: 398, shmctl: 396, ipc: 117 },
-  arm: { bits: 32, shmget: 307, shmat: 305, shmdt: 306, shmctl: 308, readsVersion: true },
-  aarch64: { bits: 64, ...GENERIC_NUMBERS },
-  riscv64: { bits: 64, ...GENERIC_NUMBERS, wholeNumber: true },
-  wasm32: { bits: 32, ...GENERIC_NUMBERS },
+  x86_64: convention(64, [29, 30, 67, 31, 64, 65, 220, 66, 68, 69, 70, 71]),
+  i386: convention(32, [395, 397, 398, 396, 393, -1, 420, 394, 399, 400, 401, 402, -1, 117]),
+  arm: convention(32, [307, 305, 306, 308, 299, 298, 420, 300, 303, 301, 302, 304, 312], { readsVersion: true }),
+  aarch64: convention(64, GENERIC_NUMBERS),
+  riscv64: convention(64, GENERIC_NUMBERS, { wholeNumber: true }),
+  wasm32: convention(32, GENERIC_NUMBERS),
 };
+
+/** @internal A register as the number of a call; negative if it cannot be one. */
+export function syscallNumber({ wholeNumber }: Convention, register: number | bigint): number {
+  if (isInt(register)) return register;
+  if (typeof register !== 'bigint' && !Number.isInteger(register)) return -1;
+  return wholeNumber && highWord(register) !== 0 ? -1 : lowWord(register);
+}
+
+/** @internal */
+export function isSyscallIn(numbers: Convention, number: number): boolean {
+  for (let i = 0; i < SYSCALLS.length; i++) if (numbers[SYSCALLS[i]] === number) return number >= 0;
+  return false;
+}

@@ -21,6 +21,8 @@ export function checkGuestMemory(memory: GuestMemory): void {
   throw wrongType('memory', 'a WebAssembly.Memory, a Uint8Array, or an object with read and write', memory);
 }
 
+/** Up to here a loop is faster than making a subarray. */
+const SHORT_COPY = 128;
 const NO_BYTES = new Uint8Array(0);
 const NO_QUADS = new BigInt64Array(0);
 
@@ -54,12 +56,14 @@ export class GuestPort {
   /** Null is never a valid pointer, and an attachment hides whatever the guest has at its addresses. */
   copy(address: number, bytes: Uint8Array, toGuest: boolean): boolean {
     const { link, task, serial } = this.handle;
+    if (bytes.length === 0) return true;
     if (address === 0 || address + bytes.length > Number.MAX_SAFE_INTEGER) return false;
     if (link.exports.isAttached(task, serial, address, bytes.length))
       return this.#copyAttached(address, bytes, toGuest);
     if (this.#accessor) return toGuest ? this.#accessor.write(address, bytes) : this.#accessor.read(address, bytes);
     if (!this.#reaches(address + bytes.length)) return false;
     if (toGuest) this.#bytes.set(bytes, address);
+    else if (bytes.length > SHORT_COPY) bytes.set(this.#bytes.subarray(address, address + bytes.length));
     else for (let i = 0; i < bytes.length; i++) bytes[i] = this.#bytes[address + i];
     return true;
   }

@@ -1,12 +1,20 @@
 // A process as the maker of raw system calls: its registers, and its structs on their way in and out.
 
 import { EFAULT } from '../../assembly/shared/errno.js';
-import { REPLY_SIZE } from '../../assembly/shared/protocol.js';
-import { TWO_32 } from '../common/arguments.js';
+import {
+  MSG_QBYTES,
+  type ObjectKind,
+  REPLY_SIZE,
+  STAT_GID,
+  STAT_MODE,
+  STAT_UID,
+} from '../../assembly/shared/protocol.js';
+import { highWord, lowWord, TWO_32 } from '../common/arguments.js';
 import type { Handle } from '../module/handle.js';
 import { type Abi, type Convention, CONVENTIONS } from './abis.js';
 import { GuestPort } from './guest-memory.js';
-import { encode, type Layout, type Structs, STRUCTS_32, STRUCTS_64, STRUCTS_OLD } from './layouts.js';
+import { decodeField, encode, type Layout } from './layouts.js';
+import { type Structs, STRUCTS, STRUCTS_OLD } from './structs.js';
 
 /** A register's value, signed or unsigned. */
 export type SyscallArgument = number | bigint;
@@ -15,10 +23,8 @@ export type SyscallArgument = number | bigint;
 export const words = new Int32Array(REPLY_SIZE / 4);
 const bytesOfLength = Array.from({ length: REPLY_SIZE + 1 }, (_, length) => new Uint8Array(words.buffer, 0, length));
 
-/** @internal A register as a C `int`. */
-export function low(register: SyscallArgument): number {
-  return typeof register === 'number' ? register | 0 : Number(BigInt.asIntN(32, register));
-}
+/** @internal A promise only for a call that is asleep, and was made with `Patience.Asynchronous`. */
+export type Outcome = number | Promise<number>;
 
 /** @internal */
 export class Guest extends GuestPort {
@@ -28,19 +34,28 @@ export class Guest extends GuestPort {
   constructor(handle: Handle, abi: Abi) {
     super(handle);
     this.convention = CONVENTIONS[abi];
-    this.structs = this.convention.bits === 64 ? STRUCTS_64 : STRUCTS_32;
+    this.structs = STRUCTS[abi];
   }
 
   /** The upper half of an unsigned register. */
   high(register: SyscallArgument): number {
-    if (this.convention.bits === 32) return 0;
-    return typeof register === 'number' ? Math.floor(register / TWO_32) | 0 : low(register >> 32n);
+    return this.convention.bits === 32 ? 0 : highWord(register);
+  }
+
+  /** The upper half of a signed register. */
+  signedHigh(register: SyscallArgument): number {
+    return this.convention.bits === 32 ? lowWord(register) >> 31 : highWord(register);
+  }
+
+  /** A register as a `long`, rounded if it needs more than 53 bits. */
+  signed(register: SyscallArgument): number {
+    return this.signedHigh(register) * TWO_32 + (lowWord(register) >>> 0);
   }
 
   /** A register as a pointer or a size. */
   unsigned(register: SyscallArgument): number {
     if (typeof register === 'number' && register >>> 0 === register) return register;
-    return (this.high(register) >>> 0) * TWO_32 + (low(register) >>> 0);
+    return (this.high(register) >>> 0) * TWO_32 + (lowWord(register) >>> 0);
   }
 
   /** Copies `size` bytes from the guest into `words`. */
@@ -58,6 +73,23 @@ export class Guest extends GuestPort {
     if (result < 0) return result;
     encode(layout, this.handle.link.reply, words);
     return this.store(pointer, layout.size) ? result : -EFAULT;
+  }
+
+  /** IPC_SET for a set or a queue. */
+  setObject(kind: ObjectKind, id: number, layout: Layout, pointer: number): number {
+    if (!this.fetch(pointer, layout.size)) return -EFAULT;
+    const { link, task, serial } = this.handle;
+    const field = (offset: number): number => decodeField(layout, words, offset);
+    return link.exports.objectSet(
+      task,
+      serial,
+      kind,
+      id,
+      field(STAT_UID),
+      field(STAT_GID),
+      field(STAT_MODE),
+      field(MSG_QBYTES),
+    );
   }
 
   /** `deliver`, for a struct that starts with an object's permissions. */

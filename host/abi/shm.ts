@@ -3,14 +3,16 @@
 import { IPC_INFO, IPC_SET, IPC_STAT, SHM_INFO, SHM_STAT, SHM_STAT_ANY } from '../../assembly/shared/constants.js';
 import { EFAULT, EINVAL } from '../../assembly/shared/errno.js';
 import { STAT_GID, STAT_MODE, STAT_UID, type StatBy } from '../../assembly/shared/protocol.js';
+import { lowWord } from '../common/arguments.js';
 import { statBy } from '../module/commands.js';
 import { attach } from '../module/hooks.js';
-import { type Guest, low, type SyscallArgument, words } from './guest.js';
-import { decodeField, type Structs } from './layouts.js';
+import { type Guest, type SyscallArgument, words } from './guest.js';
+import { decodeField } from './layouts.js';
+import type { Structs } from './structs.js';
 
 export function sysShmget(guest: Guest, key: number, size: SyscallArgument, flags: number): number {
   const { link, task, serial } = guest.handle;
-  return link.exports.shmget(task, serial, key, low(size), guest.high(size), flags);
+  return link.exports.shmget(task, serial, key, lowWord(size), guest.high(size), flags);
 }
 
 /** The multiplexer's shmat. As in Linux, the segment stays attached if its address cannot be handed back. */

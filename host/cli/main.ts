@@ -24,7 +24,7 @@ const OPTIONS = {
 function printHelp(name: string | undefined): void {
   if (name === undefined) {
     const commands = Object.entries(COMMANDS).map(([word, { summary }]) => `  ${word.padEnd(12)}${summary}`);
-    print('Usage: sysvipc [OPTIONS] COMMAND [ARGS]', '', "Linux's System V shared memory, in WebAssembly.", '');
+    print('Usage: sysvipc [OPTIONS] COMMAND [ARGS]', '', "Linux's System V IPC, in WebAssembly.", '');
     return print('Commands:', ...commands, '', 'Options:', ...describeOptions(OPTIONS), '', 'Each command has --help.');
   }
   const { summary, usage, options, notes } = COMMANDS[name];

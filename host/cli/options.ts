@@ -8,6 +8,8 @@ export interface Option {
   readonly value?: string;
   /** The value may be left out, and so must be joined to the option. */
   readonly optional?: boolean;
+  /** An abbreviation that means this option, although others start with it too. */
+  readonly abbreviation?: string;
   readonly help: string;
 }
 
@@ -29,7 +31,10 @@ type Found = Parsed<string>['options'][number];
 function longOption(known: Options, word: string, rest: string[]): Found {
   const [, given, value] = /^--([^=]*)(?:=(.*))?$/s.exec(word) as (string | undefined)[];
   const names = Object.keys(known).filter((name) => given && name.startsWith(given));
-  const name = names.length === 1 ? names[0] : names.find((candidate) => candidate === given);
+  const name =
+    names.length === 1
+      ? names[0]
+      : names.find((candidate) => [candidate, known[candidate].abbreviation].includes(given));
   if (names.length === 0) throw misuse(`unrecognized option '${word}'`);
   if (!name) throw misuse(`option '${word}' is ambiguous; possibilities: ${names.map((n) => `'--${n}'`).join(' ')}`);
   const option = known[name];

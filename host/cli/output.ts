@@ -50,6 +50,11 @@ function write(fd: number, text: string): void {
 }
 
 export function print(...lines: string[]): void {
+  printAll(lines);
+}
+
+/** For more lines than a call can take as arguments. */
+export function printAll(lines: string[]): void {
   write(1, lines.map((line) => `${line}\n`).join(''));
 }
 

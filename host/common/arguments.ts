@@ -23,12 +23,27 @@ export function isSize(value: unknown): value is number {
 const typedArrayName = Object.getOwnPropertyDescriptor(Object.getPrototypeOf(Uint8Array.prototype), Symbol.toStringTag)
   ?.get as (this: unknown) => string | undefined;
 
+export function isUint16Array(value: unknown): value is Uint16Array {
+  return typedArrayName.call(value) === 'Uint16Array';
+}
+
 export function isBytes(value: unknown): value is Uint8Array {
   return value instanceof Uint8Array || typedArrayName.call(value) === 'Uint8Array';
 }
 
-export function highHalf(value: number): number {
-  return value < TWO_32 ? 0 : (value / TWO_32) | 0;
+/** A C `long`. */
+export function isLong(value: unknown): value is number | bigint {
+  if (typeof value === 'bigint') return BigInt.asIntN(64, value) === value;
+  return Number.isInteger(value) && (value as number) >= -(2 ** 63) && (value as number) < 2 ** 63;
+}
+
+/** The halves of a 64-bit integer, signed or unsigned. */
+export function lowWord(value: number | bigint): number {
+  return typeof value === 'number' ? value | 0 : Number(BigInt.asIntN(32, value));
+}
+
+export function highWord(value: number | bigint): number {
+  return typeof value === 'number' ? Math.floor(value / TWO_32) | 0 : lowWord(value >> 32n);
 }
 
 export function show(value: unknown): string {

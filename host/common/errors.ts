@@ -9,13 +9,19 @@ const MESSAGES: Record<ErrnoName, string> = {
   EPERM: 'Operation not permitted',
   ENOENT: 'No such file or directory',
   ESRCH: 'No such process',
+  EINTR: 'Interrupted system call',
+  E2BIG: 'Argument list too long',
+  EAGAIN: 'Resource temporarily unavailable',
   ENOMEM: 'Cannot allocate memory',
   EACCES: 'Permission denied',
   EFAULT: 'Bad address',
   EEXIST: 'File exists',
   EINVAL: 'Invalid argument',
   ENFILE: 'Too many open files in system',
+  EFBIG: 'File too large',
   ENOSPC: 'No space left on device',
+  ERANGE: 'Numerical result out of range',
+  ENOMSG: 'No message of desired type',
   ENOSYS: 'Function not implemented',
   EIDRM: 'Identifier removed',
   EOVERFLOW: 'Value too large for defined data type',
@@ -48,6 +54,7 @@ export type KernelErrorCode =
   | 'ERR_INVALID_TICKET'
   | 'ERR_NOT_ISOLATED'
   | 'ERR_KERNEL_CLOSED'
+  | 'ERR_CANNOT_BLOCK'
   | 'ERR_SEGMENT_CLOSED';
 
 /** A failure that has no errno. The call that throws it has changed nothing. */
@@ -103,6 +110,12 @@ export function errorFor(failure: Failure, detail: number): KernelError {
       return new KernelError('ERR_THREAD_REAPED', "this thread's ticket has been reaped; join again with a new one");
     case Failure.KernelClosed:
       return new KernelError('ERR_KERNEL_CLOSED', 'the kernel has been closed');
+    case Failure.CannotBlock:
+      return new KernelError(
+        'ERR_CANNOT_BLOCK',
+        "the call would have to sleep, and this thread may not block (a page's main thread); use semopAsync, " +
+          "msgsndAsync, msgrcvAsync or syscallAsync, or an object's method without Sync",
+      );
     case Failure.TicketUsed:
       return new KernelError(
         'ERR_INVALID_TICKET',

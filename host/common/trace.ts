@@ -4,51 +4,83 @@ import * as constants from '../../assembly/shared/constants.js';
 import { PERMISSIONS } from './arguments.js';
 import { errnoName, strerror } from './errors.js';
 
-export type CallName = 'shmget' | 'shmat' | 'shmdt' | 'shmctl';
-
 type Constant = keyof typeof constants;
-
-const GET_FLAGS: Constant[] = ['IPC_CREAT', 'IPC_EXCL', 'SHM_HUGETLB', 'SHM_NORESERVE'];
-const ATTACH_FLAGS: Constant[] = ['SHM_RDONLY', 'SHM_RND', 'SHM_REMAP', 'SHM_EXEC'];
-const COMMANDS: Constant[] = [
-  'IPC_RMID',
-  'IPC_SET',
-  'IPC_STAT',
-  'IPC_INFO',
-  'SHM_LOCK',
-  'SHM_UNLOCK',
-  'SHM_STAT',
-  'SHM_INFO',
-  'SHM_STAT_ANY',
-];
+type Argument = (value: number) => string | number;
 
 export const hex = (value: number): string => `0x${(value >>> 0).toString(16)}`;
 const pointer = (value: number): string => (value === 0 ? 'NULL' : hex(value));
+const key = (value: number): string => (value === 0 ? 'IPC_PRIVATE' : hex(value));
+const size = (value: number): number => value >>> 0;
 
-function flagNames(flags: number, known: Constant[]): string[] {
-  const names = known.filter((name) => flags & constants[name]);
-  const others = names.reduce((rest, name) => rest & ~constants[name], flags);
+function flagNames(value: number, known: Constant[]): string[] {
+  const names = known.filter((name) => value & constants[name]);
+  const others = names.reduce((rest, name) => rest & ~constants[name], value);
   return others ? [...names, hex(others)] : names;
 }
 
-function describeArguments(name: CallName, [a, b, c]: number[], buffer = pointer(c)): (string | number)[] {
-  switch (name) {
-    case 'shmget': {
-      const mode = `0${(c & PERMISSIONS).toString(8).padStart(2, '0')}`;
-      return [a === 0 ? 'IPC_PRIVATE' : hex(a), b >>> 0, [...flagNames(c & ~PERMISSIONS, GET_FLAGS), mode].join('|')];
-    }
-    case 'shmat':
-      return [a, pointer(b), flagNames(c, ATTACH_FLAGS).join('|') || 0];
-    case 'shmdt':
-      return [pointer(a)];
-    case 'shmctl':
-      return [a, COMMANDS.find((command) => constants[command] === b) ?? hex(b), buffer];
-  }
+function flags(...known: Constant[]): Argument {
+  return (value) => flagNames(value, known).join('|') || 0;
 }
 
-/** `result` is a value or a negated Linux errno. `buffer` replaces the address of shmctl's. */
-export function describeCall(name: CallName, args: number[], result: number, buffer?: string): string {
+function getFlags(...more: Constant[]): Argument {
+  const mode = (value: number): string => `0${(value & PERMISSIONS).toString(8).padStart(2, '0')}`;
+  return (value) => [...flagNames(value & ~PERMISSIONS, ['IPC_CREAT', 'IPC_EXCL', ...more]), mode(value)].join('|');
+}
+
+function command(...own: Constant[]): Argument {
+  const known: Constant[] = ['IPC_RMID', 'IPC_SET', 'IPC_STAT', 'IPC_INFO', ...own];
+  return (value) => known.find((name) => constants[name] === value) ?? hex(value);
+}
+
+const SIGNATURES = {
+  shmget: [key, size, getFlags('SHM_HUGETLB', 'SHM_NORESERVE')],
+  shmat: [Number, pointer, flags('SHM_RDONLY', 'SHM_RND', 'SHM_REMAP', 'SHM_EXEC')],
+  shmdt: [pointer],
+  shmctl: [Number, command('SHM_LOCK', 'SHM_UNLOCK', 'SHM_STAT', 'SHM_INFO', 'SHM_STAT_ANY'), pointer],
+  semget: [key, Number, getFlags()],
+  semop: [Number, pointer, size],
+  semtimedop: [Number, pointer, size, pointer],
+  semctl: [
+    Number,
+    Number,
+    command(
+      'GETPID',
+      'GETVAL',
+      'GETALL',
+      'GETNCNT',
+      'GETZCNT',
+      'SETVAL',
+      'SETALL',
+      'SEM_STAT',
+      'SEM_INFO',
+      'SEM_STAT_ANY',
+    ),
+    pointer,
+  ],
+  msgget: [key, getFlags()],
+  msgsnd: [Number, pointer, size, flags('IPC_NOWAIT')],
+  msgrcv: [Number, pointer, size, Number, flags('IPC_NOWAIT', 'MSG_NOERROR', 'MSG_EXCEPT', 'MSG_COPY')],
+  msgctl: [Number, command('MSG_STAT', 'MSG_INFO', 'MSG_STAT_ANY'), pointer],
+} satisfies Record<string, Argument[]>;
+
+export type CallName = keyof typeof SIGNATURES;
+
+export const CALL_NAMES = Object.keys(SIGNATURES) as CallName[];
+
+export function describeOperations(operations: [number: number, amount: number, flags: number][]): string {
+  const flagsOf = flags('IPC_NOWAIT', 'SEM_UNDO');
+  return `[${operations.map(([number, amount, bits]) => `{${number}, ${amount}, ${flagsOf(bits)}}`).join(', ')}]`;
+}
+
+/** An argument that is text stands as it is. */
+export function describeArguments(name: CallName, args: (number | string)[]): string {
+  const signature: Argument[] = SIGNATURES[name];
+  const given = name === 'semctl' && args[2] === constants.SETVAL ? args.with(3, String(args[3])) : args;
+  return `${name}(${signature.map((show, i) => (typeof given[i] === 'string' ? given[i] : show(given[i] as number))).join(', ')})`;
+}
+
+/** `result` is a value or a negated Linux errno. */
+export function describeCall(name: CallName, args: (number | string)[], result: number): string {
   const value = name === 'shmat' ? hex(result) : result;
-  const outcome = result < 0 ? `-1 ${errnoName(-result)} (${strerror(-result)})` : value;
-  return `${name}(${describeArguments(name, args, buffer).join(', ')}) = ${outcome}`;
+  return `${describeArguments(name, args)} = ${result < 0 ? `-1 ${errnoName(-result)} (${strerror(-result)})` : value}`;
 }

@@ -8,7 +8,8 @@ import { checkOptions, integer, isBytes, isInt, oneOf, TWO_32, wrongType } from 
 import { KernelError } from '../common/errors.js';
 import { describeFindings } from '../module/findings.js';
 import { announce } from '../module/hooks.js';
-import { kernelModule, Link, type ThreadOptions } from '../module/link.js';
+import type { ThreadOptions } from '../module/imports.js';
+import { kernelModule, Link } from '../module/link.js';
 import { createMemory } from '../module/memory.js';
 import { type Contents, readContents, sourceOf } from '../snapshot/container.js';
 import { collect, restoreSnapshot, settingsOf, writeSnapshot } from '../snapshot/transfer.js';
@@ -132,6 +133,7 @@ export class Kernel {
     const link = this.#link;
     if (link.closed) return;
     try {
+      link.sleepers.interruptAll();
       link.exports.leave();
     } catch (error) {
       if (!(error instanceof KernelError && error.code === 'ERR_THREAD_REAPED')) throw error;

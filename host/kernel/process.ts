@@ -12,6 +12,7 @@ import type {
   SHM_UNLOCK,
 } from '../../assembly/shared/constants.js';
 import { EFAULT } from '../../assembly/shared/errno.js';
+import { Patience } from '../../assembly/shared/protocol.js';
 import { type Abi, ABI_NAMES } from '../abi/abis.js';
 import { Guest, type SyscallArgument } from '../abi/guest.js';
 import { dispatch } from '../abi/syscall.js';
@@ -34,8 +35,13 @@ import {
   unshare,
 } from './lifecycle.js';
 import { mprotect, munmap, type PageState, pageStates, view, type ViewOptions } from './memory.js';
+import type { MsgBuf, MsgInfo, MsqidDs } from './msg-buffers.js';
+import { msgctl, msgget, msgrcv, msgrcvAsync, msgsnd, msgsndAsync } from './msg.js';
+import type { Sembuf, SemidDs, SemInfo } from './sem-buffers.js';
+import { semctl, semget, semopAsync, semtimedop } from './sem.js';
 import type { ShmidDs, ShmLimits, ShmUsage } from './shm-buffers.js';
 import { shmat, shmctl, shmdt, shmget } from './shm.js';
+import { type AbortOptions, sleepingCalls, type SleepingOn, type TimeoutOptions } from './sleeping.js';
 
 /** The C calls return -1 and set `errno` on failure. Every call throws once the process has exited. */
 export class Process {
@@ -117,6 +123,83 @@ export class Process {
     return this.#result(shmctl(this.#handle, id, cmd, buf));
   }
 
+  /** semget(2). */
+  semget(key: number, nsems: number, flags: number): number {
+    return this.#result(semget(this.#handle, key, nsems, flags));
+  }
+
+  /** semop(2). Blocks the thread while it sleeps. */
+  semop(id: number, ops: readonly Sembuf[]): number {
+    return this.#result(semtimedop(this.#handle, id, ops, Infinity));
+  }
+
+  /** semtimedop(2). `null` waits for ever. */
+  semtimedop(id: number, ops: readonly Sembuf[], milliseconds: number | null): number {
+    return this.#result(semtimedop(this.#handle, id, ops, milliseconds ?? Infinity));
+  }
+
+  /** semop(2) that leaves the thread free. Resolves to 0 or `-errno`. */
+  semopAsync(id: number, ops: readonly Sembuf[], options: TimeoutOptions = {}): Promise<number> {
+    return semopAsync(this.#handle, id, ops, options);
+  }
+
+  /** semctl(2). `arg` is a number for SETVAL, and a `Uint16Array` for GETALL and SETALL. */
+  semctl(id: number, semnum: number, cmd: number, arg?: number | Uint16Array | SemidDs | SemInfo | null): number {
+    return this.#result(semctl(this.#handle, id, semnum, cmd, arg));
+  }
+
+  /** msgget(2). */
+  msgget(key: number, flags: number): number {
+    return this.#result(msgget(this.#handle, key, flags));
+  }
+
+  /** msgsnd(2). Blocks the thread while it sleeps. */
+  msgsnd(id: number, type: number | bigint, bytes: Uint8Array, flags = 0): number {
+    return this.#result(msgsnd(this.#handle, id, type, bytes, flags));
+  }
+
+  /** msgsnd(2) that leaves the thread free. Resolves to 0 or `-errno`. */
+  msgsndAsync(
+    id: number,
+    type: number | bigint,
+    bytes: Uint8Array,
+    flags = 0,
+    options: AbortOptions = {},
+  ): Promise<number> {
+    return msgsndAsync(this.#handle, id, type, bytes, flags, options);
+  }
+
+  /** msgrcv(2). Returns the length of the text. Blocks the thread while it sleeps. */
+  msgrcv(id: number, buf: MsgBuf, type: number | bigint = 0, flags = 0): number {
+    return this.#result(msgrcv(this.#handle, id, buf, type, flags));
+  }
+
+  /** msgrcv(2) that leaves the thread free. Resolves to the length or `-errno`. */
+  msgrcvAsync(
+    id: number,
+    buf: MsgBuf,
+    type: number | bigint = 0,
+    flags = 0,
+    options: AbortOptions = {},
+  ): Promise<number> {
+    return msgrcvAsync(this.#handle, id, buf, type, flags, options);
+  }
+
+  /** msgctl(2). */
+  msgctl(id: number, cmd: number, buf?: MsqidDs | MsgInfo | null): number {
+    return this.#result(msgctl(this.#handle, id, cmd, buf));
+  }
+
+  /** A handled signal: every sleeping call of the process ends with EINTR, in whichever thread it waits. */
+  interrupt(): void {
+    this.#handle.link.exports.interrupt(this.#handle.task, this.#handle.serial);
+  }
+
+  /** The calls of the process that are asleep, oldest first. */
+  sleepingCalls(): SleepingOn[] {
+    return sleepingCalls(this.#handle);
+  }
+
   /** Copies bytes out. Throws an error whose `code` is `'SIGSEGV'` if any of them cannot be read. */
   read(addr: number, length: number): Uint8Array {
     return readBytes(this.#handle, addr, length);
@@ -188,7 +271,7 @@ export class Process {
     this.#guest.memory = bindings.memory ?? this.#guest.memory;
   }
 
-  /** unshare(2), for CLONE_NEWIPC and CLONE_NEWUSER. */
+  /** unshare(2), for CLONE_NEWIPC, CLONE_NEWUSER and CLONE_SYSVSEM. */
   unshare(flags: number): number {
     return this.#result(unshare(this.#handle, flags));
   }
@@ -219,8 +302,15 @@ export class Process {
     c: SyscallArgument = 0,
     d: SyscallArgument = 0,
     e: SyscallArgument = 0,
+    f: SyscallArgument = 0,
   ): number {
-    return dispatch(this.#guest, nr, a, b, c, d, e);
+    return dispatch(this.#guest, Patience.Blocking, nr, a, b, c, d, e, f) as number;
+  }
+
+  /** `syscall` that leaves the thread free. Its output is in the guest's memory when it resolves. */
+  async syscallAsync(nr: SyscallArgument, ...args: SyscallArgument[]): Promise<number> {
+    const [a = 0, b = 0, c = 0, d = 0, e = 0, f = 0] = args;
+    return await dispatch(this.#guest, Patience.Asynchronous, nr, a, b, c, d, e, f);
   }
 }
 

@@ -3,7 +3,7 @@
 import { IPC_INFO, IPC_SET, IPC_STAT, SHM_INFO, SHM_STAT, SHM_STAT_ANY } from '../../assembly/shared/constants.js';
 import { EINVAL } from '../../assembly/shared/errno.js';
 import type { StatBy } from '../../assembly/shared/protocol.js';
-import { highHalf, isInt, isSize, isWord } from '../common/arguments.js';
+import { highWord, isInt, isSize, isWord } from '../common/arguments.js';
 import { statBy } from '../module/commands.js';
 import { type Handle, refuse, refuseBuffer } from '../module/handle.js';
 import { attach, detach } from '../module/hooks.js';
@@ -12,16 +12,16 @@ import { readShmLimits, readShmStat, readShmUsage, ShmidDs, ShmLimits, ShmUsage 
 
 export function shmget(handle: Handle, key: number, size: number, flags: number): number {
   if (!isWord(key) || !isSize(size) || !isWord(flags)) return refuse(handle, EINVAL);
-  return handle.link.exports.shmget(handle.task, handle.serial, key | 0, size | 0, highHalf(size), flags | 0);
+  return handle.link.exports.shmget(handle.task, handle.serial, key | 0, size | 0, highWord(size), flags | 0);
 }
 
 export function shmat(handle: Handle, id: number, addr: number, flags: number): number {
   if (!isInt(id) || !isSize(addr) || !isWord(flags)) return refuse(handle, EINVAL);
-  return attach(handle, id, addr | 0, highHalf(addr), flags | 0);
+  return attach(handle, id, addr | 0, highWord(addr), flags | 0);
 }
 
 export function shmdt(handle: Handle, addr: number): number {
-  return isSize(addr) ? detach(handle, addr | 0, highHalf(addr)) : refuse(handle, EINVAL);
+  return isSize(addr) ? detach(handle, addr | 0, highWord(addr)) : refuse(handle, EINVAL);
 }
 
 function stat(handle: Handle, id: number, by: StatBy, buf: unknown): number {

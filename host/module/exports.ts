@@ -39,12 +39,51 @@ export interface KernelExports {
   munmap(task: number, serial: number, address: number, length: number): number;
   mprotect(task: number, serial: number, address: number, length: number, prot: number): number;
   watchMappings(task: number, serial: number): void;
-  segments(task: number, serial: number): void;
+  msgget(task: number, serial: number, key: number, flags: number): number;
+  longestMessage(task: number, serial: number): number;
+  msgsnd(
+    task: number,
+    serial: number,
+    id: number,
+    typeLow: number,
+    typeHigh: number,
+    length: number,
+    flags: number,
+    problem: number,
+    patience: number,
+  ): number;
+  msgrcv(
+    task: number,
+    serial: number,
+    id: number,
+    typeLow: number,
+    typeHigh: number,
+    size: number,
+    flags: number,
+    problem: number,
+    patience: number,
+  ): number;
+  objectStat(task: number, serial: number, kind: number, id: number, by: number): number;
+  objectInfo(task: number, serial: number, kind: number, usage: boolean | number): number;
+  objectSet(
+    task: number,
+    serial: number,
+    kind: number,
+    id: number,
+    uid: number,
+    gid: number,
+    mode: number,
+    capacity: number,
+  ): number;
+  objectRemove(task: number, serial: number, kind: number, id: number): number;
+  objects(task: number, serial: number, kind: number): void;
   mappings(task: number, serial: number): void;
   pageStates(task: number, serial: number, id: number): number;
   getSysctl(task: number, serial: number, name: number): bigint;
   openSysctl(task: number, serial: number, name: number): number;
   setSysctl(task: number, serial: number, name: number, magnitude: bigint, negative: boolean | number): number;
+  getSemLimits(task: number, serial: number): void;
+  setSemLimits(task: number, serial: number): number;
   getIdFile(task: number, serial: number, pid: number, file: number): number;
   setIdFile(task: number, serial: number, pid: number, file: number, value: number): number;
   spawn(pid: number, abi: number): void;
@@ -57,6 +96,18 @@ export interface KernelExports {
   identity(task: number, serial: number, which: number): number;
   unshare(task: number, serial: number, flags: number): number;
   setns(task: number, serial: number, other: number, otherSerial: number, flags: number): number;
+  semget(task: number, serial: number, key: number, count: number, flags: number): number;
+  semop(task: number, serial: number, id: number, count: number, problem: number, patience: number): number;
+  semopOne(
+    task: number,
+    serial: number,
+    id: number,
+    number: number,
+    amount: number,
+    flags: number,
+    patience: number,
+  ): number;
+  semValues(task: number, serial: number, id: number, number: number, command: number, argument: number): number;
   shmget(task: number, serial: number, key: number, sizeLow: number, sizeHigh: number, flags: number): number;
   shmat(
     task: number,
@@ -75,6 +126,11 @@ export interface KernelExports {
   shmUsage(task: number, serial: number): number;
   shmSet(task: number, serial: number, id: number, uid: number, gid: number, mode: number): number;
   shmControl(task: number, serial: number, id: number, command: number): number;
+  bellAddress(): number;
+  nextWoken(): number;
+  collect(sleeper: number, errno: number, patience: number): number;
+  interrupt(task: number, serial: number): void;
+  sleepingCalls(task: number, serial: number): void;
   beginSnapshot(): void;
   continueSnapshot(): void;
   endSnapshot(): void;

@@ -19,6 +19,11 @@ const SUBJECTS: Record<Finding, string> = {
   [Finding.Extents]: 'the extent boundary',
   [Finding.AddressSpace]: 'the address tree',
   [Finding.Owner]: 'the owner',
+  [Finding.Blocks]: 'the count of used blocks',
+  [Finding.List]: 'the list',
+  [Finding.Sleeper]: 'the sleep',
+  [Finding.Semaphores]: 'the count of semaphores',
+  [Finding.Messages]: 'the count of messages',
 };
 
 function nameOf(finding: Finding, subject: number): string {

@@ -20,5 +20,5 @@ export function refuse({ link, task, serial }: Handle, errno: number): number {
 /** A missing buffer is C's null pointer; any other kind is the caller's mistake. */
 export function refuseBuffer(handle: Handle, name: string, buffer: unknown, expected: string): number {
   if (buffer === null || buffer === undefined) return refuse(handle, EFAULT);
-  throw wrongType(name, `a ${expected} for this command`, buffer);
+  throw wrongType(name, `a ${expected} for this call`, buffer);
 }

@@ -3,7 +3,7 @@
 import { SHM_REMAP } from '../../assembly/shared/constants.js';
 import { ENOMEM } from '../../assembly/shared/errno.js';
 import { MappingChange } from '../../assembly/shared/protocol.js';
-import { highHalf, integer } from '../common/arguments.js';
+import { highWord, integer } from '../common/arguments.js';
 import type { AddressSpace } from './address-space.js';
 import type { Handle } from './handle.js';
 import type { Link } from './link.js';
@@ -57,7 +57,7 @@ function attachPlaced(handle: Handle, shmid: number, low: number, high: number, 
   if (answer === null) return -ENOMEM;
   if (integer('the result of place', answer, -4095) < 0) return answer;
   integer('the result of place', answer, fixed ? addr : 1, fixed ? addr : undefined);
-  return link.exports.shmat(task, serial, shmid, answer | 0, highHalf(answer), flags, 0);
+  return link.exports.shmat(task, serial, shmid, answer | 0, highWord(answer), flags, 0);
 }
 
 /** shmat(2). Returns the address or -errno. */

@@ -1,36 +1,16 @@
-// One thread's instance of the kernel module, and the channels by which values cross into it and back.
+// One thread's instance of the kernel module.
 
-import { instantiate } from '@assemblyscript/loader';
 import { Failure, REPLY_SIZE } from '../../assembly/shared/protocol.js';
-import { integer, wrongType } from '../common/arguments.js';
 import { errorFor } from '../common/errors.js';
 import { bytesOfLatin1 } from '../common/text.js';
 import type { AddressSpace } from './address-space.js';
 import type { KernelExports } from './exports.js';
-import { rethrowRefusal, urgeCollection } from './memory.js';
+import { Channels, type Raise, type RawChange, type ThreadOptions } from './imports.js';
+import { staging } from './parcel.js';
+import { Sleepers } from './sleepers.js';
 
 /** Embedded by the build, so that there is no file to serve. */
 declare const KERNEL_BASE64: string;
-
-/** What each thread chooses for itself. */
-export interface ThreadOptions {
-  /** Milliseconds since 1970. Default: `Date.now`. */
-  clock?: () => number;
-  /** Milliseconds that a call waits on a lock holder that shows no sign of life, before it throws. Default: 2000. */
-  lockTimeout?: number;
-}
-
-/** The arguments of the `mappingChanged` import. */
-export type RawChange = [
-  task: number,
-  change: number,
-  address: number,
-  length: number,
-  prot: number,
-  shmid: number,
-  offset: number,
-  memoryOffset: number,
-];
 
 /** A process whose hooks this thread calls. */
 export interface Listener {
@@ -39,34 +19,10 @@ export interface Listener {
   hooks: AddressSpace;
 }
 
-type Raise = (failure: Failure, detail: number) => never;
-
-const LATEST_DATE = 8.64e15;
-
 let compiled: Promise<WebAssembly.Module> | undefined;
 
 export function kernelModule(): Promise<WebAssembly.Module> {
   return (compiled ??= WebAssembly.compile(bytesOfLatin1(atob(KERNEL_BASE64))));
-}
-
-function checkedClock(clock: (() => number) | undefined): () => number {
-  if (clock === undefined) return () => Date.now();
-  if (typeof clock !== 'function') throw wrongType('clock', 'a function', clock);
-  return () => {
-    const now = clock();
-    if (typeof now === 'number' && Math.abs(now) <= LATEST_DATE) return now;
-    throw wrongType('the result of clock', 'a time in milliseconds', now);
-  };
-}
-
-/** A browser's main thread may not block. */
-function mayBlock(memory: WebAssembly.Memory): boolean {
-  try {
-    Atomics.wait(new Int32Array(memory.buffer), 0, 1, 0);
-    return true;
-  } catch {
-    return false;
-  }
 }
 
 function throwFailure(failure: Failure, detail: number): never {
@@ -75,69 +31,30 @@ function throwFailure(failure: Failure, detail: number): never {
 
 const CLOSED_EXPORTS = new Proxy({} as KernelExports, { get: () => throwFailure(Failure.KernelClosed, 0) });
 
-/** What the module's imports read and write. */
-class Channels {
-  input: readonly number[] = [];
-  taken = 0;
-  output: number[] = [];
-  readonly changes: RawChange[] = [];
-  readonly lockTimeout: number;
-  readonly #clock: () => number;
-
-  constructor({ clock, lockTimeout = 2000 }: ThreadOptions) {
-    this.lockTimeout = lockTimeout === Infinity ? lockTimeout : integer('lockTimeout', lockTimeout, 0);
-    this.#clock = checkedClock(clock);
-  }
-
-  /** `enter` makes the new instance act for a thread. */
-  async instantiate(
-    module: WebAssembly.Module,
-    memory: WebAssembly.Memory,
-    raise: Raise,
-    enter: (exports: KernelExports) => void,
-  ): Promise<KernelExports> {
-    const host = {
-      clock: this.#clock,
-      monotonic: () => performance.now(),
-      raise,
-      emit: (value: number) => this.output.push(value),
-      take: () => this.input[this.taken++],
-      mappingChanged: (...change: RawChange) => this.changes.push(change),
-    };
-    const { instance } = await instantiate(module, { env: { memory }, host }).catch(rethrowRefusal);
-    // The loader's own wrappers collect their arguments in an array, which the hot paths cannot afford.
-    const exports = instance.exports as unknown as KernelExports;
-    enter(exports);
-    exports.configure(mayBlock(memory), this.lockTimeout, 0);
-    return exports;
-  }
-}
-
 /** Nothing else keeps the memory or a view of it, so that `close` lets go of it whatever objects the user still has. */
 export class Link {
   /** The thread's reply area, in two widths. */
   reply: Int32Array;
   replyQuads: BigInt64Array;
-  /** The changes to watched mappings that the embedder has not yet heard of, oldest first. */
+  /** One word, which moves whenever a sleeping call of this thread is woken. */
+  bell: Int32Array;
   readonly changes: RawChange[];
   /** By the address of the process's record. */
   readonly listeners = new Map<number, Listener>();
-  #memory: WebAssembly.Memory | undefined;
-  #bytes: Uint8Array;
+  readonly sleepers: Sleepers;
 
   private constructor(
     readonly module: WebAssembly.Module,
-    memory: WebAssembly.Memory,
     public exports: KernelExports,
-    private readonly channels: Channels,
+    readonly channels: Channels,
   ) {
     this.changes = channels.changes;
-    this.#memory = memory;
-    this.#bytes = new Uint8Array(memory.buffer);
     const at = exports.replyAddress();
     const { buffer } = this.bytes(at + REPLY_SIZE);
     this.reply = new Int32Array(buffer, at, REPLY_SIZE / 4);
     this.replyQuads = new BigInt64Array(buffer, at, REPLY_SIZE / 8);
+    this.bell = new Int32Array(buffer, exports.bellAddress(), 1);
+    this.sleepers = new Sleepers(this);
   }
 
   /** `enter` boots the kernel or joins it. */
@@ -147,24 +64,24 @@ export class Link {
     options: ThreadOptions,
     enter: (exports: KernelExports) => void,
   ): Promise<Link> {
-    const channels = new Channels(options);
-    return new Link(module, memory, await channels.instantiate(module, memory, throwFailure, enter), channels);
+    const channels = new Channels(memory, options);
+    return new Link(module, await channels.instantiate(module, throwFailure, enter), channels);
   }
 
   get memory(): WebAssembly.Memory {
-    return this.#memory ?? throwFailure(Failure.KernelClosed, 0);
+    return this.channels.held.memory;
   }
 
   get closed(): boolean {
-    return this.#memory === undefined;
+    return this.channels.held.released;
   }
 
   close(): void {
-    urgeCollection(this.memory.buffer.byteLength);
+    // Ends any `waitAsync`, which holds the memory.
+    Atomics.notify(this.bell, 0);
+    Object.assign(this.channels, { source: staging.bytes, target: staging }).held.release();
     this.exports = CLOSED_EXPORTS;
-    this.#memory = undefined;
-    this.#bytes = new Uint8Array(0);
-    this.reply = new Int32Array(0);
+    this.reply = this.bell = new Int32Array(1);
     this.replyQuads = new BigInt64Array(0);
   }
 
@@ -173,7 +90,6 @@ export class Link {
     const [slot, generation] = this.exchange(() => this.exports.describeThread());
     return this.channels.instantiate(
       this.module,
-      this.memory,
       (failure, detail) => raise(this.closed ? Failure.KernelClosed : failure, detail),
       (exports) => exports.becomeThread(slot, generation),
     );
@@ -193,12 +109,7 @@ export class Link {
 
   /** The whole memory, at least `end` bytes of it. */
   bytes(end: number): Uint8Array {
-    if (end > this.#bytes.length) {
-      // Another thread may have grown the memory, and only growing makes every engine notice.
-      if (end > this.memory.buffer.byteLength) this.memory.grow(0);
-      this.#bytes = new Uint8Array(this.memory.buffer);
-    }
-    return this.#bytes;
+    return this.channels.held.upTo(end).bytes;
   }
 }
 

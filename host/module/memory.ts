@@ -2,6 +2,7 @@
 
 import { Failure, WASM_PAGE_SIZE } from '../../assembly/shared/protocol.js';
 import { errorFor } from '../common/errors.js';
+import { Parcel } from './parcel.js';
 
 /** Turns the engine's refusal of memory or address space into an error that says what to do. */
 export function rethrowRefusal(error: unknown): never {
@@ -21,8 +22,44 @@ export function createMemory(maximum: number): WebAssembly.Memory {
  * V8 does not count a shared memory as a reason to collect garbage. It does count an unshared one, which costs nothing
  * while it is untouched. This waits for the caller's stack to unwind, where the shared one may still be.
  */
-export function urgeCollection(bytes: number): void {
+function urgeCollection(bytes: number): void {
   void Promise.resolve()
     .then(() => new WebAssembly.Memory({ initial: bytes / WASM_PAGE_SIZE }))
     .catch(() => undefined);
+}
+
+/** This thread's hold on a kernel's memory. */
+export class HeldMemory {
+  #memory: WebAssembly.Memory | undefined;
+  #whole: Parcel;
+
+  constructor(memory: WebAssembly.Memory) {
+    this.#memory = memory;
+    this.#whole = new Parcel(new Uint8Array(memory.buffer));
+  }
+
+  get released(): boolean {
+    return this.#memory === undefined;
+  }
+
+  get memory(): WebAssembly.Memory {
+    if (this.#memory) return this.#memory;
+    throw errorFor(Failure.KernelClosed, 0);
+  }
+
+  /** The whole memory, at least `end` bytes of it. */
+  upTo(end: number): Parcel {
+    if (end > this.#whole.bytes.length) {
+      // Another thread may have grown the memory, and only growing makes every engine notice.
+      if (end > this.memory.buffer.byteLength) this.memory.grow(0);
+      this.#whole = new Parcel(new Uint8Array(this.memory.buffer));
+    }
+    return this.#whole;
+  }
+
+  release(): void {
+    urgeCollection(this.memory.buffer.byteLength);
+    this.#memory = undefined;
+    this.#whole = new Parcel(new Uint8Array(0));
+  }
 }

@@ -1,7 +1,9 @@
+import { EINTR } from '../../assembly/shared/errno.js';
 import { type ErrnoName, errnoName, KernelError, strerror } from '../common/errors.js';
 import type { Process } from '../kernel/process.js';
 
-export type Syscall = 'shmget' | 'shmat' | 'shmdt' | 'shmctl';
+export type Syscall =
+  `shm${'get' | 'at' | 'dt' | 'ctl'}` | `sem${'get' | 'op' | 'ctl'}` | `msg${'get' | 'snd' | 'rcv' | 'ctl'}`;
 
 /** A failed call, in the shape of Node's system errors. */
 export class SystemError extends Error {
@@ -25,6 +27,23 @@ export class SystemError extends Error {
 export function checked(process: Process, syscall: Syscall, subject: string, result: number): number {
   if (result === -1) throw new SystemError(process.errno, syscall, subject);
   return result;
+}
+
+/** @internal The same for a result that is `-errno` on failure. An abort throws its own reason. */
+export function settled(syscall: Syscall, id: number, result: number, signal?: AbortSignal): number {
+  if (result >= 0) return result;
+  if (result === -EINTR && signal?.aborted) throw signal.reason;
+  throw new SystemError(-result, syscall, `id ${id}`);
+}
+
+/** @internal `undefined` if `action` fails with `code`. */
+export function unless<T>(code: ErrnoName, action: () => T): T | undefined {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof SystemError && error.code === code) return undefined;
+    throw error;
+  }
 }
 
 /** @internal The end of a process gives up all that it held. */

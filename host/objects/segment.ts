@@ -6,17 +6,63 @@ import {
   IPC_RMID,
   IPC_SET,
   IPC_STAT,
+  SHM_DEST,
+  SHM_INFO,
   SHM_LOCK,
+  SHM_LOCKED,
   SHM_RDONLY,
   SHM_STAT_ANY,
   SHM_UNLOCK,
 } from '../../assembly/shared/constants.js';
-import { integer, PERMISSIONS } from '../common/arguments.js';
+import { boolean, integer, PERMISSIONS } from '../common/arguments.js';
 import { KernelError } from '../common/errors.js';
-import type { Process } from '../kernel/process.js';
-import { ShmidDs } from '../kernel/shm-buffers.js';
+import { checkProcess, type Process } from '../kernel/process.js';
+import { ShmidDs, ShmUsage } from '../kernel/shm-buffers.js';
 import { checked, meansProcessEnded } from './errors.js';
-import { type SegmentStat, statFrom } from './segment-stat.js';
+import {
+  type Address,
+  createObject,
+  dateOf,
+  type KeyAndMode,
+  type Kind,
+  listAll,
+  type ObjectStat,
+  objectStat,
+  openObject,
+} from './open.js';
+
+export interface CreateOptions extends KeyAndMode {
+  size: number;
+}
+
+export type OpenOptions = Address<CreateOptions> & { readOnly?: boolean };
+
+export interface SegmentStat extends ObjectStat {
+  size: number;
+  creatorPid: number;
+  /** The last to attach or detach it; 0 if none has. */
+  lastPid: number;
+  attachments: number;
+  attachedAt: Date | null;
+  detachedAt: Date | null;
+  locked: boolean;
+  /** It will be destroyed at its last detach. */
+  removed: boolean;
+}
+
+function statFrom(id: number, ds: ShmidDs): SegmentStat {
+  return {
+    ...objectStat(id, ds.shm_perm, ds.shm_ctime),
+    size: ds.shm_segsz,
+    creatorPid: ds.shm_cpid,
+    lastPid: ds.shm_lpid,
+    attachments: ds.shm_nattch,
+    attachedAt: dateOf(ds.shm_atime),
+    detachedAt: dateOf(ds.shm_dtime),
+    locked: (ds.shm_perm.mode & SHM_LOCKED) !== 0,
+    removed: (ds.shm_perm.mode & SHM_DEST) !== 0,
+  };
+}
 
 export class Segment {
   readonly id: number;
@@ -91,4 +137,37 @@ export class Segment {
   [Symbol.dispose](): void {
     this.close();
   }
+}
+
+function segmentsOf(process: Process, readOnly: boolean): Kind<CreateOptions, Segment> {
+  return {
+    get: 'shmget',
+    options: ['size'],
+    find: (key, flags, creation) => process.shmget(key, creation ? integer('size', creation.size, 1) : 0, flags),
+    wrap: (id) => new Segment(process, id, readOnly),
+    remove: (id) => process.shmctl(id, IPC_RMID),
+  };
+}
+
+/** Creates a segment of zeros and attaches it. Throws EEXIST if the key is taken. */
+export function createSegment(process: Process, options: CreateOptions): Segment {
+  return createObject('createSegment', process, segmentsOf(process, false), options);
+}
+
+/** Attaches a segment. Throws ENOENT for an unknown key and EINVAL for an unknown id. */
+export function openSegment(process: Process, options: OpenOptions): Segment {
+  const readOnly = options?.readOnly !== undefined && boolean('readOnly', options.readOnly);
+  return openObject('openSegment', process, segmentsOf(process, readOnly), options, 'readOnly');
+}
+
+/** Every segment in the process's namespace, readable or not, in the order of `ipcs`. */
+export function listSegments(process: Process): SegmentStat[] {
+  checkProcess(process);
+  const ds = new ShmidDs();
+  const highest = process.shmctl(0, SHM_INFO, new ShmUsage());
+  return listAll(
+    highest,
+    (index) => process.shmctl(index, SHM_STAT_ANY, ds),
+    (id) => statFrom(id, ds),
+  );
 }

@@ -4,9 +4,11 @@ import {
   IPC_CREAT,
   IPC_EXCL,
   IPC_INFO,
+  IPC_NOWAIT,
   IPC_RMID,
   IPC_SET,
   IPC_STAT,
+  SEM_UNDO,
   SHM_INFO,
   SHM_LOCK,
   SHM_RDONLY,
@@ -14,7 +16,9 @@ import {
   SHM_UNLOCK,
 } from '../../assembly/shared/constants.js';
 import { type ErrnoName, errnoName, KernelError } from '../common/errors.js';
-import { type CallName, describeCall, hex } from '../common/trace.js';
+import { decodeText, encodeText } from '../common/text.js';
+import { type CallName, describeCall, describeOperations, hex } from '../common/trace.js';
+import { MsgBuf } from '../kernel/msg-buffers.js';
 import type { Process } from '../kernel/process.js';
 import { ShmidDs, ShmLimits, ShmUsage } from '../kernel/shm-buffers.js';
 
@@ -28,6 +32,12 @@ export interface Values {
   address: number;
   length: number;
   text: string;
+  count: number;
+  semaphore: number;
+  amount: number;
+  type: number;
+  undo: boolean;
+  noWait: boolean;
   create: boolean;
   exclusive: boolean;
   readOnly: boolean;
@@ -48,16 +58,30 @@ export interface Outcome {
 interface Call {
   help: string;
   fields: Field[];
-  perform(p: Process, values: Values): Outcome;
+  perform(p: Process, values: Values): Outcome | Promise<Outcome>;
 }
 
 const LONGEST_READ = 200;
-/** Stands for a pointer to a struct. */
-const BUFFER = 1;
+const BUFFER = '&buf';
 
-function outcome(p: Process, name: CallName, args: number[], result: number, more: Partial<Outcome> = {}): Outcome {
-  const line = describeCall(name, args, result < 0 ? -p.errno : result, args[2] === BUFFER ? '&buf' : undefined);
-  return result < 0 ? { line, error: errnoName(p.errno) } : { line, ...more };
+/** `result` is `-errno` on failure. */
+function ended(name: CallName, args: (number | string)[], result: number, more: Partial<Outcome> = {}): Outcome {
+  const line = describeCall(name, args, result);
+  return result < 0 ? { line, error: errnoName(-result) } : { line, ...more };
+}
+
+function outcome(
+  p: Process,
+  name: CallName,
+  args: (number | string)[],
+  result: number,
+  more?: Partial<Outcome>,
+): Outcome {
+  return ended(name, args, result < 0 ? -p.errno : result, more);
+}
+
+function getFlags({ mode, create, exclusive }: Values): number {
+  return mode | (create ? IPC_CREAT : 0) | (exclusive ? IPC_EXCL : 0);
 }
 
 function access(line: string, action: () => string | void): Outcome {
@@ -101,8 +125,8 @@ export const CALLS = {
   shmget: {
     help: 'Finds the segment that has a key, or creates it, and returns its id. Key 0 always makes a new one.',
     fields: ['key', 'size', 'mode', 'create', 'exclusive'],
-    perform(p, { key, size, mode, create, exclusive }) {
-      const flags = mode | (create ? IPC_CREAT : 0) | (exclusive ? IPC_EXCL : 0);
+    perform(p, values) {
+      const [{ key, size }, flags] = [values, getFlags(values)];
       const id = p.shmget(key, size, flags);
       return outcome(p, 'shmget', [key, size, flags], id, { suggest: { id } });
     },
@@ -167,6 +191,61 @@ export const CALLS = {
   SHM_UNLOCK: control("Lets a segment's pages be swapped out again.", SHM_UNLOCK),
   SHM_INFO: report('Counts all segments and their pages.', [], SHM_INFO, ShmUsage),
   IPC_INFO: report('Gives the limits.', [], IPC_INFO, ShmLimits),
+  semget: {
+    help: 'Finds the semaphore set that has a key, or creates one of zeros, and returns its id.',
+    fields: ['key', 'count', 'mode', 'create', 'exclusive'],
+    perform(p, values) {
+      const args = [values.key, values.count, getFlags(values)] as const;
+      const id = p.semget(...args);
+      return outcome(p, 'semget', [...args], id, { suggest: { id } });
+    },
+  },
+  semop: {
+    help: 'Adds to a semaphore, and sleeps while that would take it below 0. An amount of 0 waits for it to be 0.',
+    fields: ['id', 'semaphore', 'amount', 'undo', 'noWait'],
+    async perform(p, { id, semaphore, amount, undo, noWait }) {
+      const flags = (undo ? SEM_UNDO : 0) | (noWait ? IPC_NOWAIT : 0);
+      const result = await p.semopAsync(id, [{ sem_num: semaphore, sem_op: amount, sem_flg: flags }]);
+      return ended('semop', [id, describeOperations([[semaphore, amount, flags]]), 1], result);
+    },
+  },
+  'semctl IPC_RMID': {
+    help: 'Removes a set at once, and wakes whoever sleeps on it.',
+    fields: ['id'],
+    perform: (p, { id }) => outcome(p, 'semctl', [id, 0, IPC_RMID, 0], p.semctl(id, 0, IPC_RMID)),
+  },
+  msgget: {
+    help: 'Finds the message queue that has a key, or creates it, and returns its id.',
+    fields: ['key', 'mode', 'create', 'exclusive'],
+    perform(p, values) {
+      const id = p.msgget(values.key, getFlags(values));
+      return outcome(p, 'msgget', [values.key, getFlags(values)], id, { suggest: { id } });
+    },
+  },
+  msgsnd: {
+    help: 'Sends text with a type of 1 or more, and sleeps while the queue is full.',
+    fields: ['id', 'type', 'text', 'noWait'],
+    async perform(p, { id, type, text, noWait }) {
+      const [bytes, flags] = [encodeText(text), noWait ? IPC_NOWAIT : 0];
+      const result = await p.msgsndAsync(id, type, bytes, flags);
+      return ended('msgsnd', [id, `{${type}, ${JSON.stringify(text)}}`, bytes.length, flags], result);
+    },
+  },
+  msgrcv: {
+    help: 'Takes the first message of a type, or of any if that is 0, and sleeps until there is one.',
+    fields: ['id', 'type', 'noWait'],
+    async perform(p, { id, type, noWait }) {
+      const [buffer, flags] = [new MsgBuf(LONGEST_READ), noWait ? IPC_NOWAIT : 0];
+      const result = await p.msgrcvAsync(id, buffer, type, flags);
+      const detail = `type ${buffer.mtype}: ${JSON.stringify(decodeText(buffer.mtext.subarray(0, result)))}`;
+      return ended('msgrcv', [id, BUFFER, LONGEST_READ, type, flags], result, { detail });
+    },
+  },
+  'msgctl IPC_RMID': {
+    help: 'Removes a queue and its messages at once, and wakes whoever sleeps on it.',
+    fields: ['id'],
+    perform: (p, { id }) => outcome(p, 'msgctl', [id, IPC_RMID, 0], p.msgctl(id, IPC_RMID)),
+  },
 } satisfies Record<string, Call>;
 
 export type CallId = keyof typeof CALLS;

@@ -3,7 +3,7 @@
 import type { Ticket } from '../kernel/ticket.js';
 import type { CallId, Values } from './calls.js';
 
-/** A process worker's first message. It answers with its pid, and each later `Request` with an `Outcome`. */
+/** A process worker's first message. It answers with its pid, and each later `Request` with an `Outcome`, on the port that came with each. */
 export interface Birth {
   ticket: Ticket;
   uid: number;

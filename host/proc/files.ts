@@ -2,11 +2,12 @@
 
 import { PAGE_SIZE } from '../../assembly/shared/constants.js';
 import { EACCES, EINVAL, ENOENT } from '../../assembly/shared/errno.js';
-import { IdFile, Sysctl } from '../../assembly/shared/protocol.js';
+import { IdFile, ObjectKind, Sysctl } from '../../assembly/shared/protocol.js';
 import { wrongType } from '../common/arguments.js';
+import { namesOf } from '../common/enums.js';
 import { type Handle, refuse } from '../module/handle.js';
-import { formatIdMap, formatMappings, formatSegments } from './format.js';
-import { parseIdMap, parseSetgroups, parseSysctl } from './parse.js';
+import { formatIdMap, formatMappings, formatObjects } from './format.js';
+import { parseIdMap, parseSetgroups, parseSysctl, parseSysctlList } from './parse.js';
 
 interface ProcFile {
   read(): string | number;
@@ -17,13 +18,20 @@ function sysctlFile({ link: { exports }, task, serial }: Handle, name: Sysctl): 
   return {
     read() {
       const value = exports.getSysctl(task, serial, name);
-      return `${name === Sysctl.shm_next_id ? value : BigInt.asUintN(64, value)}\n`;
+      return `${Sysctl[name].endsWith('_next_id') ? value : BigInt.asUintN(64, value)}\n`;
     },
     write(text) {
       const parsed = parseSysctl(text);
       if (parsed) return exports.setSysctl(task, serial, name, parsed.value, parsed.negative);
       return exports.openSysctl(task, serial, name) || (text === '' ? 0 : -EINVAL);
     },
+  };
+}
+
+function semLimitsFile({ link, task, serial }: Handle): ProcFile {
+  return {
+    read: () => `${link.exchange(() => link.exports.getSemLimits(task, serial)).join('\t')}\n`,
+    write: (text) => link.request(() => link.exports.setSemLimits(task, serial), text ? parseSysctlList(text) : [])[0],
   };
 }
 
@@ -48,10 +56,18 @@ function idFile({ link, task, serial }: Handle, pid: number, file: IdFile): Proc
 function open(handle: Handle, path: string): ProcFile | undefined {
   if (typeof path !== 'string') throw wrongType('path', 'a string', path);
   const { link, task, serial, pid: ownPid } = handle;
-  if (path === '/proc/sysvipc/shm')
-    return { read: () => formatSegments(link.exchange(() => link.exports.segments(task, serial))) };
-  const [, sysctl] = /^\/proc\/sys\/kernel\/(shm\w+)$/.exec(path) ?? [];
-  if (sysctl in Sysctl) return sysctlFile(handle, Sysctl[sysctl as keyof typeof Sysctl]);
+  const kind = namesOf(ObjectKind).findIndex((name) => path === `/proc/sysvipc/${name}`);
+  if (kind >= 0)
+    return {
+      read: () =>
+        formatObjects(
+          kind,
+          link.exchange(() => link.exports.objects(task, serial, kind)),
+        ),
+    };
+  const sysctl = namesOf(Sysctl).findIndex((name) => path === `/proc/sys/kernel/${name}`);
+  if (sysctl === Sysctl.sem) return semLimitsFile(handle);
+  if (sysctl >= 0) return sysctlFile(handle, sysctl);
   const [, owner, name] = /^\/proc\/(self|[1-9]\d{0,6})\/(maps|uid_map|gid_map|setgroups)$/.exec(path) ?? [];
   const pid = owner === 'self' ? ownPid : Number(owner);
   if (name in IdFile) return idFile(handle, pid, IdFile[name as keyof typeof IdFile]);

@@ -1,11 +1,23 @@
 // The text of the /proc files, as a 64-bit Linux prints it.
 
 import { PROT_EXEC, PROT_READ, PROT_WRITE } from '../../assembly/shared/constants.js';
+import { ObjectKind } from '../../assembly/shared/protocol.js';
 import { rowsOf } from '../module/link.js';
 
-const SEGMENTS_HEADER =
-  '       key      shmid perms                  size  cpid  lpid nattch   uid   gid  cuid  cgid      atime      dtime      ctime                   rss                  swap\n';
-const SEGMENT_WIDTHS = [10, 10, 5, 21, 5, 5, 6, 5, 5, 5, 5, 10, 10, 10, 21, 21];
+const LISTINGS: Record<ObjectKind, [header: string, widths: number[]]> = {
+  [ObjectKind.shm]: [
+    '       key      shmid perms                  size  cpid  lpid nattch   uid   gid  cuid  cgid      atime      dtime      ctime                   rss                  swap\n',
+    [10, 10, 5, 21, 5, 5, 6, 5, 5, 5, 5, 10, 10, 10, 21, 21],
+  ],
+  [ObjectKind.sem]: [
+    '       key      semid perms      nsems   uid   gid  cuid  cgid      otime      ctime\n',
+    [10, 10, 5, 10, 5, 5, 5, 5, 10, 10],
+  ],
+  [ObjectKind.msg]: [
+    '       key      msqid perms      cbytes       qnum lspid lrpid   uid   gid  cuid  cgid      stime      rtime      ctime\n',
+    [10, 10, 5, 11, 10, 5, 5, 5, 5, 5, 5, 10, 10, 10],
+  ],
+};
 const MODE_COLUMN = 2;
 const NAME_COLUMN = 72;
 /** Linux keeps a short id map in the order written, and sorts a longer one. */
@@ -15,12 +27,13 @@ function hex(value: number): string {
   return value.toString(16).padStart(8, '0');
 }
 
-export function formatSegments(values: number[]): string {
+export function formatObjects(kind: ObjectKind, values: number[]): string {
+  const [header, widths] = LISTINGS[kind];
   const cell = (value: number, column: number): string =>
-    value.toString(column === MODE_COLUMN ? 8 : 10).padStart(SEGMENT_WIDTHS[column]);
+    value.toString(column === MODE_COLUMN ? 8 : 10).padStart(widths[column]);
   return (
-    SEGMENTS_HEADER +
-    rowsOf(values, SEGMENT_WIDTHS.length)
+    header +
+    rowsOf(values, widths.length)
       .map((row) => `${row.map(cell).join(' ')}\n`)
       .join('')
   );

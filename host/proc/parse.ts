@@ -17,6 +17,14 @@ export function parseSysctl(text: string): { value: bigint; negative: boolean } 
   return value < 2n ** 64n ? { value, negative: sign === '-' } : undefined;
 }
 
+/** The words of a list. One that is not a number becomes Infinity, which no field takes; so does a list of none. */
+export function parseSysctlList(text: string): number[] {
+  const words = text.match(new RegExp(`${SPACE}*[^ \\t\\n\\v\\f\\r][^ \\t\\n]*`, 'g')) ?? [''];
+  return words
+    .map(parseSysctl)
+    .map((parsed) => (parsed ? Number(parsed.negative ? -parsed.value : parsed.value) : Infinity));
+}
+
 /** Three numbers for each line; none at all if any line is malformed. Linux keeps the low 32 bits of each. */
 export function parseIdMap(text: string): number[] {
   const lines = text

@@ -17,11 +17,18 @@ const REFERENCE_COLUMNS: Record<Section, number> = {
   [Section.segments]: 2,
   [Section.attachments]: 1,
   [Section.pages]: 1,
+  [Section.setTables]: 1,
+  [Section.sets]: 1,
+  [Section.undos]: 0,
+  [Section.queueTables]: 1,
+  [Section.queues]: 1,
+  [Section.messages]: 1,
 };
 
 /** For the sections whose rows stand for data: the number of bytes. */
 const DATA_LENGTHS: Partial<Record<Section, (row: number[]) => number>> = {
   [Section.pages]: ([, , count]) => count * PAGE_SIZE,
+  [Section.messages]: ([, , , , length]) => length,
 };
 
 /** The data of a row, if it has any and that lies at `at`. */
@@ -38,7 +45,8 @@ function tabulate(link: Link, stream: number[]): { tables: Tables; data: Uint8Ar
     if (!Number.isNaN(stream[end])) continue;
     const [section, record] = [stream[start], stream[start + 1]];
     const row = stream.slice(start + 2, end);
-    rowOf.set(record, tables[section].push(row) - 1);
+    const number = tables[section].push(row) - 1;
+    if (!DATA_LENGTHS[section as Section]) rowOf.set(record, number);
     data[section].push(...dataOf(link, section, row, record));
     start = end + 1;
   }

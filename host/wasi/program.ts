@@ -15,7 +15,7 @@ import { Space } from './space.js';
 export type ModuleBytes = ArrayBuffer | ArrayBufferView;
 
 export interface InstantiateOptions {
-  /** Gets a line for each shared memory call, as strace would print it. */
+  /** Gets a line for each System V call, as strace would print it. */
   trace?: (line: string) => void;
 }
 
@@ -72,7 +72,7 @@ export async function instantiate(
   const instance = await WebAssembly.instantiate(module, {
     ...given,
     ...(given[WASI_MODULE] && { [WASI_MODULE]: withAttachedPointers(space, given[WASI_MODULE]) }),
-    [CALLS_MODULE]: callsFor(process, trace),
+    [CALLS_MODULE]: callsFor(process, space, trace),
     [ACCESSORS_MODULE]: await accessorsFor(space, module),
   });
   const { [MEMORY_EXPORT]: memory, [START_EXPORT]: start } = instance.exports;

@@ -12,8 +12,9 @@ import { find } from '../../bench/browser.ts';
 import { filesIn, missingChromium, openInChromium, reportFrom } from '../support/browser.js';
 import { describeUnless, root } from '../support/tools.js';
 
-const KILLED = { reuse: 'ERR_INVALID_TICKET', byte: 42, failures: 0, attached: true, nattch: 0 };
-const SHARED = { alone: 7, workers: [KILLED, KILLED], check: [] };
+const KILLED = { reuse: 'ERR_INVALID_TICKET', type: 5, byte: 42, failures: 0, attached: true, nattch: 0 };
+const alone = [7, 'ERR_CANNOT_BLOCK', 0];
+const SHARED = { alone, workers: [KILLED, KILLED], check: [] };
 
 const firefoxPath = process.env.FIREFOX ?? find('firefox-esr');
 let app;
@@ -71,7 +72,7 @@ describeUnless(missingChromium, 'Chromium', () => {
 
   it('works in one thread without isolation, and names the missing headers', async () => {
     const error = expect.stringMatching(/Cross-Origin-Opener-Policy.*Cross-Origin-Embedder-Policy/);
-    expect(await reportFrom(open, filesIn(`${app}/esbuild`), {})).toEqual({ alone: 7, error });
+    expect(await reportFrom(open, filesIn(`${app}/esbuild`), {})).toEqual({ alone, error });
   });
 });
 

@@ -67,7 +67,7 @@ describeUnless(missingChromium, 'the playground in Chromium', () => {
     await press('Run benchmark');
     await see('#chart').toMatch(/IPC_STAT\s+\d+\.\d ns/);
     const bars = await page.locator('#chart dd span').evaluateAll((all) => all.map((bar) => bar.offsetWidth));
-    expect([bars.length, Math.max(...bars) > 100]).toEqual([10, true]);
+    expect([bars.length, Math.max(...bars) > 100]).toEqual([13, true]);
 
     await call(ALICE, 'touch');
     await see('#pages').toContain('16 untouched, 8 resident');
@@ -131,6 +131,18 @@ describeUnless(missingChromium, 'the playground in Chromium', () => {
     await page.keyboard.press('Enter');
     await see('#log').toContain(`${markup} was killed`);
     for (const id of ['#pressure', '#reclaim', '#animate', '#measure']) await tabTo(id);
+  });
+
+  it("shows who sleeps on what, a message that wakes its reader, and a killed holder's lock passing on", async () => {
+    const { see, press, call } = await visit();
+    await press('Wait for a message');
+    await see('#waiting').toMatch(/queue\s+0\s+0x0\s+0 messages\s+reader in msgrcv/);
+    await see('#log').toMatch(/reader msgrcv\(0, &buf, 200, 0, 0\) = 7\s+type 1: "wake up"/);
+    await press("Kill a lock's holder");
+    await see('#waiting').toMatch(/set\s+0\s+0x0\s+0\s+heir in semop/);
+    await see('#log').toContain('heir semop(0, [{0, -1, SEM_UNDO}], 1) = 0');
+    await see('#waiting').not.toContain(' in ');
+    expect(await call(BOB, 'semop', { Semaphore: '1' })).toMatch(/EFBIG.*count from 0/s);
   });
 
   it('refuses a name with nothing to see, and spells out one that would turn the log around', async () => {

@@ -22,6 +22,15 @@ const SESSIONS = {
     ...each('ipcs', '-ml|-mlb|-ml --human|-m -t -p|-m --human -b|--shm --hu|-m operand|-m -i x|-m -i 99999999999'),
     ...each('ipcs', '-x|--frob|-mi|--id|--time=3'),
   ],
+  'ipcs, for sets and queues': [
+    ...each('ipcs', '|-a -t|-p|-c|-u|-l|-q --human|-ql --human|-qu --human|-qub|-sp|-sq -i 0'),
+    ...each('ipcs', '-q -i 0|-q -i 1 --human|-q -i 9|-s -i 0|-s -i 1|-s -i 9'),
+  ],
+  'ipcmk and ipcrm, for sets and queues': [
+    ...each('ipcmk', '-Q -S 2 -M 1 -p 600|-S 0|-S x|-S 99999999999|-Q -S 32001'),
+    ...each('ipcrm', '-v -Q 5 -s 1|-q 0 -s 1 -Q 7 -S 7 -S 0|-S 0x80001234|msg 1|sem 9|-v --all=sem|-va'),
+    'ipcs -a',
+  ],
   ipcmk: [
     ...each('ipcmk -M', '1|1.5K|1KB|1kib|2MiB|0x10|010|0.5M|1.05K|+3|1.K|1.25MB|" 5"|1 -p 600|1 -M 2|1 --mode=0'),
     ...each('ipcmk -M', '0|x|-1|1B|1.5|1,5K|.5K|1KiBx|"5 "|""|08|1Z|20E|15E|99999999999999999999'),
@@ -40,6 +49,8 @@ const steady = (output) =>
     .replace(/^0x[0-9a-f]{8}(?= ([4-9]|\d\d))/gm, 'KEY')
     .replace(/\w{3} [ \d]\d \d\d:\d\d:\d\d/g, 'TIME')
     .replace(/pid=[1-9]\d*/g, 'pid=PID')
+    .replace(/^(\d +root) +[1-9]\d* +[1-9]\d*$/gm, '$1 PIDS')
+    .replace(/^((?:\d+ +){4})[1-9][\d ]{9}$/gm, '$1PID')
     .replace(/^(\d+ +\S+ +)[1-9][\d ]{9} ([\d ]{10})$/gm, (_, head, last) => `${head}PID ${Number(last) > 0}`)
     .replaceAll("Try 'sysvipc ", "Try '");
 
@@ -86,6 +97,25 @@ it('prints JSON, and the marks of a segment that is removed but attached', async
   expect(JSON.parse(ipcs('-uJ')).summary).toMatchObject({ used_ids: 1, shm_tot: 2 });
   expect(ipcs()).toContain('\n0x00000000 0          4242       600        5000       1          dest   locked\n');
   expect(ipcs('-i', '0')).toMatch(/mode=03600\t.*att_time=Fri Jan {2}2 05:30:00 1970/s);
+});
+
+it('adds sets and queues to a bare ipcs only when there are some', () => {
+  const on = (...words) => sysvipc(['--state', state, ...words]).stdout;
+  const state = `${scratchFolder()}/state`;
+  const titles = (...words) =>
+    on('ipcs', ...words)
+      .match(/(?<=- )\w+/g)
+      .join();
+  expect([titles(), titles('-a'), titles('-l')]).toEqual(['Shared', 'Message,Shared,Semaphore', 'Shared']);
+  on('ipcmk', '-S2', '--s', '1');
+  expect([titles(), titles('-m')]).toEqual(['Shared,Semaphore', 'Shared']);
+  expect(JSON.parse(on('ipcs', '-J'))).toMatchObject({ segments: [{ size: 1 }], semaphores: [{ count: 2 }] });
+  expect(JSON.parse(on('ipcs', '-Jsi0')).semaphores[0].members[1]).toEqual({
+    value: 0,
+    lastPid: 0,
+    waiting: 0,
+    waitingForZero: 0,
+  });
 });
 
 it('refuses a mode that is not octal, and reads a fraction exactly', () => {

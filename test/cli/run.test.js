@@ -111,6 +111,19 @@ describeUnless(missingForWasi(), 'sysvipc run', () => {
     );
   });
 
+  it('traces semaphores and queues', () => {
+    const { stderr } = sysvipc(['run', '--trace', program('waiting'), 'server', ':', program('waiting')]);
+    expect(stderr.replace(/0x[0-9a-f]{6,}/g, 'P').split('\n')).toEqual(
+      expect.arrayContaining([
+        '[pid 1] semop(0, [{0, 1, SEM_UNDO}], 1) = 0',
+        '[pid 2] semop(0, [{0, -1, 0}, {0, 1, 0}], 2) = 0',
+        '[pid 2] semctl(0, 1, SETVAL, 5) = 0',
+        '[pid 2] msgget(0x1234, IPC_CREAT|0600) = 0',
+        '[pid 2] msgrcv(0, P, 9, 3, IPC_NOWAIT) = -1 ENOMSG (No message of desired type)',
+      ]),
+    );
+  });
+
   it("keeps one program's closing and reopening of its streams from the others", () => {
     const cwd = scratchFolder();
     const words = ['run', '--dir', '.', program('shell'), 'redirect', 'log', ':', program('shell'), 'after'];

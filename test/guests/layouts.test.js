@@ -4,8 +4,8 @@ import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import * as at from '../../assembly/shared/protocol.js';
-import { CONVENTIONS } from '../../host/abi/abis.js';
-import { STRUCTS_32, STRUCTS_64, STRUCTS_OLD } from '../../host/abi/layouts.js';
+import { CONVENTIONS, SYSCALLS } from '../../host/abi/abis.js';
+import { MSG_INFO_LAYOUT, SEM_INFO_LAYOUT, STRUCTS, STRUCTS_OLD } from '../../host/abi/structs.js';
 import { describeUnless, succeeds } from '../support/tools.js';
 
 const TARGETS = {
@@ -24,6 +24,14 @@ const MEMBERS = {
   ],
   shmLimits: named('LIMITS', '', 'shmmax shmmin shmmni shmseg shmall'),
   shmUsage: [...named('USAGE', '', 'used_ids swap_attempts swap_successes'), ...named('USAGE', 'shm_', 'tot rss swp')],
+  semStat: [
+    ...named('STAT', 'sem_perm.', 'key uid gid cuid cgid mode seq'),
+    ...named('SEM', 'sem_', 'otime ctime nsems'),
+  ],
+  msgStat: [
+    ...named('STAT', 'msg_perm.', 'key uid gid cuid cgid mode seq'),
+    ...named('MSG', 'msg_', 'stime rtime ctime cbytes qnum qbytes lspid lrpid'),
+  ],
 };
 
 function claims(structs, names) {
@@ -46,14 +54,17 @@ describeUnless(
   () => {
     it.each(Object.entries(TARGETS))('agree on %s', (abi, target) => {
       const { bits, ...numbers } = CONVENTIONS[abi];
+      const names = bits === 64 ? {} : { semtimedop: 'semtimedop_time64', semtimedop_time32: 'semtimedop' };
       const all = [
-        ...['shmget', 'shmat', 'shmdt', 'shmctl', 'ipc']
-          .filter((name) => numbers[name])
-          .map((name) => `__NR_${name} == ${numbers[name]}`),
-        ...claims(bits === 64 ? STRUCTS_64 : STRUCTS_32, ['shmid64_ds', 'shminfo64', 'shm_info']),
-        ...(bits === 32 ? claims(STRUCTS_OLD, ['shmid_ds', 'shminfo', 'shm_info']) : []),
+        ...SYSCALLS.filter((name) => numbers[name] >= 0).map(
+          (name) => `__NR_${names[name] ?? name} == ${numbers[name]}`,
+        ),
+        ...claims(STRUCTS[abi], ['shmid64_ds', 'shminfo64', 'shm_info', 'semid64_ds', 'msqid64_ds']),
+        ...(bits === 32 ? claims(STRUCTS_OLD, ['shmid_ds', 'shminfo', 'shm_info', 'semid_ds', 'msqid_ds']) : []),
+        `sizeof(struct seminfo) == ${SEM_INFO_LAYOUT.size} && sizeof(struct msginfo) == ${MSG_INFO_LAYOUT.size}`,
+        `sizeof(struct sembuf) == ${at.SEMBUF_SIZE}`,
       ];
-      const input = `#include <asm/unistd.h>\n#include <linux/shm.h>\n${all.map((claim) => `_Static_assert(${claim}, "");\n`).join('')}`;
+      const input = `#include <asm/unistd.h>\n#include <linux/shm.h>\n#include <linux/sem.h>\n#include <linux/msg.h>\n${all.map((claim) => `_Static_assert(${claim}, "");\n`).join('')}`;
       const flags = [
         `--target=${target}`,
         '-nostdinc',

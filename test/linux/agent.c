@@ -1,6 +1,9 @@
 /* Runs a trace on the real kernel, in a fresh IPC namespace. Each input line is "slot op a b c d e f text".
  * Each output line is "seconds result", or "! result" if the second changed during the step. Each slot is a real
- * process. Addresses are offsets from the top of a range that is kept empty, from which the kernel then chooses. */
+ * process. Addresses are offsets from the top of a range that is kept empty, from which the kernel then chooses.
+ *
+ * The op "sys" is any system call, with the text as its buffer in hexadecimal. It may sleep, so its result follows that
+ * of the step in which it ends, as " [slot result buffer]". A sleeping slot only takes "exit" and "signal". */
 #define _GNU_SOURCE
 #include <errno.h>
 #include <fcntl.h>
@@ -14,6 +17,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/personality.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/shm.h>
@@ -22,14 +26,23 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { SLOTS = 4, ARENA = 64 << 20, MAX_NAMESPACES = 256 };
+enum { SLOTS = 4, ARENA = 64 << 20, MAX_NAMESPACES = 256, SHOWN = 128, SHARED_FD = 100 };
+/* As arguments of "sys", these stand for the two halves of its buffer. */
+enum { BUFFER = -7777, SECOND_HALF = -7778 };
 
 static struct {
   char op[16], text[256], reply[1 << 16];
   long arg[6];
-  int pid[SLOTS];
+  int pid[SLOTS], go[SLOTS][2], done[2], execed[SLOTS];
+  /* The number of the call that a slot is in, and what its last one gave. */
+  volatile long calling[SLOTS];
+  char late[SLOTS][2 * SHOWN + 64];
+  /* What exec must not lose. */
+  long identity[6];
+  char *top;
 } *shared;
-static int go[SLOTS][2], done[2], slot, nested;
+static int slot, nested;
+static long identity[6] = {0, 0, 0, -1, ~(1L << CAP_SYS_RESOURCE), 1 << 20};
 static char *top;
 static sigjmp_buf fault;
 
@@ -49,6 +62,13 @@ static long result(long value) {
 
 static void on_fault(int signal) { siglongjmp(fault, signal); }
 
+static void on_signal(int signal) { (void)signal; }
+
+static void handle_signals(void) {
+  signal(SIGSEGV, on_fault);
+  signal(SIGUSR1, on_signal);
+}
+
 static void set_effective(unsigned long mask) {
   struct __user_cap_header_struct header = {_LINUX_CAPABILITY_VERSION_3, 0};
   struct __user_cap_data_struct data[2];
@@ -64,9 +84,10 @@ static void become(const long *arg) {
   set_effective(-1);
   getrlimit(RLIMIT_MEMLOCK, &limit);
   limit.rlim_cur = arg[5];
-  require(!setrlimit(RLIMIT_MEMLOCK, &limit) && !setgroups(1, &group), "limits and groups");
+  require(!setrlimit(RLIMIT_MEMLOCK, &limit) && !setgroups(arg[3] >= 0, &group), "limits and groups");
   require(!setresgid(arg[1], arg[1], arg[1]) && !setresuid(arg[2], arg[0], arg[0]), "ids");
   set_effective(arg[4]);
+  memmove(identity, arg, sizeof identity);
   prctl(PR_SET_DUMPABLE, 1);
 }
 
@@ -80,6 +101,33 @@ static void control(const long *arg) {
   if (result(syscall(SYS_shmctl, arg[0], arg[1], arg[2] ? &buffer : NULL)) < 0 || arg[1] == IPC_SET) return;
   REPLY(" ");
   for (size_t i = 0; i < sizeof buffer.bytes; i++) REPLY("%02x", buffer.bytes[i]);
+}
+
+static void any_call(void) {
+  static unsigned char buffer[1 << 14];
+  long arg[6];
+  memset(buffer, 0, sizeof buffer);
+  for (int i = 0; shared->text[2 * i]; i++) sscanf(shared->text + 2 * i, "%2hhx", buffer + i);
+  for (int i = 0; i < 6; i++) {
+    arg[i] = shared->arg[i];
+    if (arg[i] == BUFFER || arg[i] == SECOND_HALF) arg[i] = (long)buffer + (BUFFER - arg[i]) * SHOWN / 2;
+  }
+  shared->calling[slot] = arg[0];
+  require(write(shared->done[1], "", 1) == 1, "reply");
+  long value = syscall(arg[0], arg[1], arg[2], arg[3], arg[4], arg[5]);
+  char *end = shared->late[slot] + sprintf(shared->late[slot], " [%d %ld ", slot, value < 0 ? -errno : value);
+  for (int i = 0; i < SHOWN; i++) end += sprintf(end, "%02x", buffer[i]);
+  strcpy(end, "]");
+  shared->calling[slot] = 0;
+}
+
+/* As root, so that the capabilities survive. The new program becomes what this one was. */
+static void execute_again(void) {
+  char name[2] = {'0' + slot};
+  memcpy(shared->identity, identity, sizeof identity);
+  shared->execed[slot] = 1;
+  become((long[]){0, 0, 0, -1, -1, 0});
+  require(execl("/proc/self/exe", "agent", name, NULL) >= 0, "exec");
 }
 
 static void proc_file(const long *arg) {
@@ -110,6 +158,7 @@ static void proc_file(const long *arg) {
 static long start(int child, int flags) {
   long pid = syscall(SYS_clone, SIGCHLD | CLONE_FILES | flags, 0, 0, 0, 0);
   require(pid >= 0, "clone");
+  shared->execed[child] = flags && shared->execed[slot];
   if (pid) return result(shared->pid[child] = pid);
   slot = child;
   return 0;
@@ -118,7 +167,12 @@ static long start(int child, int flags) {
 static void serve(void) {
   const long *arg = shared->arg;
   char token;
-  while (read(go[slot][0], &token, 1) == 1) {
+  while (read(shared->go[slot][0], &token, 1) == 1) {
+    if (IS("sys")) {
+      any_call();
+      continue;
+    }
+    if (IS("exec") && !nested) execute_again();
     volatile char *address = top + arg[0];
     if (IS("exit")) _exit(0);
     if (IS("fork") && !start(arg[0], CLONE_PARENT)) continue;
@@ -141,7 +195,7 @@ static void serve(void) {
       else REPLY("%d", *address);
     }
     prctl(PR_SET_DUMPABLE, 1);
-    require(write(done[1], "", 1) == 1, "reply");
+    require(write(shared->done[1], "", 1) == 1, "reply");
   }
 }
 
@@ -151,6 +205,33 @@ static void make_arena(void) {
   while (filler > arena);
   munmap(arena, ARENA);
   top = arena + ARENA;
+}
+
+/* On one processor and in strict order, the senders that one call wakes go front to back. */
+static void take_turns(int priority) {
+  cpu_set_t one;
+  CPU_ZERO(&one);
+  CPU_SET(sched_getcpu(), &one);
+  require(!sched_setaffinity(0, sizeof one, &one), "affinity");
+  require(!sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){priority}), "SCHED_FIFO");
+}
+
+static int is_running(int who) {
+  char path[64], state[32] = "";
+  long number = shared->calling[who];
+  if (!number) return 0;
+  sprintf(path, "/proc/%d/syscall", shared->pid[who]);
+  int fd = open(path, O_RDONLY);
+  require(fd >= 0 && read(fd, state, sizeof state - 1) > 0, path);
+  close(fd);
+  return atol(state) != number || (number != SYS_semtimedop && number != SYS_msgsnd && number != SYS_msgrcv);
+}
+
+/* Waits until every call has ended or sleeps, and adds the results of those that have ended. */
+static void settle(void) {
+  for (int who = 0; who < SLOTS; who++)
+    if (is_running(who)) usleep(50), who = -1;
+  for (int who = 0; who < SLOTS; who++) REPLY("%s", shared->late[who]), shared->late[who][0] = 0;
 }
 
 static int open_namespace(int pid, const char *kind) {
@@ -169,17 +250,28 @@ static void empty_namespace(int fd) {
     if ((id = shmctl(index, SHM_STAT_ANY, &ds)) >= 0) shmctl(id, IPC_RMID, NULL);
 }
 
-int main(void) {
+int main(int argc, char **argv) {
   static char line[512], in[BUFSIZ], out[BUFSIZ];
   int namespaces[MAX_NAMESPACES], count = 0, who;
-  setpgid(0, 0);
+  /* Without random addresses, the arena lies in the same place after an exec. */
+  if (!(personality(-1) & ADDR_NO_RANDOMIZE)) require(personality(ADDR_NO_RANDOMIZE) >= 0 && execv(argv[0], argv) >= 0, "restart");
   setvbuf(stdin, in, _IOFBF, sizeof in);
   setvbuf(stdout, out, _IOFBF, sizeof out);
-  require(!unshare(CLONE_NEWIPC) && !prctl(PR_SET_SECUREBITS, SECBIT_NO_SETUID_FIXUP) && !pipe(done), "set-up");
-  for (int i = 0; i < SLOTS; i++) require(!pipe(go[i]), "pipe");
-  shared = mmap(0, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-  signal(SIGSEGV, on_fault);
+  if (argc == 1) require(dup2(memfd_create("", 0), SHARED_FD) >= 0 && !ftruncate(SHARED_FD, sizeof *shared), "memfd");
+  shared = mmap(0, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED, SHARED_FD, 0);
+  handle_signals();
   make_arena();
+  if (argc > 1) {
+    slot = atoi(argv[1]);
+    become(shared->identity);
+    require(top == shared->top && write(shared->done[1], "", 1) == 1, "after exec");
+    serve();
+  }
+  setpgid(0, 0);
+  require(!unshare(CLONE_NEWIPC) && !prctl(PR_SET_SECUREBITS, SECBIT_NO_SETUID_FIXUP) && !pipe(shared->done), "set-up");
+  for (int i = 0; i < SLOTS; i++) require(!pipe(shared->go[i]), "pipe");
+  shared->top = top;
+  take_turns(1);
   namespaces[count++] = open_namespace(getpid(), "ipc");
   printf("%ld\n", (long)top);
 
@@ -192,14 +284,20 @@ int main(void) {
     time_t before = time(NULL);
     int alive = shared->pid[who], about_other = IS("setns") || (IS("proc") && shared->text[0] != '/');
     if (IS("spawn") && !alive) {
-      if (!start(who, 0)) serve();
+      if (!start(who, 0)) take_turns(2), become(identity), serve();
+    } else if (alive && shared->calling[who]) {
+      if (IS("signal")) kill(alive, SIGUSR1);
+      if (IS("exit")) kill(alive, SIGKILL), shared->calling[who] = shared->pid[who] = !waitpid(alive, NULL, 0);
+    } else if (IS("setns") && shared->execed[who]) {
+      /* It no longer shares the file table. */
     } else if (alive && !IS("spawn") && !(IS("fork") && shared->pid[arg[0]]) && !(about_other && !shared->pid[arg[0]])) {
       if (IS("setns")) arg[2] = open_namespace(shared->pid[arg[0]], arg[1] == CLONE_NEWIPC ? "ipc" : "user");
-      require(write(go[who][1], "", 1) == 1, "request");
+      require(write(shared->go[who][1], "", 1) == 1, "request");
       if (IS("exit")) shared->pid[who] = !waitpid(alive, NULL, 0);
-      else require(read(done[0], line, 1) == 1, "reply");
+      else require(read(shared->done[0], line, 1) == 1, "reply");
       if (IS("unshare") && count < MAX_NAMESPACES) namespaces[count++] = open_namespace(alive, "ipc");
     }
+    settle();
     if (time(NULL) == before) printf("%ld %s\n", before, shared->reply);
     else printf("! %s\n", shared->reply);
   }

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { beforeAll, expect, it } from 'vitest';
-import { compile, describeUnless, missingForLinux, root } from '../support/tools.js';
+import { compile, describeUnless, missingForLinux, root, succeeds } from '../support/tools.js';
 import { expectSameAs, onLinux } from './replay.js';
 import { timedTraces, TRACES } from './traces.js';
 
@@ -12,13 +12,32 @@ const RECORDED = `${root}test/fixtures/linux-traces.json.gz`;
 const seed = Number(process.env.SEED ?? 1);
 const numRuns = Number(process.env.TRACES ?? 100);
 
-describeUnless(missingForLinux(), 'the comparison with this Linux', () => {
+/** Results, with "woken" for a call that another slot's step ended. */
+const MUST_OCCUR = {
+  semaphores: ['woken 0 ', 'woken -43 ', ' -4 ', ' -11 ', ' -13 ', ' -27 ', ' -34 '],
+  queues: ['woken 0 ', 'woken 30 ', 'woken -7 ', 'woken -13 ', 'woken -43 ', ' -4 ', ' -11 ', ' -14 ', ' -42 '],
+};
+
+const missing = missingForLinux() ?? (!succeeds('chrt', '--fifo', '2', 'true') && 'the right to use SCHED_FIFO');
+
+describeUnless(missing, 'the comparison with this Linux', () => {
   let agent;
   beforeAll(() => void (agent = compile('test/linux/agent.c', 'agent')));
 
   it.each(Object.keys(TRACES))('finds no difference in %s', async (kind) => {
-    const same = fc.asyncProperty(TRACES[kind], async (trace) => expectSameAs(await onLinux(agent, trace), trace));
-    await fc.assert(same, { seed, numRuns: kind === 'ids' ? numRuns / 10 : numRuns, interruptAfterTimeLimit: 8000 });
+    let said = '';
+    const same = fc.asyncProperty(TRACES[kind], async (trace) => {
+      const linux = await onLinux(agent, trace);
+      const late = (result, i) => result.replace(new RegExp(`\\[(?!${trace[i][0]})\\d`, 'g'), 'woken');
+      said += linux.map(([, result], i) => late(result, i)).join();
+      await expectSameAs(linux, trace);
+    });
+    await fc.assert(same, {
+      seed,
+      numRuns: kind === 'ids' ? numRuns / 10 : numRuns,
+      interruptAfterTimeLimit: 80 * numRuns,
+    });
+    for (const outcome of MUST_OCCUR[kind] ?? []) expect(said.includes(outcome), outcome).toBe(true);
   });
 
   it('finds no difference in timestamps', async () => {

@@ -5,11 +5,15 @@ import { promisify } from 'node:util';
 import * as c from 'sysvipc-wasm';
 import { expect } from 'vitest';
 import { CAPS } from './traces.js';
+import { BUFFER, SECOND_HALF } from './waiting-traces.js';
 
 /** Where the library starts choosing addresses for x86-64. */
 const TOP = 0x7ffffffff000 - (128 << 20);
 const SHMCTL = 31;
 const BUFFER_AT = 8;
+const SHOWN = 128;
+/** As in the agent, whose root may not have CAP_SYS_RESOURCE to begin with. */
+const ROOT = { uid: 0, gid: 0, caps: [...Object.keys(CAPS), 'CAP_CHECKPOINT_RESTORE'], memlock: 1 << 20 };
 
 function relativeMaps(text, top) {
   return text.replace(
@@ -110,7 +114,20 @@ function procFile(process, other, line) {
   return content === null ? -process.errno : relativeMaps(content.replaceAll('\n', '|'), TOP);
 }
 
-/** Returns a function that takes one step on `kernel`. `pid` is for a process that the step starts. */
+/** Starts the op "sys", and resolves to its result as the agent words it. */
+async function anyCall(process, who, args, text) {
+  const memory = Buffer.alloc(BUFFER_AT + (1 << 14));
+  memory.write(text, BUFFER_AT, 'hex');
+  process.bind({ memory });
+  const pointers = { [BUFFER]: BUFFER_AT, [SECOND_HALF]: BUFFER_AT + SHOWN / 2 };
+  const result = await process.syscallAsync(...args.map((arg) => pointers[arg] ?? arg));
+  return ` [${who} ${result} ${memory.toString('hex', BUFFER_AT, BUFFER_AT + SHOWN)}]`;
+}
+
+/**
+ * Returns a function that takes one step on `kernel`. `pid` is for a process that the step starts. Its `late` resolves
+ * to the results of the calls that have ended since.
+ */
 export function stepper(kernel) {
   const slots = [];
   const nested = new Set();
@@ -122,17 +139,43 @@ export function stepper(kernel) {
     return outcome(process, result);
   };
   let keepers = 0;
-  return ([who, op, a, b, d, e, f, g, text], pid) => {
+  const execed = new Set();
+  const calling = new Set();
+  const ended = [];
+  async function late() {
+    if (calling.size > 0) await new Promise(setImmediate);
+    return ended.splice(0).join('');
+  }
+  return Object.assign(take, { late });
+
+  function take([who, op, a, b, d, e, f, g, text], pid) {
     const process = slots[who];
-    if (op === 'spawn' && !process) return (slots[who] = kernel.spawn({ pid, uid: 0, gid: 0, memory })).pid;
-    if (!process) return '';
+    if (op === 'spawn' && !process) return (slots[who] = kernel.spawn({ pid, ...ROOT, memory })).pid;
+    if (!process || (calling.has(process) && op !== 'exit' && op !== 'signal')) return '';
     switch (op) {
+      case 'sys':
+        calling.add(process);
+        anyCall(process, who, [a, b, d, e, f, g], text).then((result) => {
+          if (calling.delete(process)) ended[who] = result;
+          process.bind({ memory });
+        });
+        return '';
+      case 'signal':
+        process.interrupt();
+        return '';
+      case 'exec':
+        if (nested.has(process)) return '';
+        process.exec();
+        execed.add(process);
+        return '';
       case 'fork':
         if (slots[a]) return '';
         slots[a] = process.fork({ pid });
         if (nested.has(process)) nested.add(slots[a]);
+        if (execed.has(process)) execed.add(slots[a]);
         return slots[a].pid;
       case 'exit':
+        calling.delete(process);
         process.exit();
         slots[who] = undefined;
         return '';
@@ -164,11 +207,11 @@ export function stepper(kernel) {
       case 'unshare':
         return entered(process, a, process.unshare(a));
       case 'setns':
-        return slots[a] ? entered(process, b, process.setns(slots[a], b)) : '';
+        return slots[a] && !execed.has(process) ? entered(process, b, process.setns(slots[a], b)) : '';
       default:
         return '';
     }
-  };
+  }
 }
 
 /** Fails at the first step whose result is not Linux's. */
@@ -176,11 +219,12 @@ export async function expectSameAs(linux, trace) {
   let now = 0;
   const kernel = await c.createKernel({ maxBytes: 64 << 20, clock: () => now });
   const take = stepper(kernel);
-  trace.forEach((step, i) => {
+  for (const [i, step] of trace.entries()) {
     const [seconds, result] = linux[i];
     now = seconds * 1000;
-    const ours = String(take(step, Number(result)));
+    const ours = String(take(step, parseInt(result))) + (await take.late());
     if (ours !== result) expect(ours, `step ${i}, ${JSON.stringify(step)}`).toBe(result);
-  });
+  }
   expect(kernel.check()).toEqual([]);
+  kernel.close();
 }

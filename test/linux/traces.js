@@ -3,7 +3,10 @@
 import fc from 'fast-check';
 import * as c from 'sysvipc-wasm';
 
-const { constant, constantFrom: pick, integer, nat, oneof, subarray, tuple } = fc;
+import { bits, mode, often, proc, slot, step, user } from './arbitraries.js';
+import { FIRST_QUEUE, FIRST_SET, limits, QUEUES, SEMAPHORES } from './waiting-traces.js';
+
+const { constant, constantFrom: pick, integer, nat, oneof, tuple } = fc;
 const PAGE = 4096;
 export const CAPS = {
   CAP_DAC_OVERRIDE: 1,
@@ -15,12 +18,8 @@ export const CAPS = {
   CAP_SETFCAP: 31,
 };
 
-const often = (common, rare, weight = 8) => oneof({ weight, arbitrary: common }, rare);
-const bits = (...flags) => subarray(flags).map((chosen) => chosen.reduce((sum, flag) => sum + flag, 0));
-const slot = nat(3);
-const user = pick(61000, 61001, 61002, 0);
 const id = often(nat(3), pick(-1, 4, 5, 63, 32768, 32769, 65536 + 2, 2 ** 31 - 1));
-const mode = often(pick(0o666, 0o777, 0o640, 0o600), nat(0o777), 3);
+
 const aligned = integer({ min: -16, max: -1 }).map((page) => page * PAGE);
 const address = often(
   aligned,
@@ -33,8 +32,6 @@ const range = tuple(address, pick(0, 1, PAGE, PAGE, PAGE + 1, 3 * PAGE, 9 * PAGE
   Math.min(length, -at),
 ]);
 const size = often(pick(1, 1000, PAGE, PAGE + 1, 3 * PAGE, 5 * PAGE), pick(0, 2 ** 50, 2 ** 63, 2 ** 64 - 2048));
-const step = (op, ...parts) => tuple(slot, constant(op), ...parts).map((parts) => parts.flat());
-const proc = (text) => step('proc', slot, constant([0, 0, 0, 0, 0]), text);
 const ctl = (commands) =>
   step(
     'ctl',
@@ -101,6 +98,19 @@ const idMap = oneof(
   ),
 );
 
+const LIFE = [
+  [2, step('become', credentials)],
+  [2, step('fork', slot)],
+  [1, step('exit')],
+  [1, step('spawn')],
+  [1, step('exec')],
+];
+/** Without these, every slot would soon sleep for good. */
+const WAKING = [...LIFE, [6, step('signal')], [2, step('exit')], [4, step('spawn')]];
+const LEAVING = [
+  [2, step('unshare', pick(c.CLONE_SYSVSEM, c.CLONE_SYSVSEM, c.CLONE_NEWIPC, c.CLONE_NEWUSER))],
+  [4, step('setns', slot, constant(c.CLONE_NEWIPC))],
+];
 const CORE = [
   [
     8,
@@ -135,10 +145,7 @@ const CORE = [
   [2, step('munmap', range)],
   [2, step('mprotect', range, pick(0, 1, 2, 3, 3, 5, 7, 9, 64))],
   [3, proc(pick('/proc/sysvipc/shm', '/proc/self/maps'))],
-  [2, step('become', credentials)],
-  [2, step('fork', slot)],
-  [1, step('exit')],
-  [1, step('spawn')],
+  ...LIFE,
 ];
 const LOCKS = [[6, ctl(pick(c.SHM_LOCK, c.SHM_LOCK, c.SHM_UNLOCK))]];
 const SYSCTLS = [
@@ -164,9 +171,11 @@ const NAMESPACES = [
   ],
 ];
 
-const LAST_LOOK = [0, 1, 2, 3].map((who) => [who, 'proc', 0, 0, 0, 0, 0, 0, '/proc/sysvipc/shm']);
+const LAST_LOOK = ['shm', 'sem', 'msg'].flatMap((kind) =>
+  [0, 1, 2, 3].map((who) => [who, 'proc', 0, 0, 0, 0, 0, 0, `/proc/sysvipc/${kind}`]),
+);
 
-function traces(kinds, maxLength) {
+function traces(kinds, maxLength, first = []) {
   const steps = fc.array(oneof(...kinds.map(([weight, arbitrary]) => ({ weight, arbitrary }))), {
     maxLength,
     size: 'max',
@@ -176,7 +185,12 @@ function traces(kinds, maxLength) {
       [who, 'spawn'],
       [who, 'become', ...given],
     ]);
-  return tuple(opening(0), opening(1), opening(2), steps).map((parts) => [...parts.flat(), ...LAST_LOOK]);
+  return tuple(opening(0), opening(1), opening(2), steps).map((parts) => [
+    ...parts.slice(0, -1).flat(),
+    ...first,
+    ...parts.at(-1),
+    ...LAST_LOOK,
+  ]);
 }
 
 /** Enough creations and removals to take the indexes round their cycle several times. */
@@ -198,9 +212,16 @@ export const TRACES = {
   sysctls: traces([...CORE, ...SYSCTLS], 250),
   namespaces: traces([...CORE, ...LOCKS, ...SYSCTLS, ...NAMESPACES], 250),
   ids: churn,
+  semaphores: traces([...SEMAPHORES, ...WAKING], 300, [FIRST_SET]),
+  queues: traces([...QUEUES, ...WAKING], 300, [FIRST_QUEUE]),
+  'their limits and namespaces': traces([...SEMAPHORES, ...QUEUES, ...WAKING, ...LEAVING, ...limits(number)], 300, [
+    FIRST_SET,
+    FIRST_QUEUE,
+  ]),
 };
 
 /** Spread over real seconds, so that each timestamp shows which call set it. */
-export const timedTraces = traces(CORE, 200).map((trace) =>
-  trace.flatMap((step, i) => (i % 50 === 25 ? [[0, 'tick'], step] : [step])),
-);
+export const timedTraces = oneof(
+  traces(CORE, 200),
+  traces([...SEMAPHORES, ...QUEUES, ...WAKING, ...LEAVING], 200, [FIRST_SET, FIRST_QUEUE]),
+).map((trace) => trace.flatMap((step, i) => (i % 50 === 25 ? [[0, 'tick'], step] : [step])));

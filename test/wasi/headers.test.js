@@ -6,7 +6,9 @@ import { describeUnless } from '../support/tools.js';
 describeUnless(missingForWasi(), 'the headers', () => {
   const SOURCE = `#include <unistd.h>
     #include <sys/shm.h>
-    int main(void) { struct shmid_ds ds; return shmctl(shmget(ftok(".", 1), SHMLBA, 0), IPC_STAT, &ds) + getpid() + errno; }\n`;
+    #include <sys/sem.h>
+    #include <sys/msg.h>
+    int main(void) { struct shmid_ds ds; return semctl(0, 0, GETVAL) + semctl(0, 0, SETVAL, 1) + msgget(0, 0) + shmctl(shmget(ftok(".", 1), SHMLBA, 0), IPC_STAT, &ds) + getpid() + errno; }\n`;
 
   it.each(['-xc -std=c89', '-xc -std=c17 -D_GNU_SOURCE', '-xc++ -fno-exceptions'])(
     'compile cleanly with %s',
@@ -30,9 +32,9 @@ describeUnless(missingForWasi(), 'the headers', () => {
 
   it('define each constant as the library does', () => {
     const names = Object.keys(library).filter(
-      (name) => /^(IPC|SHM)_/.test(name) && !['IPC_64', 'IPC_OLD'].includes(name),
+      (name) => /^((IPC|SHM|SEM|MSG)_|[GS]ET)/.test(name) && !['IPC_64', 'IPC_OLD'].includes(name),
     );
-    const input = `#include <sys/shm.h>\n${names.map((name) => `_Static_assert(${name} == ${library[name]}, "");`).join('\n')}`;
+    const input = `#include <sys/shm.h>\n#include <sys/sem.h>\n#include <sys/msg.h>\n${names.map((name) => `_Static_assert(${name} == ${library[name]}, "");`).join('\n')}`;
     const flags = sysvipc(['cflags']).stdout.trim().split(' ');
     expect(runToEnd('clang', ['--target=wasm32-wasi', '-fsyntax-only', '-xc', '-', ...flags], { input }).stderr).toBe(
       '',

@@ -64,6 +64,11 @@ describeUnless(missingForWasi() ?? missingForLinux(), 'C programs beside Linux',
       expect(wasi).toMatchObject({ status: 3, stdout: expect.stringContaining('ids 1, pages 11, resident 4') });
     });
 
+    it('wait for each other on semaphores and queues', () => {
+      const { wasi } = onBoth([['waiting', 'server'], ['waiting']], flags);
+      expect(wasi).toMatchObject({ status: 0, stdout: expect.stringMatching(/= 4096\n3 b\n.*GETVAL\) = 11/s) });
+    });
+
     it('pass pointers into a segment to system calls', () => {
       const { wasi } = onBoth([['pointers', 'DIR']], flags, 'typed');
       expect(wasi).toMatchObject({ status: 0, stdout: expect.stringMatching(/^from a segment\n.*typed\n$/s) });

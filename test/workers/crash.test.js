@@ -1,30 +1,10 @@
-// Stops a thread before each write that it makes to the shared memory. The debug build is given a countdown, in
-// a word that the kernel never uses, and traps when it runs out: from outside, that is a death at that instruction.
+// A death at each write of each call on shared memory and processes.
 
-import { readFileSync } from 'node:fs';
 import * as c from 'sysvipc-wasm';
-import { beforeAll, expect, it } from 'vitest';
-import loadWabt from 'wabt';
+import { expect, it } from 'vitest';
 import { CREATE, KEY, MIB, PAGE, stat, usage, withCode } from '../support/calls.js';
-import { root } from '../support/tools.js';
 import { hire } from './hire.js';
-
-const COUNTDOWN = 4088;
-const STEP = `(func $step
-  (if (i32.eq (i32.load (i32.const ${COUNTDOWN})) (i32.const 1)) (then unreachable))
-  (i32.store (i32.const ${COUNTDOWN}) (i32.sub (i32.load (i32.const ${COUNTDOWN})) (i32.const 1))))`;
-let mortal;
-
-beforeAll(async () => {
-  const wabt = await loadWabt();
-  const features = { threads: true, simd: true };
-  const text = wabt
-    .readWasm(readFileSync(`${root}build/kernel.debug.wasm`), features)
-    .toText({})
-    .replace(/^\s*(\w+\.(atomic\.)?(store|rmw)|memory\.(fill|copy|grow|atomic\.notify))/gm, '\ncall $step $&')
-    .replace(/\)\s*$/, () => `${STEP})`);
-  mortal = new WebAssembly.Module(wabt.parseWat('mortal.wat', text, features).toBinary({}).buffer);
-});
+import { executioner, joinAsMortal } from './mortal.js';
 
 /** The survivor is process 1. The victim thread drives process 2, which outlives it, so its call's effect shows. */
 async function scene() {
@@ -59,23 +39,10 @@ async function scene() {
   survivor.shmctl(dirty, c.IPC_RMID);
 
   const ticket = kernel.share();
-  const victim = await c.joinKernel({ ...ticket, module: mortal }, { clock });
+  const victim = await joinAsMortal(ticket, { clock });
   const [p, lone] = [victim.process(driven.pid), victim.process(hermit.pid)];
   now = 2000;
-  const words = new Int32Array(kernel.memory.buffer);
-  /** Returns whether `action` was stopped. */
-  const dieAt = (write, action) => {
-    words[COUNTDOWN / 4] = write;
-    try {
-      action();
-      return false;
-    } catch (error) {
-      if (!(error instanceof WebAssembly.RuntimeError) || words[COUNTDOWN / 4] !== 1) throw error;
-      return true;
-    } finally {
-      words[COUNTDOWN / 4] = 0;
-    }
-  };
+  const dieAt = executioner(kernel);
   const state = () =>
     JSON.stringify(
       [1, 2, 3, 4].map((pid) =>
@@ -144,7 +111,7 @@ it('recovers when the reaper dies too, wherever it stops', async () => {
   for (let write = 1, stopped = true; stopped; write++) {
     const s = await scene();
     const ticket = s.kernel.share();
-    const reaper = await c.joinKernel({ ...ticket, module: mortal });
+    const reaper = await joinAsMortal(ticket);
     s.victim.spawn().shmat(s.kept);
     expect(s.dieAt(150, () => s.p.exit())).toBe(true);
     stopped = s.dieAt(write, () => reaper.reap(s.ticket));

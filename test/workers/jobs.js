@@ -13,6 +13,7 @@ function meet(flags, arrivals) {
 /** One call of a history; returns what a caller can observe of it. */
 export function perform(p, [op, n]) {
   const ds = new c.ShmidDs();
+  const values = new Uint16Array(2);
   const result = {
     create: () => p.shmget(n + 1, 1, CREATE | c.IPC_EXCL),
     find: () => p.shmget(n + 1, 0, 0),
@@ -22,6 +23,16 @@ export function perform(p, [op, n]) {
     stat: () => p.shmctl(n, c.IPC_STAT, ds),
     info: () => p.shmctl(0, c.SHM_INFO, new c.ShmUsage()),
     exec: () => p.exec(),
+    up: () => p.semop(0, [{ sem_num: n, sem_op: 1 }]),
+    down: () => p.semop(0, [{ sem_num: n, sem_op: -1, sem_flg: c.IPC_NOWAIT }]),
+    move: () =>
+      p.semop(0, [
+        { sem_num: n, sem_op: -1, sem_flg: c.IPC_NOWAIT },
+        { sem_num: 1 - n, sem_op: 1 },
+      ]),
+    values: () => p.semctl(0, 0, c.GETALL, values) || values.join(),
+    send: () => p.msgsnd(0, n + 1, new Uint8Array(n)),
+    receive: () => p.msgrcv(0, new c.MsgBuf(1), 0, c.IPC_NOWAIT),
   }[op]();
   return `${result === -1 ? -p.errno : result} ${ds.shm_nattch} ${ds.shm_perm.mode} ${ds.shm_perm.key}`;
 }
@@ -80,9 +91,44 @@ export const jobs = {
     });
   },
 
-  /** Calls of every kind, to be killed in the middle of. */
-  churn(kernel, { id }, flags) {
+  /** Adds to a plain counter under a lock, which is taken in each of the ways that there are. */
+  count(kernel, { id, rounds, workers }, flags) {
     const p = kernel.spawn();
+    meet(flags, workers);
+    for (let i = 0; i < rounds; i++) {
+      const sem_flg = i % 64 === 0 ? c.SEM_UNDO : 0;
+      const down = [{ sem_num: 0, sem_op: -1, sem_flg }, ...(i % 50 === 0 ? [{ sem_num: 1, sem_op: 0 }] : [])];
+      while (p.semtimedop(id, down, i % 7 ? null : 0.01) !== 0);
+      flags[3]++;
+      p.semop(id, [{ sem_num: 0, sem_op: 1, sem_flg }]);
+    }
+  },
+
+  /** Takes units with short timeouts until told to stop, and returns how many it got and how it failed. */
+  take(kernel, { pid, id }, flags) {
+    const p = kernel.process(pid);
+    const outcomes = {};
+    Atomics.add(flags, 1, 1);
+    for (let i = 0; running(flags); i++) {
+      const result = p.semtimedop(id, [{ sem_num: 0, sem_op: -1 }], (i % 20) / 50) && c.errnoName(p.errno);
+      outcomes[result] = (outcomes[result] ?? 0) + 1;
+    }
+    return outcomes;
+  },
+
+  holdAndSleep(kernel, { set, queue }, flags) {
+    const p = kernel.spawn();
+    p.semop(set, [{ sem_num: 0, sem_op: -1, sem_flg: c.SEM_UNDO }]);
+    Atomics.add(flags, 1, 1);
+    return p.msgrcv(queue, new c.MsgBuf(9));
+  },
+
+  /** Calls of every kind, to be killed in the middle of. A message's text is its length, repeated. */
+  churn(kernel, { id, set, queue }, flags) {
+    const p = kernel.spawn();
+    const buf = new c.MsgBuf(255);
+    const change = (sem_num, sem_op, sem_flg = c.SEM_UNDO) => ({ sem_num, sem_op, sem_flg });
+    let length = 0;
     Atomics.add(flags, 1, 1);
     while (running(flags)) {
       const own = p.shmget(99, 40_000, CREATE);
@@ -95,6 +141,15 @@ export const jobs = {
       p.fork().exit();
       kernel.reclaim(1);
       p.exec();
+      for (let i = 0; i < 8; i++) {
+        p.semop(set, [change(0, -1), change(1, 1)]);
+        p.msgsnd(queue, 1, new Uint8Array((length = (length + 37) & 255)).fill(length));
+        if (i === 0) p.semtimedop(set, [change(0, -1)], 0.001);
+        p.semop(set, [change(1, -1), change(0, 1)]);
+        p.semop(set, [change(2, 0, 0)]);
+        p.msgrcv(queue, buf, 0, c.IPC_NOWAIT);
+      }
+      p.semctl(p.semget(99, 2, CREATE), 0, c.IPC_RMID);
     }
   },
 

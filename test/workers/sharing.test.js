@@ -63,6 +63,8 @@ it('accepts a ticket once, reaps it any number of times, and then refuses its th
 function pair(kernel) {
   const first = kernel.spawn({ uid: 0 });
   first.unshare(c.CLONE_NEWIPC);
+  first.semget(0, 2, 0o600);
+  first.msgget(0, 0o600);
   return [first, first.fork()];
 }
 
@@ -78,13 +80,38 @@ function linearizable(model, threads, order = []) {
   });
 }
 
-it('gives linearizable histories', async () => {
+it('lets a semaphore exclude, whichever way it is taken', async () => {
+  const { kernel, p } = await start();
+  const set = c.createSemaphores(p, { values: [1, 0] });
+  const flags = new Int32Array(new SharedArrayBuffer(16));
+  await Promise.all(
+    [0, 1, 2].map(() => hire(kernel, 'count', { id: set.id, rounds: 100_000, workers: 3 }, flags).result),
+  );
+  expect([flags[3], set.values()]).toEqual([300_000, [1, 0]]);
+});
+
+it('gives one outcome to a timeout or an interrupt that races a wake', async () => {
+  const { kernel, p } = await start();
+  const set = c.createSemaphores(p, { count: 1 });
+  const taker = hire(kernel, 'take', { pid: p.pid, id: set.id });
+  await taker.arrived();
+  for (let i = 0; i < 3000; i++) {
+    for (const until = performance.now() + (i % 23) / 50; performance.now() < until;);
+    if (i % 3 === 0) p.interrupt();
+    set.post();
+  }
+  Atomics.store(taker.flags, 0, 1);
+  const { 0: taken, ...failures } = await taker.result;
+  expect([taken + set.values()[0], Object.keys(failures).sort()]).toEqual([3000, ['EAGAIN', 'EINTR']]);
+});
+
+it.each([
+  ['segments', ['create', 'create', 'find', 'remove', 'attach', 'lock', 'stat', 'info', 'exec']],
+  ['semaphores and queues', ['up', 'up', 'up', 'down', 'down', 'move', 'values', 'send', 'receive']],
+])('gives linearizable histories of %s', async (_, names) => {
   const { kernel } = await start({ maxBytes: 256 * MIB });
   const { kernel: model } = await start();
-  const call = fc.tuple(
-    fc.constantFrom('create', 'create', 'find', 'remove', 'attach', 'lock', 'stat', 'info', 'exec'),
-    fc.nat(1),
-  );
+  const call = fc.tuple(fc.constantFrom(...names), fc.nat(1));
   const calls = fc.array(call, { minLength: 8, maxLength: 8 });
   const plans = fc
     .sample(fc.tuple(calls, calls), { seed: 5, numRuns: 600 })

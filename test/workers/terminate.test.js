@@ -12,10 +12,14 @@ it(`survives ${KILLS} workers terminated in mid-call`, { timeout: 60_000 + KILLS
   const id = p.shmget(KEY, 4 * PAGE, CREATE);
   const at = p.shmat(id);
   p.write(at, new Uint8Array(4 * PAGE).fill(7));
+  const [set, queue] = [c.createSemaphores(p, { values: [1, 0, 0] }), c.createQueue(p)];
   let heldTheLock = 0;
   for (let kill = 0; kill < KILLS; kill++) {
-    const { worker, ticket, arrived } = hire(kernel, 'churn', { id });
+    // The worker wakes this with its first message.
+    const first = queue.receive();
+    const { worker, ticket, arrived } = hire(kernel, 'churn', { id, set: set.id, queue: queue.id });
     await arrived();
+    const messages = [await first];
     await worker.terminate();
     try {
       kernel.reclaim(0);
@@ -27,9 +31,25 @@ it(`survives ${KILLS} workers terminated in mid-call`, { timeout: 60_000 + KILLS
     p.shmctl(p.shmget(99, 0, 0), c.IPC_RMID);
     expect([kernel.check(), stat(p, id).shm_nattch, usage(p).shm_tot]).toEqual([[], 1, 4]);
     expect(p.read(at, 4 * PAGE).every((byte) => byte === 7)).toBe(true);
+    for (let message; (message = queue.tryReceive());) messages.push(message);
+    expect([set.values(), set.state().waiting, messages.length <= 2]).toEqual([[1, 0, 0], 0, true]);
+    for (const { bytes } of messages) expect(bytes.every((byte) => byte === bytes.length)).toBe(true);
   }
   console.info(`${heldTheLock} of ${KILLS} workers died holding the lock`);
   expect(heldTheLock).toBeGreaterThan(0);
+});
+
+it('loses neither the lock nor a message of a worker that is killed asleep', async () => {
+  const { kernel, p } = await start();
+  const [lock, queue] = [c.createSemaphores(p, { values: [1] }), c.createQueue(p)];
+  const { worker, ticket, arrived } = hire(kernel, 'holdAndSleep', { set: lock.id, queue: queue.id });
+  await arrived();
+  await expect.poll(() => kernel.process(2).sleepingCalls()).toEqual([{ call: 'msgrcv', id: queue.id }]);
+  const heirs = Promise.all([lock.acquire(), queue.receive()]);
+  await worker.terminate();
+  queue.sendSync('text', { type: 7 });
+  kernel.reap(ticket);
+  expect([(await heirs)[1].type, queue.stat().messages, lock.state().lastPid]).toEqual([7, 0, p.pid]);
 });
 
 it('reaps a watched worker when it ends', async () => {

@@ -1,78 +1,95 @@
-import { IPC_PRIVATE, IPC_RMID, IPC_STAT } from '../../../assembly/shared/constants.js';
+import { IPC_PRIVATE } from '../../../assembly/shared/constants.js';
 import { EPERM } from '../../../assembly/shared/errno.js';
-import type { Process } from '../../kernel/process.js';
-import { ShmidDs } from '../../kernel/shm-buffers.js';
-import { listSegments } from '../../objects/segment-stat.js';
 import type { Command } from '../command.js';
 import { type Options, type Parsed, parseOptions, refuseOperands } from '../options.js';
 import { CommandError, misuse, print, report } from '../output.js';
 import { STATE_OPTION, stateFrom } from '../state/option.js';
-import { changeAsCaller } from '../state/session.js';
+import { act } from '../state/session.js';
+import type { KindName, Removal } from './actions.js';
 import { parseId, parseKey } from './numbers.js';
 
 const OPTIONS = {
   'shmem-id': { short: 'm', value: 'ID', help: 'remove the segment with this id' },
   'shmem-key': { short: 'M', value: 'KEY', help: 'remove the segment with this key' },
-  all: { short: 'a', value: 'shm', optional: true, help: 'remove all segments' },
-  verbose: { short: 'v', help: 'name each segment that a later option removes' },
+  'queue-id': { short: 'q', value: 'ID', help: 'remove the queue with this id' },
+  'queue-key': { short: 'Q', value: 'KEY', help: 'remove the queue with this key' },
+  'semaphore-id': { short: 's', value: 'ID', help: 'remove the set with this id' },
+  'semaphore-key': { short: 'S', value: 'KEY', help: 'remove the set with this key' },
+  all: { short: 'a', value: 'shm|msg|sem', optional: true, help: 'remove everything, or all of one kind' },
+  verbose: { short: 'v', help: 'name each object that a later option removes' },
   ...STATE_OPTION,
 } satisfies Options;
 
-/** Removes some segments, and returns a complaint for each failure. */
-type Step = (self: Process) => string[];
+/** In the order in which `--all` takes them. */
+const KINDS = {
+  shm: { option: 'shmem', title: 'shared memory segment' },
+  sem: { option: 'semaphore', title: 'semaphore' },
+  msg: { option: 'queue', title: 'message queue' },
+};
+const KIND_NAMES = Object.keys(KINDS) as KindName[];
 
-/** util-linux gives the id in its complaint, even where it says `key`. */
-function remove(self: Process, id: number, verbose: boolean, named: 'id' | 'key' = 'id'): string[] {
-  if (verbose) print(`removing shared memory segment id \`${id}'`);
-  if (self.shmctl(id, IPC_RMID) === 0) return [];
-  return [`${self.errno === EPERM ? 'permission denied for' : 'invalid'} ${named} (${id})`];
-}
-
-function byKey(text: string, verbose: boolean): Step {
-  const key = parseKey(text);
-  return (self) => {
-    if (key === IPC_PRIVATE) return [`illegal key (${text})`];
-    const id = self.shmget(key, 0, 0);
-    return id < 0 ? [`invalid key (${text})`] : remove(self, id, verbose, 'key');
-  };
-}
-
-/** util-linux passes over the segments that the caller may not read. */
-function everything(kind: string | undefined, verbose: boolean): Step {
-  if (kind !== undefined && kind !== 'shm') throw new CommandError(`unknown argument: ${kind}`);
-  return (self) =>
-    listSegments(self)
-      .filter(({ id }) => self.shmctl(id, IPC_STAT, new ShmidDs()) === 0)
-      .flatMap(({ id }) => remove(self, id, verbose));
+interface Step extends Removal {
+  /** The id or key as it was typed. */
+  text?: string;
+  verbose?: boolean;
+  /** An operand of the old form that is no number. */
+  malformed?: boolean;
 }
 
 function stepsFromOptions({ options, operands }: Parsed<keyof typeof OPTIONS>): Step[] {
   refuseOperands(operands);
   let verbose = false;
-  return options.flatMap(([name, text, given]): Step[] => {
-    const loud = (verbose ||= name === 'verbose');
-    if (name === 'verbose' || name === 'state') return [];
-    if (name === 'all') return [everything(given ? text : undefined, loud)];
-    if (name === 'shmem-key') return [byKey(text, loud)];
-    const id = parseId(text, 'argument');
-    return [(self) => remove(self, id, loud)];
+  const later: Step[] = [];
+  const steps = options.flatMap(([name, text, given]): Step[] => {
+    verbose ||= name === 'verbose';
+    if (name === 'all') {
+      const kinds = KIND_NAMES.filter((kind) => !given || kind === text);
+      if (kinds.length === 0) throw new CommandError(`unknown argument: ${text}`);
+      later.push(...kinds.map((kind) => ({ kind, verbose })));
+    }
+    const kind = KIND_NAMES.find((candidate) => name.startsWith(KINDS[candidate].option));
+    if (!kind) return [];
+    return [
+      { kind, text, verbose, ...(name.endsWith('-key') ? { key: parseKey(text) } : { id: parseId(text, 'argument') }) },
+    ];
+  });
+  return [...steps, ...later];
+}
+
+function stepsFromIds(kind: KindName, ids: string[]): Step[] {
+  if (ids.length === 0) throw misuse('not enough arguments');
+  return ids.map((text) =>
+    /^[+-]?\d+$/.test(text) ? { kind, id: Number(text) } : { kind, id: -1, text, malformed: true },
+  );
+}
+
+/** Prints what a step did, and returns its complaints. util-linux gives the id in one, even where it says `key`. */
+function tell({ kind, key, text, verbose, malformed }: Step, outcomes: [id: number, errno: number][]): string[] {
+  if (malformed) return [`invalid id: ${text}`];
+  if (key !== undefined && outcomes.length === 0)
+    return [`${key === IPC_PRIVATE ? 'illegal' : 'invalid'} key (${text})`];
+  return outcomes.flatMap(([id, errno]) => {
+    if (verbose) print(`removing ${KINDS[kind].title} id \`${id}'`);
+    return errno
+      ? [`${errno === EPERM ? 'permission denied for' : 'invalid'} ${key === undefined ? 'id' : 'key'} (${id})`]
+      : [];
   });
 }
 
-function stepsFromIds(ids: string[]): Step[] {
-  if (ids.length === 0) throw misuse('not enough arguments');
-  return ids.map((id) => (self) => (/^[+-]?\d+$/.test(id) ? remove(self, Number(id), false) : [`invalid id: ${id}`]));
-}
-
 export const ipcrm: Command = {
-  summary: 'remove segments',
-  usage: ['[OPTIONS]', 'shm ID...'],
+  summary: 'remove segments, semaphore sets and queues',
+  usage: ['[OPTIONS]', 'shm|msg|sem ID...'],
   options: OPTIONS,
   async run(args, state) {
     const { options, operands } = parseOptions(OPTIONS, args);
-    const oldForm = operands[0] === 'shm' && options.every(([name]) => name === 'state');
-    const steps = oldForm ? stepsFromIds(operands.slice(1)) : stepsFromOptions({ options, operands });
-    const complaints = await changeAsCaller(stateFrom(options, state), (self) => steps.flatMap((step) => step(self)));
+    const oldForm = KIND_NAMES.find((kind) => kind === operands[0] && options.every(([name]) => name === 'state'));
+    const steps = oldForm ? stepsFromIds(oldForm, operands.slice(1)) : stepsFromOptions({ options, operands });
+    const outcomes = await act(
+      stateFrom(options, state),
+      'remove',
+      steps.map(({ kind, id, key }) => ({ kind, id, key })),
+    );
+    const complaints = steps.flatMap((step, i) => tell(step, outcomes[i]));
     for (const complaint of complaints) report(`ipcrm: ${complaint}`);
     if (complaints.length > 0) return 1;
     if (oldForm) print('resource(s) deleted');

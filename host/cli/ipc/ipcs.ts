@@ -1,21 +1,24 @@
-import { IPC_INFO, SHM_INFO } from '../../../assembly/shared/constants.js';
-import { ShmLimits, ShmUsage } from '../../kernel/shm-buffers.js';
-import { listSegments } from '../../objects/segment-stat.js';
-import { caller } from '../caller.js';
+import { strerror } from '../../common/errors.js';
 import type { Command } from '../command.js';
-import { type Options, parseOptions } from '../options.js';
-import { print, report } from '../output.js';
+import { type Options, type Parsed, parseOptions } from '../options.js';
+import { CommandError, printAll, report } from '../output.js';
 import { STATE_OPTION, stateFrom } from '../state/option.js';
-import { readState } from '../state/session.js';
-import { detailLines, limitLines, summaryLines, tableLines } from './listings.js';
+import { act } from '../state/session.js';
+import type { Survey } from './actions.js';
+import type { Format, Unit } from './layout.js';
 import { parseId } from './numbers.js';
+import { QUEUE_TEXT } from './queue-text.js';
+import { SEGMENT_TEXT } from './segment-text.js';
+import { SET_TEXT } from './set-text.js';
 
 const OPTIONS = {
-  shmems: { short: 'm', help: 'list shared memory segments (the default)' },
-  all: { short: 'a', help: 'the same: there are no queues or semaphores' },
-  id: { short: 'i', value: 'ID', help: 'describe one segment' },
-  time: { short: 't', help: 'show the times of the last attach, detach and change' },
-  pid: { short: 'p', help: 'show the pids of the creator and the last user' },
+  shmems: { short: 'm', help: 'show shared memory segments' },
+  queues: { short: 'q', help: 'show message queues' },
+  semaphores: { short: 's', help: 'show semaphore sets' },
+  all: { short: 'a', help: 'show all three (default: segments, and the others if there are any)' },
+  id: { short: 'i', value: 'ID', help: 'describe one segment, or with -q or -s one queue or set' },
+  time: { short: 't', help: 'show the times of the last operations and change' },
+  pid: { short: 'p', help: 'show the pids of the creator and the last users' },
   creator: { short: 'c', help: 'show creators and owners' },
   limits: { short: 'l', help: 'show the limits' },
   summary: { short: 'u', help: 'show the totals' },
@@ -25,37 +28,65 @@ const OPTIONS = {
   ...STATE_OPTION,
 } satisfies Options;
 
+/** In util-linux's order, each with its parts of a `Survey`. */
+const KINDS = [
+  { option: 'queues', list: 'queues', limits: 'queueLimits', summary: 'queueSummary', text: QUEUE_TEXT },
+  { option: 'shmems', list: 'segments', limits: 'limits', summary: 'summary', text: SEGMENT_TEXT },
+  { option: 'semaphores', list: 'semaphores', limits: 'semaphoreLimits', summary: 'semaphoreSummary', text: SET_TEXT },
+] as const;
+
+type ShownKind = (typeof KINDS)[number];
+
+interface View {
+  /** Empty if none was named. */
+  kinds: ShownKind[];
+  id: number | undefined;
+  format: Format;
+  unit: Unit;
+  json: boolean;
+}
+
+function viewFrom(options: Parsed<keyof typeof OPTIONS>['options']): View {
+  const last = <T extends string>(...names: T[]): T | undefined =>
+    options.map(([name]) => name as T).findLast((name) => names.includes(name));
+  const id = options.flatMap(([name, text]) => (name === 'id' ? [parseId(text, 'id argument')] : [])).pop();
+  const kinds = KINDS.filter(({ option }) => last(option) ?? (id === undefined && last('all')));
+  if (id !== undefined && kinds.length > 1)
+    throw new CommandError('when using an ID, a single resource must be specified');
+  const format = last('time', 'pid', 'creator', 'limits', 'summary') ?? 'list';
+  return { kinds, id, format, unit: last('human', 'bytes') ?? 'default', json: last('json') !== undefined };
+}
+
+function detailLines(survey: Survey, { kinds: [{ list, text } = KINDS[1]], id, unit, json }: View): string[] {
+  const found = survey[list].filter((stat) => stat.id === id);
+  // util-linux exits with 0 even so.
+  if (found.length === 0) report(`ipcs: id ${id} not found`);
+  else if (typeof survey.members === 'number')
+    throw new CommandError(`semctl(GETVAL) failed: ${strerror(survey.members)}`);
+  const shown = list === 'semaphores' ? found.map((set) => ({ ...set, members: survey.members })) : found;
+  if (json) return [JSON.stringify({ [list]: shown }, null, 2)];
+  return shown.flatMap((stat) => text.detail(stat as never, unit));
+}
+
+function linesOf(survey: Survey, view: View): string[] {
+  const { id, format, unit, json } = view;
+  if (id !== undefined) return detailLines(survey, view);
+  const kinds =
+    view.kinds.length > 0 ? view.kinds : KINDS.filter(({ list }) => list === 'segments' || survey[list].length > 0);
+  if (!json) return ['', ...kinds.flatMap(({ text }) => [...text.overview(survey, format, unit), ''])];
+  const parts = kinds.map((kind) => kind[format === 'limits' || format === 'summary' ? format : 'list']);
+  return [JSON.stringify(Object.fromEntries(parts.map((part) => [part, survey[part]])), null, 2)];
+}
+
 export const ipcs: Command = {
-  summary: 'show segments, limits or totals',
+  summary: 'show segments, semaphore sets and queues, or their limits or totals',
   usage: ['[OPTIONS]'],
   options: OPTIONS,
   async run(args, state) {
     const { options } = parseOptions(OPTIONS, args);
-    const last = <T extends string>(...names: T[]): T | undefined =>
-      options.map(([name]) => name as T).findLast((name) => names.includes(name));
-    const id = options.flatMap(([name, text]) => (name === 'id' ? [parseId(text, 'id argument')] : [])).pop();
-    const format = last('time', 'pid', 'creator', 'limits', 'summary') ?? 'segments';
-    const unit = last('human', 'bytes') ?? 'default';
-    const show = (data: object, lines: () => string[]): void =>
-      print(last('json') ? JSON.stringify(data, null, 2) : lines().join('\n'));
-
-    const self = (await readState(stateFrom(options, state))).spawn(caller());
-    const segments = listSegments(self).filter((segment) => id === undefined || segment.id === id);
-    if (id !== undefined) {
-      // util-linux exits with 0 even so.
-      if (segments.length === 0) report(`ipcs: id ${id} not found`);
-      if (segments.length > 0 || last('json')) show({ segments }, () => detailLines(segments[0], unit));
-    } else if (format === 'limits') {
-      const limits = new ShmLimits();
-      self.shmctl(0, IPC_INFO, limits);
-      show({ limits }, () => limitLines(limits, unit));
-    } else if (format === 'summary') {
-      const summary = new ShmUsage();
-      self.shmctl(0, SHM_INFO, summary);
-      show({ summary }, () => summaryLines(summary));
-    } else {
-      show({ segments }, () => tableLines(format, segments, unit));
-    }
+    const view = viewFrom(options);
+    const set = view.kinds[0]?.list === 'semaphores' ? view.id : undefined;
+    printAll(linesOf(await act(stateFrom(options, state), 'survey', { set }), view));
     return 0;
   },
 };

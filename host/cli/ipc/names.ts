@@ -3,30 +3,28 @@
 import { readFileSync } from 'node:fs';
 import { userInfo } from 'node:os';
 
-export type Names = (id: number) => string;
+type Entries = [id: number, name: string][];
 
-/** Node cannot ask the name service, so this knows only a file's entries and those that `more` gives. */
-function namesIn(file: string, more: () => [number, string][]): Names {
-  const fromFile = (): [number, string][] =>
-    [...readFileSync(file, 'utf8').matchAll(/^([^#:\n][^:\n]*):[^:\n]*:(\d+):/gm)].map(([, name, id]) => [
-      Number(id),
-      name,
-    ]);
-  const entries = [fromFile, more].flatMap((source) => {
+function entriesOf(file: string): Entries {
+  const lines = readFileSync(file, 'utf8').matchAll(/^([^#:\n][^:\n]*):[^:\n]*:(\d+):/gm);
+  return [...lines].map(([, name, id]) => [Number(id), name]);
+}
+
+/** Node cannot ask the name service, so this knows only what `sources` give, which it reads when first asked. */
+function namesFrom(...sources: (() => Entries)[]): (id: number) => string {
+  let names: Map<number, string> | undefined;
+  const read = (source: () => Entries): Entries => {
     try {
       return source();
     } catch {
       return [];
     }
-  });
-  const names = new Map(entries.reverse());
-  return (id) => names.get(id) ?? String(id);
+  };
+  return (id) => (names ??= new Map(sources.flatMap(read).reverse())).get(id) ?? String(id);
 }
 
-export function userNames(): Names {
-  return namesIn('/etc/passwd', () => [[userInfo().uid, userInfo().username]]);
-}
-
-export function groupNames(): Names {
-  return namesIn('/etc/group', () => []);
-}
+export const userName = namesFrom(
+  () => entriesOf('/etc/passwd'),
+  () => [[userInfo().uid, userInfo().username]],
+);
+export const groupName = namesFrom(() => entriesOf('/etc/group'));

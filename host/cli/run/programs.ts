@@ -14,7 +14,7 @@ export const OPTIONS = {
   gid: { value: 'N', help: "the program's group id (default: yours, or the value of --uid)" },
   env: { value: 'NAME[=VALUE]', help: 'set a variable, or pass yours on' },
   dir: { value: 'DIR[::NAME]', help: 'let the program use a directory, under its own name or NAME' },
-  trace: { help: 'print the shared memory calls of all programs on standard error' },
+  trace: { help: 'print the System V calls of all programs on standard error' },
   ...STATE_OPTION,
 } satisfies Options;
 

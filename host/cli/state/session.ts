@@ -2,9 +2,9 @@
 
 import { rmSync } from 'node:fs';
 import { createKernel, type Kernel } from '../../kernel/kernel.js';
-import type { Process } from '../../kernel/process.js';
 import { fingerprintOf } from '../../snapshot/transfer.js';
 import { caller } from '../caller.js';
+import { type ActionName, type AnswerOf, type InputOf, perform } from '../ipc/actions.js';
 import { causeOf, CommandError } from '../output.js';
 import { readWhole, realPathOf, replaceWith, requireWritable, versionOf } from './file.js';
 import { claimLock } from './lock.js';
@@ -53,12 +53,12 @@ export async function changeState<T>(file: string | undefined, change: (kernel: 
   }
 }
 
-/** `changeState`, for a change that one process of the calling user makes. */
-export function changeAsCaller<T>(file: string | undefined, change: (self: Process) => T): Promise<T> {
-  return changeState(file, (kernel) => {
-    const self = kernel.spawn(caller());
-    const result = change(self);
-    self.exit();
-    return result;
-  });
+/** Performs an action as the calling user. */
+export async function act<Name extends ActionName>(
+  file: string | undefined,
+  name: Name,
+  input: InputOf<Name>,
+): Promise<AnswerOf<Name>> {
+  const action = (kernel: Kernel): AnswerOf<Name> => perform(kernel, caller(), name, input);
+  return name === 'survey' ? action(await readState(file)) : changeState(file, action);
 }

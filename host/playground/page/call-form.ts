@@ -16,6 +16,13 @@ const number = (value: string): Input => ({
   title: 'up to 9 digits, or 0x and up to 8 hexadecimal digits',
 });
 
+const signed = (value: string): Input => ({
+  value,
+  required: true,
+  pattern: '\\s*[+\\-]?\\d{1,5}\\s*',
+  title: 'a whole number',
+});
+
 const FIELDS: Record<Field, [label: string, input: Input]> = {
   key: ['Key', number('0x1234')],
   size: ['Size', number('98304')],
@@ -25,6 +32,12 @@ const FIELDS: Record<Field, [label: string, input: Input]> = {
   address: ['Address', number('0')],
   length: ['Length', number('32768')],
   text: ['Text', { value: 'hello, bob', maxLength: 60 }],
+  count: ['Semaphores', number('1')],
+  semaphore: ['Semaphore', number('0')],
+  amount: ['Amount', signed('-1')],
+  type: ['Type', signed('1')],
+  undo: ['SEM_UNDO', { type: 'checkbox' }],
+  noWait: ['IPC_NOWAIT', { type: 'checkbox' }],
   create: ['IPC_CREAT', { type: 'checkbox', checked: true }],
   exclusive: ['IPC_EXCL', { type: 'checkbox' }],
   readOnly: ['SHM_RDONLY', { type: 'checkbox' }],
@@ -37,7 +50,7 @@ export class CallForm {
 
   constructor(processes: Processes) {
     this.#call.append(
-      ...Object.keys(CALLS).map((name) => new Option(name.includes('_') ? `shmctl ${name}` : name, name)),
+      ...Object.keys(CALLS).map((name) => new Option(/^[A-Z]/.test(name) ? `shmctl ${name}` : name, name)),
     );
     for (const [field, [label, properties]] of Object.entries(FIELDS)) {
       const input = element('input', { autocomplete: 'off', spellcheck: false, ...properties });
@@ -72,9 +85,11 @@ export class CallForm {
   }
 
   /** Makes a call with the values in the form, or those that replace them, and logs the outcome. */
-  async make(member: Member, call: CallId, replaced: Partial<Values> = {}): Promise<void> {
-    const { line, error, detail, suggest } = await member.ask({ call, values: { ...this.#values(), ...replaced } });
+  async make(member: Member, call: CallId, replaced: Partial<Values> = {}): Promise<Outcome> {
+    const outcome = await member.ask({ call, values: { ...this.#values(), ...replaced } });
+    const { line, error, detail, suggest } = outcome;
     log(member.name, line, error ? explain(call, error) : detail, error !== undefined);
     if (suggest) this.#suggest(suggest);
+    return outcome;
   }
 }

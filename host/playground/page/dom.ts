@@ -33,3 +33,9 @@ export function onPress(button: HTMLElement, action: () => Promise<unknown>): vo
     action().finally(() => (button.ariaDisabled = null));
   });
 }
+
+/** The rows of a table, or one that says `none` across all its `columns`. */
+export function tableRows(rows: (string | number)[][], columns: number, none: string): HTMLElement[] {
+  if (rows.length === 0) return [element('tr', {}, element('td', { colSpan: columns }, none))];
+  return rows.map((cells) => element('tr', {}, ...cells.map((cell) => element('td', {}, String(cell)))));
+}

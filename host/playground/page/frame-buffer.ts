@@ -3,8 +3,7 @@
 import { HEIGHT, SCREEN_KEY, SCREEN_SIZE, WIDTH } from '../../../examples/framebuffer/screen.js';
 import type { Process } from '../../kernel/process.js';
 import { SystemError } from '../../objects/errors.js';
-import { openSegment } from '../../objects/open-segment.js';
-import type { Segment } from '../../objects/segment.js';
+import { openSegment, type Segment } from '../../objects/segment.js';
 import { byId, onPress } from './dom.js';
 import type { Member, Processes } from './processes.js';
 import { unlessLocked } from './segments.js';

@@ -7,6 +7,7 @@ import { byId } from './dom.js';
 import { showFrameBuffer } from './frame-buffer.js';
 import { Processes } from './processes.js';
 import { showSegments } from './segments.js';
+import { showWaiting } from './waiting.js';
 
 const showTrouble = ({ message }: { message: string }): string =>
   (byId('trouble').textContent = `Something went wrong: ${message}`);
@@ -19,6 +20,7 @@ const observer = kernel.spawn({ uid: 0 });
 const processes = new Processes(kernel);
 const calls = new CallForm(processes);
 showSegments(kernel, observer);
+showWaiting(kernel, observer, processes, calls);
 showFrameBuffer(processes, observer);
 offerBenchmark();
 

@@ -12,6 +12,7 @@ export interface Member {
   pid: number;
   /** Never settles if the process is killed first. */
   ask(request: Request): Promise<Outcome>;
+  kill(): Promise<void>;
 }
 
 export class Processes {
@@ -35,6 +36,10 @@ export class Processes {
     return this.#members.get(Number(this.#choice.value));
   }
 
+  get all(): Member[] {
+    return [...this.#members.values()];
+  }
+
   has({ pid }: Member): boolean {
     return this.#members.has(pid);
   }
@@ -44,11 +49,11 @@ export class Processes {
     const ticket = this.kernel.share();
     const worker = new Worker('process.js', { type: 'module' });
     const reaped = this.kernel.watch(worker, ticket);
-    const waiting: ((answer: never) => void)[] = [];
     const ask = <T>(message: Birth | Request): Promise<T> =>
       new Promise((answered) => {
-        waiting.push(answered);
-        worker.postMessage(message);
+        const { port1, port2 } = new MessageChannel();
+        port1.onmessage = ({ data }) => answered((port1.close(), data));
+        worker.postMessage(message, [port2]);
       });
     const entries: HTMLElement[] = [];
     let pid: number | undefined = undefined;
@@ -59,7 +64,12 @@ export class Processes {
       if (entries.some((entry) => entry.contains(document.activeElement))) byId('processes-title').focus();
       for (const entry of entries) entry.remove();
       await reaped;
-      log(name, line, 'Its worker is dead, and the kernel has detached all that it had attached.', failed);
+      log(
+        name,
+        line,
+        'Its worker is dead, and the kernel has detached what it had attached and applied its SEM_UNDO.',
+        failed,
+      );
     };
     const crashed = new Promise<undefined>((heard) => {
       worker.onerror = (event: Event) => {
@@ -70,17 +80,17 @@ export class Processes {
         void end(`died: ${(event as ErrorEvent).message ?? 'its worker could not be loaded'}`, true);
       };
     });
-    worker.onmessage = ({ data }) => waiting.shift()?.(data as never);
 
     pid = await Promise.race([ask<number>({ ticket, ...user }), crashed]);
     if (pid === undefined) return undefined;
-    const kill = element('button', { ariaLabel: `Kill ${name}`, onclick: () => end('was killed', false) }, 'Kill');
+    const kill = (): Promise<void> => end('was killed', false);
+    const button = element('button', { ariaLabel: `Kill ${name}`, onclick: kill }, 'Kill');
     const facts = element('span', { className: 'note' }, `pid ${pid}, uid ${user.uid}, gid ${user.gid}`);
     entries.push(
-      byId('processes').appendChild(element('li', {}, element('b', {}, name), facts, kill)),
+      byId('processes').appendChild(element('li', {}, element('b', {}, name), facts, button)),
       this.#choice.appendChild(new Option(`${name} (pid ${pid})`, String(pid))),
     );
-    const member = { name, pid, ask };
+    const member = { name, pid, ask, kill };
     this.#members.set(pid, member);
     return member;
   }

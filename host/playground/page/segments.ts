@@ -5,17 +5,16 @@ import { hex } from '../../common/trace.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { PageState } from '../../kernel/memory.js';
 import type { Process } from '../../kernel/process.js';
-import { listSegments, type SegmentStat } from '../../objects/segment-stat.js';
-import { byId, element } from './dom.js';
+import { listSegments, type SegmentStat } from '../../objects/segment.js';
+import { byId, element, tableRows } from './dom.js';
 
 const TICKS_A_SECOND = 4;
 const MOST_CELLS = 512;
 const LOOKS = ['untouched', 'resident', 'swapped', 'locked'] as const;
 
-function row({ id, key, uid, gid, mode, size, attachments, removed, locked }: SegmentStat): HTMLElement {
+function row({ id, key, uid, gid, mode, size, attachments, removed, locked }: SegmentStat): (string | number)[] {
   const status = `${removed ? 'dest ' : ''}${locked ? 'locked' : ''}`;
-  const cells = [id, hex(key), `${uid}:${gid}`, mode.toString(8).padStart(3, '0'), size, attachments, status];
-  return element('tr', {}, ...cells.map((cell) => element('td', {}, String(cell))));
+  return [id, hex(key), `${uid}:${gid}`, mode.toString(8).padStart(3, '0'), size, attachments, status];
 }
 
 function picture({ id, locked }: SegmentStat, states: PageState[]): HTMLElement {
@@ -39,7 +38,8 @@ export function unlessLocked(action: () => unknown): void {
   try {
     action();
   } catch (error) {
-    if (!(error instanceof KernelError) || error.code !== 'ERR_LOCK_TIMEOUT') throw error;
+    if (!(error instanceof KernelError) || !['ERR_LOCK_TIMEOUT', 'ERR_PROCESS_EXITED'].includes(error.code))
+      throw error;
   }
 }
 
@@ -49,8 +49,13 @@ export function showSegments(kernel: Kernel, observer: Process): void {
   function refresh(): void {
     const segments = listSegments(observer).map((stat) => ({ stat, states: observer.pageStates(stat.id) ?? [] }));
     if (shown === (shown = JSON.stringify(segments))) return;
-    const none = element('tr', {}, element('td', { colSpan: 7 }, 'none: make one with shmget'));
-    byId('segments').replaceChildren(...(segments.length > 0 ? segments.map(({ stat }) => row(stat)) : [none]));
+    byId('segments').replaceChildren(
+      ...tableRows(
+        segments.map(({ stat }) => row(stat)),
+        7,
+        'none: make one with shmget',
+      ),
+    );
     byId('pages').replaceChildren(...segments.map(({ stat, states }) => picture(stat, states)));
   }
   function swapOut(pages: number): void {

@@ -14,13 +14,13 @@ async function runProgram(self: Process, file: string): Promise<void> {
   setInterval(() => draw(performance.now() / 1000), FRAME_MILLISECONDS);
 }
 
-async function begin({ ticket, uid, gid, program }: Birth): Promise<void> {
+async function begin({ ticket, uid, gid, program }: Birth, answer: MessagePort): Promise<void> {
   const self = (await joinKernel(ticket)).spawn({ uid, gid, abi: 'wasm32' });
   if (program) await runProgram(self, program);
-  onmessage = ({ data: { call, values } }: MessageEvent<Request>) =>
-    postMessage(CALLS[call].perform(self, values) satisfies Outcome);
-  postMessage(self.pid);
+  onmessage = async ({ data: { call, values }, ports: [port] }: MessageEvent<Request>) =>
+    port.postMessage((await CALLS[call].perform(self, values)) satisfies Outcome);
+  answer.postMessage(self.pid);
 }
 
 // The page hears of an error, but not of a rejection.
-onmessage = ({ data }: MessageEvent<Birth>) => begin(data).catch(reportError);
+onmessage = ({ data, ports: [port] }: MessageEvent<Birth>) => begin(data, port).catch(reportError);

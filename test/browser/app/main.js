@@ -1,7 +1,8 @@
-import { createKernel, IPC_SET, IPC_STAT, ShmidDs } from 'sysvipc-wasm';
+import { createKernel, createQueue, createSemaphores, IPC_SET, IPC_STAT, ShmidDs } from 'sysvipc-wasm';
 
 /** Starts a worker that never stops calling, contends with it from the main thread, and kills it. */
-async function killOne(kernel, p, id) {
+async function killOne(kernel, p, { id, lock, queue }) {
+  const letter = queue.receive();
   const ticket = kernel.share();
   const worker = new Worker(new URL('./worker.js', import.meta.url), { type: 'module' });
   const reaped = kernel.watch(worker, ticket);
@@ -22,10 +23,14 @@ async function killOne(kernel, p, id) {
   let failures = 0;
   for (let i = 0; i < 2000; i++) failures -= p.shmctl(id, IPC_STAT, ds) + p.shmctl(id, IPC_SET, ds);
   const attached = ds.shm_nattch > 0;
+  // The worker has sent a message, and holds the lock.
+  const heir = lock.acquire();
+  const { type } = await letter;
   worker.terminate();
   await reaped;
+  (await heir).release();
   p.shmctl(id, IPC_STAT, ds);
-  return { reuse, byte, failures, attached, nattch: ds.shm_nattch };
+  return { reuse, type, byte, failures, attached, nattch: ds.shm_nattch };
 }
 
 async function run() {
@@ -34,10 +39,22 @@ async function run() {
   const id = p.shmget(0, 4096, 0o600);
   const at = p.shmat(id);
   p.view(at, 1)[0] = 7;
-  const alone = p.read(at, 1)[0];
+  const [lock, queue] = [createSemaphores(p, { values: [0] }), createQueue(p)];
+  const waiting = lock.wait();
+  const blocked = await Promise.resolve()
+    .then(() => queue.receiveSync())
+    .catch(({ code }) => code);
+  lock.post(0, 2);
+  await waiting;
+  const alone = [p.read(at, 1)[0], blocked, p.sleepingCalls().length];
+  const things = { id, lock, queue };
   p.shmdt(at);
   try {
-    return { alone, workers: [await killOne(kernel, p, id), await killOne(kernel, p, id)], check: kernel.check() };
+    return {
+      alone,
+      workers: [await killOne(kernel, p, things), await killOne(kernel, p, things)],
+      check: kernel.check(),
+    };
   } catch (error) {
     return { alone, error: error.message };
   }

@@ -8,6 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ipc.h>
+#include <sys/msg.h>
+#include <sys/sem.h>
 #include <sys/shm.h>
 #include <unistd.h>
 
@@ -31,6 +33,13 @@ static inline const char *errno_name(void) {
   NAME(EEXIST);
   NAME(EINVAL);
   NAME(EBADF);
+  NAME(EAGAIN);
+  NAME(EINTR);
+  NAME(E2BIG);
+  NAME(EFBIG);
+  NAME(ERANGE);
+  NAME(ENOMSG);
+  NAME(EIDRM);
   return strerror(errno);
 }
 

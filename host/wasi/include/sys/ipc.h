@@ -41,6 +41,13 @@ struct ipc_perm {
 
 #define __SYSVIPC_IMPORT(name) __attribute__((__import_module__("sysvipc"), __import_name__(#name)))
 
+/* An import returns a negated errno from -4095 to -1, or else its result. */
+static __inline__ long __sysvipc_result(long __result) {
+  if (__result >= 0 || __result < -4095) return __result;
+  errno = (int)-__result;
+  return -1;
+}
+
 /* wasi-libc has none of these, and the fields above mean little without them. */
 pid_t getpid(void) __SYSVIPC_IMPORT(getpid);
 uid_t getuid(void) __SYSVIPC_IMPORT(getuid);

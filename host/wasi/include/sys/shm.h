@@ -72,13 +72,6 @@ long __sysvipc_shmat(int, const void *, int) __SYSVIPC_IMPORT(shmat);
 long __sysvipc_shmdt(const void *) __SYSVIPC_IMPORT(shmdt);
 long __sysvipc_shmctl(int, int, struct shmid_ds *) __SYSVIPC_IMPORT(shmctl);
 
-/* An import returns a negated errno from -4095 to -1, or else its result. */
-static __inline__ long __sysvipc_result(long __result) {
-  if (__result >= 0 || __result < -4095) return __result;
-  errno = (int)-__result;
-  return -1;
-}
-
 static __inline__ int shmget(key_t __key, size_t __size, int __flags) {
   return (int)__sysvipc_result(__sysvipc_shmget(__key, __size, __flags));
 }

@@ -1,0 +1,62 @@
+// Entry points for calls that have gone to sleep.
+
+import { sleepersOf, Waiter } from '../ipc/records';
+import { Message, MsgWaiter } from '../msg/records';
+import { deliverMessage } from '../msg/transfer';
+import { emit } from '../shared/host';
+import { ASLEEP, BUSY, Failure, SleepingCall } from '../shared/protocol';
+import { firstIn, nextIn } from '../store/list';
+import { abandon, tryLock } from '../sync/lock';
+import { CALLER_LINKS, Sleeper, wake } from '../sync/sleepers';
+import { bellOf, requireOwnThread, self, stateOf, ThreadState, wokenOf } from '../sync/threads';
+import { interruptTask } from '../task/lifecycle';
+import { Task } from '../task/task';
+import { beginAs, commit, commitWith, prepareTables } from './frame';
+import { awaitHolder, discardSleeper } from './recovery';
+
+export function bellAddress(): usize {
+  return bellOf(self);
+}
+
+/** One of this thread's calls that seems to have been woken, or 0. Only `collect` knows for sure. */
+export function nextWoken(): usize {
+  requireOwnThread();
+  return atomic.load<usize>(wokenOf(self));
+}
+
+/**
+ * The result of one of this thread's sleeping calls, whose record is then gone. One that still sleeps ends with
+ * `-errno`, or gives ASLEEP if that is 0. Throwing would strand the record, so a stuck lock gives BUSY.
+ */
+export function collect(sleeper: Sleeper, errno: i32, patience: f64): i32 {
+  requireOwnThread();
+  while (!tryLock()) {
+    if (!awaitHolder(patience)) return BUSY;
+    requireOwnThread();
+  }
+  prepareTables();
+  if (stateOf(self) != ThreadState.Joined) abandon(Failure.ThreadReaped);
+  if (sleeper.line && errno) wake(sleeper, -errno);
+  if (sleeper.line) return commitWith(ASLEEP);
+  const result = sleeper.result;
+  if (sleeper.call == SleepingCall.msgrcv && result >= 0)
+    deliverMessage(changetype<Message>(changetype<MsgWaiter>(sleeper).message), result);
+  discardSleeper(sleeper);
+  return commitWith(result);
+}
+
+export function interrupt(task: Task, serial: u32): void {
+  beginAs(task, serial);
+  interruptTask(task);
+  commit();
+}
+
+/** Emits the `SleepingCall` and the object's id of each. */
+export function sleepingCalls(task: Task, serial: u32): void {
+  beginAs(task, serial);
+  for (let waiter = firstIn<Waiter>(sleepersOf(task)); waiter; waiter = nextIn<Waiter>(waiter!, CALLER_LINKS)) {
+    emit(waiter.call);
+    emit(waiter.id);
+  }
+  commit();
+}

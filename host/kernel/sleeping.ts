@@ -1,0 +1,39 @@
+// What the calls that can sleep have in common.
+
+import { SleepingCall } from '../../assembly/shared/protocol.js';
+import { checkOptions, wrongType } from '../common/arguments.js';
+import type { Handle } from '../module/handle.js';
+import { rowsOf } from '../module/link.js';
+
+export interface AbortOptions {
+  /** Aborting it ends the call with EINTR. */
+  signal?: AbortSignal;
+}
+
+export interface TimeoutOptions extends AbortOptions {
+  /** Milliseconds, after which the call ends with EAGAIN. Default: no limit. */
+  timeout?: number;
+}
+
+export interface SleepingOn {
+  call: 'semop' | 'msgsnd' | 'msgrcv';
+  id: number;
+}
+
+/** @internal Whether a call should not even start. */
+export function isAborted(call: string, options: TimeoutOptions, known: (keyof TimeoutOptions)[]): boolean {
+  checkOptions(call, options, known);
+  const { signal } = options;
+  if (signal !== undefined && typeof signal?.addEventListener !== 'function')
+    throw wrongType('signal', 'an AbortSignal', signal);
+  return signal?.aborted === true;
+}
+
+/** @internal */
+export function sleepingCalls({ link, task, serial }: Handle): SleepingOn[] {
+  const rows = rowsOf(
+    link.exchange(() => link.exports.sleepingCalls(task, serial)),
+    2,
+  );
+  return rows.map(([call, id]) => ({ call: SleepingCall[call] as SleepingOn['call'], id }));
+}

@@ -1,0 +1,114 @@
+// What the kernel module imports, and the channels by which values cross into it and back.
+
+import { instantiate } from '@assemblyscript/loader';
+import type { Failure } from '../../assembly/shared/protocol.js';
+import { integer, wrongType } from '../common/arguments.js';
+import { copyBytes } from '../common/bytes.js';
+import type { KernelExports } from './exports.js';
+import { HeldMemory, rethrowRefusal } from './memory.js';
+import { type Parcel, staging } from './parcel.js';
+
+/** What each thread chooses for itself. */
+export interface ThreadOptions {
+  /** Milliseconds since 1970. Default: `Date.now`. */
+  clock?: () => number;
+  /** Milliseconds that a call waits on a lock holder that shows no sign of life, before it throws. Default: 2000. */
+  lockTimeout?: number;
+}
+
+/** The arguments of the `mappingChanged` import. */
+export type RawChange = [
+  task: number,
+  change: number,
+  address: number,
+  length: number,
+  prot: number,
+  shmid: number,
+  offset: number,
+  memoryOffset: number,
+];
+
+export type Raise = (failure: Failure, detail: number) => never;
+
+const LATEST_DATE = 8.64e15;
+
+function checkedClock(clock: (() => number) | undefined): () => number {
+  if (clock === undefined) return () => Date.now();
+  if (typeof clock !== 'function') throw wrongType('clock', 'a function', clock);
+  return () => {
+    const now = clock();
+    if (typeof now === 'number' && Math.abs(now) <= LATEST_DATE) return now;
+    throw wrongType('the result of clock', 'a time in milliseconds', now);
+  };
+}
+
+/** A browser's main thread may not block. */
+function mayBlock(memory: WebAssembly.Memory): boolean {
+  try {
+    Atomics.wait(new Int32Array(memory.buffer), 0, 1, 0);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export class Channels {
+  /** For `take` and `emit`. */
+  input: readonly number[] = [];
+  taken = 0;
+  output: number[] = [];
+  /** For `fetchBytes` and `deliverBytes`. */
+  source: Uint8Array = staging.bytes;
+  target: Parcel = staging;
+  /** The changes to watched mappings that the embedder has not yet heard of, oldest first. */
+  readonly changes: RawChange[] = [];
+  onOwnWake: (() => void) | undefined = undefined;
+  readonly held: HeldMemory;
+  readonly #lockTimeout: number;
+  readonly #clock: () => number;
+
+  constructor(memory: WebAssembly.Memory, { clock, lockTimeout = 2000 }: ThreadOptions) {
+    this.held = new HeldMemory(memory);
+    this.#lockTimeout = lockTimeout === Infinity ? lockTimeout : integer('lockTimeout', lockTimeout, 0);
+    this.#clock = checkedClock(clock);
+  }
+
+  #fetchBytes(at: number, length: number): void {
+    const { source } = this;
+    if (length > 0)
+      copyBytes(source.length === length ? source : source.subarray(0, length), this.held.upTo(at + length).bytes, at);
+  }
+
+  #deliverBytes(at: number, length: number, position: number): void {
+    try {
+      this.target.reserve(position + length).fill(this.held.upTo(at + length), at, length, position);
+    } catch {
+      // The buffer was detached while its call slept. Nothing may be thrown under the lock, so the text is lost.
+    }
+  }
+
+  /** `enter` makes the new instance act for a thread. */
+  async instantiate(
+    module: WebAssembly.Module,
+    raise: Raise,
+    enter: (exports: KernelExports) => void,
+  ): Promise<KernelExports> {
+    const host = {
+      clock: this.#clock,
+      monotonic: () => performance.now(),
+      raise,
+      emit: (value: number) => this.output.push(value),
+      take: () => this.input[this.taken++],
+      fetchBytes: (at: number, length: number) => this.#fetchBytes(at >>> 0, length >>> 0),
+      deliverBytes: (at: number, length: number, position: number) => this.#deliverBytes(at >>> 0, length, position),
+      mappingChanged: (...change: RawChange) => this.changes.push(change),
+      wokeOwnCall: () => this.onOwnWake?.(),
+    };
+    const { instance } = await instantiate(module, { env: { memory: this.held.memory }, host }).catch(rethrowRefusal);
+    // The loader's own wrappers collect their arguments in an array, which the hot paths cannot afford.
+    const exports = instance.exports as unknown as KernelExports;
+    enter(exports);
+    exports.configure(mayBlock(this.held.memory), this.#lockTimeout, 0);
+    return exports;
+  }
+}

@@ -1,0 +1,181 @@
+// Waiting for this thread's sleeping calls: by blocking, or with promises. The kernel decides every outcome, a timeout
+// included; this only asks at the right moments.
+
+/// <reference lib="es2024.sharedmemory" />
+
+import { EAGAIN, EINTR } from '../../assembly/shared/errno.js';
+import { ASLEEP, BUSY } from '../../assembly/shared/protocol.js';
+import type { KernelExports } from './exports.js';
+import type { Channels } from './imports.js';
+import { type Parcel, staging } from './parcel.js';
+
+/** What this needs of a `Link`. */
+interface Connection {
+  readonly exports: KernelExports;
+  readonly channels: Channels;
+  readonly reply: Int32Array;
+  readonly bell: Int32Array;
+}
+
+export interface Sleep {
+  /** In milliseconds. */
+  timeout?: number;
+  signal?: AbortSignal;
+  /** Where a message goes. */
+  target?: Parcel;
+  /** Runs as soon as the result is known, while the reply area and `staging` still hold the rest of it. */
+  finish?: (result: number) => number;
+}
+
+interface Pending extends Sleep {
+  /** The errno with which it should end, once its time is up or its signal aborted. */
+  ending: number;
+  resolve(result: number): void;
+  reject(error: unknown): void;
+  cleanUp(): void;
+}
+
+/** Milliseconds for which a promise's thread waits for a stuck lock, and then before it tries again. */
+const LOCK_PATIENCE = 1;
+const RETRY_DELAY = 10;
+/** How often an engine without `waitAsync` looks for the work of other threads. */
+const POLL_INTERVAL = 4;
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+export class Sleepers {
+  /** Asked whenever a blocked call is about to wait. True interrupts it. */
+  wantsInterrupt: (() => boolean) | undefined = undefined;
+  readonly #link: Connection;
+  readonly #pending = new Map<number, Pending>();
+  /** Those that should end, in order. */
+  readonly #ending = new Set<number>();
+  /** A pending `waitAsync` does not keep Node alive, so a timer does. */
+  #ticker: ReturnType<typeof setInterval> | undefined;
+  #listening = false;
+  #scheduled = false;
+
+  constructor(link: Connection) {
+    this.#link = link;
+    link.channels.onOwnWake = () => this.#lookSoon();
+  }
+
+  #collect(sleeper: number, errno: number, patience: number, target = staging): number {
+    this.#link.channels.target = target;
+    return this.#link.exports.collect(sleeper, errno, patience);
+  }
+
+  /** Blocks until the call that has just returned ASLEEP is over, and returns its result. */
+  block(timeout: number, target?: Parcel): number {
+    const { reply, bell } = this.#link;
+    const sleeper = reply[0];
+    const deadline = timeout === Infinity ? timeout : performance.now() + timeout;
+    for (;;) {
+      const rung = Atomics.load(bell, 0);
+      const left = deadline === Infinity ? deadline : deadline - performance.now();
+      const errno = this.wantsInterrupt?.() ? EINTR : left <= 0 ? EAGAIN : 0;
+      const result = errno || this.#link.exports.nextWoken() ? this.#collect(sleeper, errno, Infinity, target) : ASLEEP;
+      if (result !== ASLEEP) return result;
+      Atomics.wait(bell, 0, rung, left);
+    }
+  }
+
+  /** The result of the call that has just returned ASLEEP. */
+  promise(sleep: Sleep): Promise<number> {
+    const sleeper = this.#link.reply[0];
+    const { timeout = Infinity, signal } = sleep;
+    const deadline = performance.now() + timeout;
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    const abort = (): void => this.#end(sleeper, EINTR);
+    const expire = (): void => {
+      const left = deadline - performance.now();
+      if (left > 0) timer = setTimeout(expire, Math.min(left, LONGEST_TIMER));
+      else this.#end(sleeper, EAGAIN);
+    };
+    const cleanUp = (): void => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', abort);
+    };
+    return new Promise((resolve, reject) => {
+      this.#pending.set(sleeper, { ...sleep, ending: 0, resolve, reject, cleanUp });
+      this.#ticker ??= setInterval(() => this.look(), 'waitAsync' in Atomics ? LONGEST_TIMER : POLL_INTERVAL);
+      signal?.addEventListener('abort', abort);
+      if (timeout !== Infinity) expire();
+      this.#lookSoon();
+    });
+  }
+
+  /** Ends every promised call that still sleeps. */
+  interruptAll(): void {
+    for (const sleeper of this.#pending.keys()) this.#end(sleeper, EINTR);
+  }
+
+  #end(sleeper: number, errno: number): void {
+    const pending = this.#pending.get(sleeper);
+    if (!pending) return;
+    pending.ending ||= errno;
+    this.#ending.add(sleeper);
+    this.look();
+  }
+
+  #lookSoon(): void {
+    if (this.#scheduled || this.#pending.size === 0) return;
+    this.#scheduled = true;
+    void Promise.resolve().then(() => {
+      this.#scheduled = false;
+      this.look();
+    });
+  }
+
+  #forget(sleeper: number, { cleanUp }: Pending): void {
+    cleanUp();
+    this.#pending.delete(sleeper);
+    this.#ending.delete(sleeper);
+    if (this.#pending.size > 0) return;
+    clearInterval(this.#ticker);
+    this.#ticker = undefined;
+  }
+
+  /** Returns false if the lock is stuck. */
+  #settle(sleeper: number, pending: Pending): boolean {
+    const result = this.#collect(sleeper, pending.ending, LOCK_PATIENCE, pending.target);
+    if (result === BUSY || result === ASLEEP) return result === ASLEEP;
+    this.#forget(sleeper, pending);
+    try {
+      pending.resolve(pending.finish?.(result) ?? result);
+    } catch (error) {
+      pending.reject(error);
+    }
+    return true;
+  }
+
+  #settleAll(): boolean {
+    while (this.#pending.size > 0) {
+      const [sleeper = this.#link.exports.nextWoken()] = this.#ending;
+      const pending = this.#pending.get(sleeper);
+      if (!pending) break;
+      if (!this.#settle(sleeper, pending)) return false;
+    }
+    return true;
+  }
+
+  /** Settles the promises whose calls are over, and listens for the rest. */
+  look(): void {
+    const { bell } = this.#link;
+    const rung = Atomics.load(bell, 0);
+    try {
+      if (!this.#settleAll()) return void setTimeout(() => this.look(), RETRY_DELAY);
+    } catch (error) {
+      // This thread has been reaped, and its calls with it.
+      for (const [sleeper, pending] of this.#pending) {
+        this.#forget(sleeper, pending);
+        pending.reject(error);
+      }
+    }
+    if (this.#pending.size === 0 || this.#listening || !('waitAsync' in Atomics)) return;
+    this.#listening = true;
+    void Promise.resolve(Atomics.waitAsync(bell as Int32Array<SharedArrayBuffer>, 0, rung).value).then(() => {
+      this.#listening = false;
+      this.look();
+    });
+  }
+}

@@ -1,0 +1,40 @@
+// Stops a thread before each write that it makes to the shared memory. The debug build is given a countdown, in
+// a word that the kernel never uses, and traps when it runs out: from outside, that is a death at that instruction.
+
+import { readFileSync } from 'node:fs';
+import * as c from 'sysvipc-wasm';
+import loadWabt from 'wabt';
+import { root } from '../support/tools.js';
+
+const COUNTDOWN = 4088;
+const STEP = `(func $step
+  (if (i32.eq (i32.load (i32.const ${COUNTDOWN})) (i32.const 1)) (then unreachable))
+  (i32.store (i32.const ${COUNTDOWN}) (i32.sub (i32.load (i32.const ${COUNTDOWN})) (i32.const 1))))`;
+
+const wabt = await loadWabt();
+const features = { threads: true, simd: true };
+const text = wabt
+  .readWasm(readFileSync(`${root}build/kernel.debug.wasm`), features)
+  .toText({})
+  .replace(/^\s*(\w+\.(atomic\.)?(store|rmw)|memory\.(fill|copy|grow|atomic\.notify))/gm, '\ncall $step $&')
+  .replace(/\)\s*$/, () => `${STEP})`);
+const mortal = new WebAssembly.Module(wabt.parseWat('mortal.wat', text, features).toBinary({}).buffer);
+
+export const joinAsMortal = (ticket, options) => c.joinKernel({ ...ticket, module: mortal }, options);
+
+/** Returns a function that stops `action` before its `write`-th write, and returns whether it did. */
+export function executioner(kernel) {
+  const words = new Int32Array(kernel.memory.buffer);
+  return (write, action) => {
+    words[COUNTDOWN / 4] = write;
+    try {
+      action();
+      return false;
+    } catch (error) {
+      if (!(error instanceof WebAssembly.RuntimeError) || words[COUNTDOWN / 4] !== 1) throw error;
+      return true;
+    } finally {
+      words[COUNTDOWN / 4] = 0;
+    }
+  };
+}
