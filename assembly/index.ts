@@ -12,4 +12,5 @@ export * from './calls/shm';
 export * from './calls/sleep';
 export * from './calls/snapshot';
 export { narrowStatIds } from './ipc/stat';
+export { distrustLease, useLease } from './sync/clock';
 export { becomeThread, describeThread, isUnused, joinThread } from './sync/threads';

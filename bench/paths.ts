@@ -8,6 +8,8 @@ export interface Path {
   /** The target: this many empty calls, plus this many clock reads. */
   calls: number;
   clocks: number;
+  /** The target with the coarse clock, in empty calls, if that makes a difference. */
+  coarse?: number;
   loop: Loop;
 }
 
@@ -20,6 +22,7 @@ const empty = new WebAssembly.Instance(new WebAssembly.Module(EMPTY_MODULE)).exp
 export const KEY = 1;
 export const SIZE = 65536;
 const SHMCTL = 31;
+const COARSE_TARGETS: Record<string, number> = { 'create + IPC_RMID': 32, 'shmat + shmdt': 32 };
 
 export function fail(): never {
   throw new Error('a call in the benchmark failed');
@@ -45,7 +48,13 @@ export function hotPaths(p: c.Process): Path[] {
     [1, -1].map((sem_op) => [{ sem_num: 0, sem_op, sem_flg }]),
   );
   const [text, received] = [new Uint8Array(64), new c.MsgBuf(64)];
-  const path = (name: string, calls: number, clocks: number, loop: Loop): Path => ({ name, calls, clocks, loop });
+  const path = (name: string, calls: number, clocks: number, loop: Loop): Path => ({
+    name,
+    calls,
+    clocks,
+    coarse: COARSE_TARGETS[name] ?? (clocks ? calls : undefined),
+    loop,
+  });
   return [
     path('IPC_STAT', 8, 0, (n) => {
       for (let i = 0; i < n; i++) if (p.shmctl(id, IPC_STAT, ds) < 0) fail();

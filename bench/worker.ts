@@ -1,6 +1,5 @@
 // One of the two workers of pair.ts. Replies to each task with the nanoseconds for one operation.
 
-import { once } from 'node:events';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { IPC_SET, IPC_STAT, joinKernel, ShmidDs, type Ticket } from 'sysvipc-wasm';
 import { fail } from './paths.js';
@@ -29,26 +28,27 @@ const p = (await joinKernel(ticket)).spawn();
 const ds = new ShmidDs();
 const [UP, DOWN] = [1, -1].map((sem_op) => [{ sem_num: 0, sem_op }]);
 
+let unread = 0;
+let onArrival: (() => void) | undefined;
+peer.on('message', () => {
+  unread++;
+  onArrival?.();
+});
+
 /** Side 1 answers every `period`-th message. */
 function byPostMessage(size: number, period: (count: number) => number): Work {
   const message = new Uint8Array(size);
+  async function receive(count: number): Promise<void> {
+    while (unread < count) await new Promise<void>((arrived) => (onArrival = arrived));
+    unread -= count;
+  }
   return async (count) => {
     const every = period(count);
-    if (side === 0) {
-      for (let i = 1; i <= count; i++) {
-        peer.postMessage(message);
-        if (i % every === 0) await once(peer, 'message');
-      }
-      return;
+    for (let done = 0; done < count; done += every) {
+      if (side === 1) await receive(every);
+      for (let i = 0; i < (side === 0 ? every : 1); i++) peer.postMessage(message);
+      if (side === 0) await receive(1);
     }
-    let heard = 0;
-    await new Promise<void>((done) =>
-      peer.on('message', () => {
-        if (++heard % every === 0) peer.postMessage(message);
-        if (heard === count) done();
-      }),
-    );
-    peer.removeAllListeners('message');
   };
 }
 

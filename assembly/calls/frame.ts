@@ -3,21 +3,17 @@
 
 import { firstDeadNamespace } from '../ipc/namespace';
 import { catchUpWithHeap } from '../mm/extents';
-import { clock, raise } from '../shared/host';
+import { raise } from '../shared/host';
 import { Failure } from '../shared/protocol';
 import { settled } from '../store/epoch';
+import { readClock } from '../sync/clock';
 import { intent } from '../sync/intent';
-import { abandon, holder, lockTimeout, tryLock, unlock } from '../sync/lock';
+import { abandon, holder, lockPolitely, lockTimeout, tryLock, unlock } from '../sync/lock';
 import { reapsPending } from '../sync/state';
 import { requireOwnThread, slotOfLockName } from '../sync/threads';
 import { sweepNamespaces } from '../task/namespaces';
 import { Task } from '../task/task';
 import { awaitHolder, clearDeadThreads } from './recovery';
-
-/** The embedder's clock in whole seconds. Read before `begin`: it is foreign code. @inline */
-export function readClock(): i64 {
-  return <i64>floor(clock() / 1000);
-}
 
 /** A 64-bit argument, which comes as two halves because a bigint would be allocated. @inline */
 export function wide(low: u32, high: u32): u64 {
@@ -29,10 +25,11 @@ function awaitHolderOrThrow(): void {
 }
 
 function lockContended(): void {
-  do {
+  while (!lockPolitely()) {
     awaitHolderOrThrow();
     requireOwnThread();
-  } while (!tryLock());
+    if (tryLock()) return;
+  }
 }
 
 /** @inline */

@@ -6,15 +6,20 @@ import { emit } from '../shared/host';
 import { Failure, Table } from '../shared/protocol';
 import { detectOrdering } from '../store/epoch';
 import { hasRoom } from '../store/pool';
+import { readClock } from '../sync/clock';
 import { abandon, configureWaiting } from '../sync/lock';
-import { generationOf, issueThread, reply, self, slotOf } from '../sync/threads';
-import { begin, commit, commitWith, readClock } from './frame';
+import { generationOf, issueThread, leaseOf, reply, self, slotOf } from '../sync/threads';
+import { begin, commit, commitWith } from './frame';
 import { clearThread, reapThread } from './recovery';
 
 /** Follows `boot`, `joinThread` or `becomeThread` on each instance. */
 export function configure(mayBlock: bool, timeout: f64, zero: f32): void {
   configureWaiting(mayBlock, timeout);
   detectOrdering(zero, reply);
+}
+
+export function leaseAddress(): usize {
+  return leaseOf(self);
 }
 
 export function replyAddress(): usize {

@@ -6,10 +6,11 @@ import { queueWithId } from '../msg/records';
 import { awaitPartner, receive, refuseMessage, refuseRequest, send } from '../msg/transfer';
 import { IPC_NOWAIT } from '../shared/constants';
 import { Patience } from '../shared/protocol';
+import { readClock } from '../sync/clock';
 import { mayBlock } from '../sync/lock';
 import { queuesIn } from '../task/namespaces';
 import { Task } from '../task/task';
-import { beginAs, beginAt, beginTimed, commitWith, readClock, wide } from './frame';
+import { beginAs, beginAt, beginTimed, commitWith, wide } from './frame';
 
 export function msgget(task: Task, serial: u32, key: i32, flags: i32): i32 {
   beginTimed(task, serial);

@@ -9,18 +9,20 @@ import { needsUndo, operate, refuseCount } from '../sem/semop';
 import { GETALL, GETPID, GETZCNT, SEM_UNDO, SETALL, SETVAL } from '../shared/constants';
 import { EINVAL, ENOMEM } from '../shared/errno';
 import { Patience, SEMBUF_SIZE } from '../shared/protocol';
+import { readClock } from '../sync/clock';
 import { fulfil } from '../sync/intent';
 import { beginRead } from '../sync/reader';
 import { reply } from '../sync/threads';
 import { setsIn } from '../task/namespaces';
 import { Task, undoListOf } from '../task/task';
-import { beginAt, beginTimed, commitWith, readClock } from './frame';
+import { beginAt, beginTimed, commitWith } from './frame';
 
 export function semget(task: Task, serial: u32, key: i32, count: i32, flags: i32): i32 {
   beginTimed(task, serial);
   return commitWith(getSet(task, setsIn(task.namespace), key, count, flags));
 }
 
+/** @inline */
 function operateOn(task: Task, set: SemaphoreSet | null, operations: usize, count: u32, patience: Patience): i32 {
   if (!set) return -EINVAL;
   const undoes = needsUndo(operations, count);
@@ -53,7 +55,8 @@ export function semopOne(
   const now = readClock();
   const epoch = beginRead();
   const table = setsIn(task.namespace);
-  if (task.serial == serial && operateQuickly(task, table, id, number, amount, flags, patience, now, epoch)) return 0;
+  const worthTrying = task.serial == serial && (amount <= 0 || !(flags & SEM_UNDO));
+  if (worthTrying && operateQuickly(task, table, id, number, amount, flags, patience, now, epoch)) return 0;
 
   beginAt(task, serial, now);
   const operation = operationAt(reply, 0);

@@ -6,6 +6,7 @@ import { deliverMessage } from '../msg/transfer';
 import { emit } from '../shared/host';
 import { ASLEEP, BUSY, Failure, SleepingCall } from '../shared/protocol';
 import { firstIn, nextIn } from '../store/list';
+import { distrustLease } from '../sync/clock';
 import { abandon, tryLock } from '../sync/lock';
 import { CALLER_LINKS, Sleeper, wake } from '../sync/sleepers';
 import { bellOf, requireOwnThread, self, stateOf, ThreadState, wokenOf } from '../sync/threads';
@@ -30,6 +31,7 @@ export function nextWoken(): usize {
  */
 export function collect(sleeper: Sleeper, errno: i32, patience: f64): i32 {
   requireOwnThread();
+  distrustLease();
   while (!tryLock()) {
     if (!awaitHolder(patience)) return BUSY;
     requireOwnThread();

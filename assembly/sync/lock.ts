@@ -14,6 +14,10 @@ const SPINS: u32 = 2000;
 /** A holder can die between letting go and waking the waiters, so no nap is open-ended. */
 const NAP_NANOSECONDS: i64 = 20_000_000;
 
+const FIRST_BACK_OFF: u32 = 256;
+const BACK_OFF_FACTOR: u32 = 4;
+const LAST_BACK_OFF: u32 = 4096;
+
 export enum Wait {
   /** The call that was under way is over. */
   Over,
@@ -48,6 +52,29 @@ function nap(name: u32): void {
 function takeFrom(name: u32): bool {
   const seen = atomic.load<u32>(LOCK_AT);
   return (seen & ~WAITERS) == name && atomic.cmpxchg<u32>(LOCK_AT, seen, lockName | WAITERS) == seen;
+}
+
+/** Where `standBack` leaves its result, so that no compiler drops its work. */
+let idleWork: u32 = 1;
+
+/** Does nothing for `steps` multiplications, without touching the lock's cache line. */
+function standBack(steps: u32): void {
+  let work = idleWork;
+  for (let step: u32 = 0; step < steps; step++) work = work * work + 1;
+  idleWork = work;
+}
+
+/**
+ * Takes a lock that a first try did not get, unless its holder is slow. Each look at the lock takes its cache line, and
+ * then those of the records, from a holder that may be about to call again. So each wait is longer than the last, and two
+ * busy threads take turns in runs of calls.
+ */
+export function lockPolitely(): bool {
+  for (let steps = FIRST_BACK_OFF; steps <= LAST_BACK_OFF; steps *= BACK_OFF_FACTOR) {
+    standBack(steps);
+    if (!atomic.load<u32>(LOCK_AT) && tryLock()) return true;
+  }
+  return false;
 }
 
 /** Waits for the call now under way, until its thread has shown no life for `patience` milliseconds. */

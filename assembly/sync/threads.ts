@@ -21,6 +21,8 @@ const STATE_MASK: u32 = (1 << STATE_BITS) - 1;
 const SLOT_BITS: u32 = 13;
 /** A counter that moves whenever one of its calls is woken. It lies outside the record, which can be rolled back. */
 const BELL_OFFSET: usize = 32;
+/** Two words for clock.ts, outside the record too. */
+const LEASE_OFFSET: usize = 40;
 const REPLY_OFFSET: usize = 64;
 export const THREAD_SIZE: usize = REPLY_OFFSET + REPLY_SIZE;
 
@@ -49,6 +51,10 @@ function statusAt(thread: Thread): usize {
 /** @inline */
 export function bellOf(thread: Thread): usize {
   return addressOf(thread) + BELL_OFFSET;
+}
+
+export function leaseOf(thread: Thread): usize {
+  return addressOf(thread) + LEASE_OFFSET;
 }
 
 /** @inline */
@@ -132,6 +138,7 @@ export function namesDeadThread(name: u32): bool {
 }
 
 export function releaseThread(thread: Thread): void {
+  atomic.store<u32>(leaseOf(thread), 0);
   edit(thread).status = statusOf(generationOf(thread) + 1, ThreadState.Free);
   release(Table.Threads, thread);
 }

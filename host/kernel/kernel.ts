@@ -104,7 +104,14 @@ export class Kernel {
   share(): Ticket {
     requireIsolation();
     const [slot, generation] = this.#link.exchange(() => this.#link.exports.share());
-    return { module: this.#link.module, memory: this.memory, kernel: this.#name, slot, generation };
+    return {
+      module: this.#link.module,
+      memory: this.memory,
+      kernel: this.#name,
+      slot,
+      generation,
+      lease: this.#link.lease,
+    };
   }
 
   #checkOwn(ticket: Ticket): void {
@@ -184,8 +191,12 @@ export async function joinKernel(ticket: Ticket, options: ThreadOptions = {}): P
   checkOptions('joinKernel', options, ['clock', 'lockTimeout']);
   const giveUpLifeLock = await holdLifeLock(ticket);
   try {
-    const link = await Link.open(ticket.module, ticket.memory, options, (exports) =>
-      exports.joinThread(ticket.slot, ticket.generation),
+    const link = await Link.open(
+      ticket.module,
+      ticket.memory,
+      options,
+      (exports) => exports.joinThread(ticket.slot, ticket.generation),
+      ticket.lease,
     );
     return new Kernel(link, ticket.kernel, giveUpLifeLock);
   } catch (error) {

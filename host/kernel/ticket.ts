@@ -10,6 +10,7 @@ export interface Ticket {
   readonly kernel: string;
   readonly slot: number;
   readonly generation: number;
+  readonly lease?: number;
 }
 
 /** A `Worker` of `node:worker_threads`. */

@@ -2,6 +2,8 @@
 
 export interface KernelExports {
   narrowStatIds(): number;
+  distrustLease(): void;
+  useLease(at: number): void;
   becomeThread(slot: number, generation: number): void;
   describeThread(): void;
   isUnused(slot: number, generation: number): number;
@@ -30,6 +32,7 @@ export interface KernelExports {
   fill(to: number, value: number, length: number): void;
   copyWithin(to: number, from: number, length: number): void;
   configure(mayBlock: boolean | number, timeout: number, zero: number): void;
+  leaseAddress(): number;
   replyAddress(): number;
   share(): void;
   reap(slot: number, generation: number): void;

@@ -4,6 +4,7 @@ import { Failure, REPLY_SIZE } from '../../assembly/shared/protocol.js';
 import { errorFor } from '../common/errors.js';
 import { bytesOfLatin1 } from '../common/text.js';
 import type { AddressSpace } from './address-space.js';
+import { keepTime } from './coarse-clock.js';
 import type { KernelExports } from './exports.js';
 import { Channels, type Raise, type RawChange, type ThreadOptions } from './imports.js';
 import { staging } from './parcel.js';
@@ -42,6 +43,9 @@ export class Link {
   /** By the address of the process's record. */
   readonly listeners = new Map<number, Listener>();
   readonly sleepers: Sleepers;
+  /** The address of the coarse clock's lease, if this thread uses one. */
+  lease: number | undefined = undefined;
+  #stopClock: (() => void) | undefined;
 
   private constructor(
     readonly module: WebAssembly.Module,
@@ -57,15 +61,21 @@ export class Link {
     this.sleepers = new Sleepers(this);
   }
 
-  /** `enter` boots the kernel or joins it. */
+  /** `enter` boots the kernel or joins it. A coarse clock uses `sharedLease` rather than start a helper of its own. */
   static async open(
     module: WebAssembly.Module,
     memory: WebAssembly.Memory,
     options: ThreadOptions,
     enter: (exports: KernelExports) => void,
+    sharedLease?: number,
   ): Promise<Link> {
     const channels = new Channels(memory, options);
-    return new Link(module, await channels.instantiate(module, throwFailure, enter), channels);
+    const link = new Link(module, await channels.instantiate(module, throwFailure, enter), channels);
+    if (options.clock !== 'coarse') return link;
+    link.lease = sharedLease ?? link.exports.leaseAddress();
+    link.exports.useLease(link.lease);
+    if (!sharedLease) link.#stopClock = await keepTime(link, new Int32Array(link.reply.buffer, link.lease, 2));
+    return link;
   }
 
   get memory(): WebAssembly.Memory {
@@ -77,6 +87,8 @@ export class Link {
   }
 
   close(): void {
+    this.#stopClock?.();
+    this.#stopClock = undefined;
     // Ends any `waitAsync`, which holds the memory.
     Atomics.notify(this.bell, 0);
     Object.assign(this.channels, { source: staging.bytes, target: staging }).held.release();
