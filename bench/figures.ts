@@ -1,10 +1,10 @@
 // The figures beside the hot paths that need only one thread of Node.
 
 import { createKernel, IPC_PRIVATE, IPC_RMID, type Kernel } from 'sysvipc-wasm';
-import { repeated, Timer } from './measure.js';
+import { type Loop, repeated, Timer } from './measure.js';
 import { emptyCall, fail, translating } from './paths.js';
 import type { Figure } from './report.js';
-import type { Subject } from './rounds.js';
+import { type Subject, subjectOn } from './rounds.js';
 
 const MIB = 1 << 20;
 
@@ -65,4 +65,31 @@ export async function startUpFigures(timer: Timer): Promise<Figure[]> {
     { name: 'createKernel()', value: (await timer.timeAsync(createKernel)) / 1e6, unit: 'ms', target: 2 },
     { name: 'createKernel(), resident', value: resident, unit: 'MiB', target: 4 },
   ];
+}
+
+export async function coarseFigures(timer: Timer): Promise<Figure[]> {
+  const { paths } = subjectOn(await createKernel({ clock: 'coarse' }));
+  // The clock's thread starts at the first timestamp, and needs a turn of the event loop.
+  paths.forEach(({ loop }) => loop(1000));
+  await new Promise((elapsed) => setTimeout(elapsed, 300));
+  return paths
+    .filter(({ coarse }) => coarse)
+    .map(({ name, loop, coarse }) => ({
+      name: `${name}, coarse clock`,
+      ...timer.ratio(loop, emptyCall),
+      unit: 'empty calls',
+      target: coarse,
+    }));
+}
+
+export async function severalKernelsFigures(timer: Timer): Promise<Figure[]> {
+  const loops: Loop[] = [];
+  const figures: Figure[] = [];
+  for (const kernels of [1, 4]) {
+    while (loops.length < kernels) loops.push(subjectOn(await createKernel()).paths[0].loop);
+    loops.forEach((loop) => timer.time(loop));
+    const name = `IPC_STAT, ${kernels} ${kernels > 1 ? 'kernels' : 'kernel'} in the thread`;
+    figures.push({ name, ...timer.ratio(loops[kernels - 1], emptyCall), unit: 'empty calls', target: 8 });
+  }
+  return figures;
 }

@@ -5,6 +5,7 @@ import { dirname, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { drawChart } from './chart.js';
 import { formatComparison } from './compare.js';
+import { repeatRuns } from './medians.js';
 import { endProgress, notice } from './progress.js';
 import { formatReport, type Report } from './report.js';
 import { runBenchmark } from './run.js';
@@ -13,6 +14,7 @@ const HELP = `Usage: npm run bench -- [OPTIONS]
 
   --quick            only the hot paths, in Node and on Linux, in fewer rounds
   --filter TEXT      only the paths and groups with TEXT in their name; may be repeated
+  --runs N           make N whole runs, and show the median and the range of each figure
   --pglite           also time @electric-sql/pglite
   --load FILE        show a saved run instead of making one
   --json             print JSON instead of tables
@@ -25,6 +27,7 @@ const file = { type: 'string' } as const;
 const OPTIONS = {
   quick: flag,
   filter: { type: 'string', multiple: true },
+  runs: { type: 'string', default: '1' },
   pglite: flag,
   load: file,
   json: flag,
@@ -64,7 +67,16 @@ async function main(): Promise<void> {
   for (const name of [values.save, values.svg]) if (name) accessSync(dirname(pathOf(name)), constants.W_OK);
 
   const { quick, pglite, filter: filters = [] } = values;
-  const report = values.load ? load(values.load) : await runBenchmark({ quick, pglite, filters });
+  if (!/^[1-9]\d?$/.test(values.runs)) throw new Error(`--runs needs a number from 1 to 99, not '${values.runs}'`);
+  const options = [quick && '--quick', pglite && '--pglite', ...filters.map((text) => `--filter=${text}`)];
+  const measure = async (): Promise<Report> =>
+    values.runs === '1'
+      ? runBenchmark({ quick, pglite, filters })
+      : repeatRuns(
+          Number(values.runs),
+          options.filter((option) => option !== false),
+        );
+  const report = values.load ? load(values.load) : await measure();
   endProgress();
   const json = JSON.stringify(report, null, 2);
   console.log(values.json ? json : formatReport(report));

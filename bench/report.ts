@@ -39,6 +39,8 @@ export interface HotPaths {
 
 export interface Report extends HotPaths {
   runtime: string;
+  /** If it holds the medians of several. */
+  runs?: number;
   emptySyscall?: number;
   figures: Figure[];
   chromium?: Report;
@@ -58,9 +60,13 @@ function verdict(value: number, target: number | undefined): string {
   return value <= target ? 'yes' : 'NO';
 }
 
-function floors({ runtime, empty, clock, emptySyscall }: Report): string {
+function rangeOf({ runs }: Report, rounds: number[] | undefined, digits: number): string {
+  return runs && rounds ? `${cell(Math.min(...rounds), digits)}-${cell(Math.max(...rounds), digits)}` : '';
+}
+
+function floors({ runtime, runs, empty, clock, emptySyscall }: Report): string {
   const syscall = emptySyscall ? `, empty system call ${cell(emptySyscall, 0)} ns` : '';
-  return `${runtime}: empty call into wasm ${cell(empty, 2)} ns, Date.now() ${cell(clock, 1)} ns${syscall}`;
+  return `${runtime}${runs ? `, medians of ${runs} runs` : ''}: empty call into wasm ${cell(empty, 2)} ns, Date.now() ${cell(clock, 1)} ns${syscall}`;
 }
 
 function pathTable(report: Report): string[][] {
@@ -69,6 +75,7 @@ function pathTable(report: Report): string[][] {
     return [
       name,
       cell(time, 1),
+      rangeOf(report, path.rounds, 1),
       cell(target, 1),
       verdict(time, target),
       cell(named(report.chromium?.paths, name)?.time, 1),
@@ -80,22 +87,25 @@ function pathTable(report: Report): string[][] {
       cell(beside32766 / time, 2, 'x'),
     ];
   };
-  const head = ['path', 'ns', 'target', 'met', 'Chromium', 'PGlite', 'Linux', 'less empty', 'speed-up'];
+  const head = ['path', 'ns', 'range', 'target', 'met', 'Chromium', 'PGlite', 'Linux', 'less empty', 'speed-up'];
   return [[...head, '+4,000', '+32,766'], ...report.paths.map(row)];
 }
 
-function figureTable({ figures, chromium, emptySyscall = NaN }: Report): string[][] {
+function figureTable(report: Report): string[][] {
+  const { figures, chromium, emptySyscall = NaN } = report;
   return [
-    ['figure', 'value', 'unit', 'target', 'met', 'Chromium', 'Linux', 'less empty'],
+    ['figure', 'value', 'range', 'unit', 'target', 'met', 'Chromium', 'range', 'Linux', 'less empty'],
     ...figures
       .filter((figure) => !figure.cell)
-      .map(({ name, value, unit, target, least, linux, syscalls = NaN }) => [
+      .map(({ name, value, rounds, unit, target, least, linux, syscalls = NaN }) => [
         name,
         cell(value, 2),
+        rangeOf(report, rounds, 2),
         unit,
-        cell(target ?? least, 1),
+        cell(target ?? least, 2),
         least === undefined ? verdict(value, target) : verdict(least, value),
         cell(named(chromium?.figures, name)?.value, 2),
+        rangeOf(report, named(chromium?.figures, name)?.rounds, 2),
         cell(linux, 2),
         cell((linux ?? NaN) - syscalls * emptySyscall, 0),
       ]),

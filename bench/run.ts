@@ -2,6 +2,7 @@
 
 import { createKernel } from 'sysvipc-wasm';
 import { dataFigures, growthFigures, snapshotFigures, startUpFigures } from './figures.js';
+import { inChild } from './in-child.js';
 import { measureLinux } from './linux.js';
 import { Timer } from './measure.js';
 import { addPglite } from './pglite.js';
@@ -35,6 +36,8 @@ export async function runBenchmark({ quick, pglite, filters }: Choices): Promise
   let linux: Map<string, number> | undefined;
   const linuxTimes = (): Map<string, number> => (linux ??= measureLinux(quick ? 4 : 8));
   const groups: Record<string, () => Figure[] | Promise<Figure[]>> = {
+    coarse: () => inChild([], 'coarse'),
+    kernels: () => inChild([], 'kernels'),
     data: () => dataFigures(timer, subject),
     growth: () => growthFigures(timer, subject),
     'start-up': () => startUp,

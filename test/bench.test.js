@@ -3,6 +3,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { drawChart } from '../bench/chart.ts';
+import { mergeRuns } from '../bench/medians.ts';
+import { formatReport } from '../bench/report.ts';
 import { runToEnd, scratchFolder } from './support/command.js';
 import { root } from './support/tools.js';
 
@@ -53,7 +55,14 @@ it('compares two runs, and calls a change only what lies outside their spread', 
   ]);
 });
 
+it('gives the median and the range of whole runs', () => {
+  const runs = [30, 10, 11].map((time) => run([path('a', time, 99)], { figures: [{ name: 'f', value: time / 10 }] }));
+  const text = formatReport(mergeRuns(runs)).replace(/ +/g, ' ');
+  expect(text).toMatch(/medians of 3 runs.*\na 11.0 10.0-30.0 .*\nf 1.10 1.00-3.00/s);
+});
+
 it.each([
+  [['--runs', '0'], /--runs needs a number/],
   [['--filter', 'frob'], /--filter frob matches none of:\n {2}IPC_STAT\n.*wasi/s],
   [['--compare', 'one'], /needs two files/],
   [['--load', `${root}package.json`], /is not a run saved with --save/],

@@ -6,7 +6,7 @@ import { catchUpWithHeap } from '../mm/extents';
 import { raise } from '../shared/host';
 import { Failure } from '../shared/protocol';
 import { settled } from '../store/epoch';
-import { readClock } from '../sync/clock';
+import { readClock, secondsIn } from '../sync/clock';
 import { intent } from '../sync/intent';
 import { abandon, holder, lockPolitely, lockTimeout, tryLock, unlock } from '../sync/lock';
 import { reapsPending } from '../sync/state';
@@ -52,9 +52,9 @@ export function beginAs(task: Task, serial: u32): void {
 }
 
 /** Begins a call that sets timestamps to `now`. @inline */
-export function beginAt(task: Task, serial: u32, now: i64): void {
+export function beginAt(task: Task, serial: u32, now: f64): void {
   beginAs(task, serial);
-  intent().now = now;
+  intent().now = secondsIn(now);
 }
 
 /** @inline */

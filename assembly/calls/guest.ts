@@ -3,21 +3,52 @@
 
 import { catchUpWithGrowth } from '../mm/extents';
 import { ready, remember } from '../mm/recent';
+import { createWindows, freeWindows, openWindow, WindowTable } from '../mm/windows';
 import { PAGE_SIZE } from '../shared/constants';
-import { ATOMIC_SIZE_BITS, AtomicOperation } from '../shared/protocol';
+import { ATOMIC_SIZE_BITS, AtomicOperation, WINDOW_LENGTHS, WINDOW_SLOTS } from '../shared/protocol';
 import { settled } from '../store/epoch';
 import { PAGE_SHIFT } from '../store/layout';
 import { readEpoch } from '../sync/reader';
 import { reply } from '../sync/threads';
 import { Task } from '../task/task';
 import { faultIn, locateResident } from './faults';
+import { begin, beginAs, commit, commitWith } from './frame';
 
 let task: Task = changetype<Task>(0);
 let serial: u32 = 0;
 
+let windows: usize = 0;
+let misses: u32 = 0;
+
+/** A place that alternates between two windows would otherwise pay for a new one at every access. */
+const MISSES_FOR_A_CHANGE: u32 = 7;
+
 export function bindGuest(process: Task, processSerial: u32): void {
   task = process;
   serial = processSerial;
+}
+
+/** Returns the program's table of windows; 0 if there is no room, and then every access goes through an accessor. */
+export function makeWindows(): usize {
+  beginAs(task, serial);
+  windows = createWindows(task.space);
+  return commitWith(windows);
+}
+
+export function dropWindows(table: WindowTable): void {
+  begin();
+  freeWindows(table);
+  commit();
+}
+
+/** Follows an access that missed its window. */
+export function refill(address: u32, slot: u32): void {
+  if (!windows || slot >= <u32>WINDOW_SLOTS) return;
+  if (load<u32>(windows + slot * 4, WINDOW_LENGTHS) && ++misses % MISSES_FOR_A_CHANGE != 0) return;
+  const epoch = readEpoch();
+  const space = task.space;
+  if (task.serial == serial && settled(task, epoch))
+    openWindow(changetype<WindowTable>(windows), slot, space, address, epoch);
 }
 
 /** Touches a range, or throws. Returns its offset, or 0 if it lies in several mappings. Precondition: it is not empty. */
@@ -36,6 +67,11 @@ function locate(address: u64, length: u32, write: bool): usize {
 /** The host makes a fault out of this, because a program can catch any exception but a trap. */
 export function trap(): void {
   unreachable();
+}
+
+/** Touches a range, or throws, so that a copy in steps cannot stop half-way. */
+export function probe(address: u32, length: u32, write: bool): void {
+  if (length) locate(address, length, write);
 }
 
 export function locateForGuest(address: u32, length: u32, write: bool): usize {

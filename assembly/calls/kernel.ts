@@ -6,7 +6,7 @@ import { emit } from '../shared/host';
 import { Failure, Table } from '../shared/protocol';
 import { detectOrdering } from '../store/epoch';
 import { hasRoom } from '../store/pool';
-import { readClock } from '../sync/clock';
+import { readClock, secondsIn } from '../sync/clock';
 import { abandon, configureWaiting } from '../sync/lock';
 import { generationOf, issueThread, leaseOf, reply, self, slotOf } from '../sync/threads';
 import { begin, commit, commitWith } from './frame';
@@ -37,14 +37,14 @@ export function share(): void {
 }
 
 export function reap(slot: u32, generation: u32): void {
-  reapThread(slot, generation, readClock());
+  reapThread(slot, generation, secondsIn(readClock()));
 }
 
 /** Does for this thread what `reap` does for a dead one. */
 export function leave(): void {
   const now = readClock();
   begin();
-  self.diedAt = now;
+  self.diedAt = secondsIn(now);
   clearThread(self);
   commit();
 }

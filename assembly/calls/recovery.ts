@@ -5,6 +5,7 @@ import { dropInput, freeBlock } from '../mm/blocks';
 import { catchUpWithHeap } from '../mm/extents';
 import { enforceBudget, recount } from '../mm/pages';
 import { Region } from '../mm/region';
+import { dropWindowsOf } from '../mm/windows';
 import { destroyQueue } from '../msg/control';
 import { Message, MsgWaiter, Queue } from '../msg/records';
 import { returnMessage, serveQueue } from '../msg/waking';
@@ -116,6 +117,7 @@ export function clearThread(thread: Thread): void {
     exitTask(task);
     fulfil();
   }
+  dropWindowsOf(thread);
   releaseThread(thread);
   fulfil();
 }

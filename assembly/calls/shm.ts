@@ -2,7 +2,6 @@
 
 import { indexOf } from '../ipc/directory';
 import { existingObject, keyTable, objectWithKey } from '../ipc/keys';
-import { isOwner } from '../ipc/permissions';
 import { answersTo, describePermissions, highestIndexShown, objectToStat, statObject } from '../ipc/stat';
 import { IPC_CREAT, IPC_PRIVATE, IPC_RMID, SHM_LOCK, SHM_R, SHM_UNLOCK } from '../shared/constants';
 import { EINVAL, ENOENT } from '../shared/errno';
@@ -33,7 +32,7 @@ export function shmget(task: Task, serial: u32, key: i32, sizeLow: u32, sizeHigh
   const size = wide(sizeLow, sizeHigh);
   while (key != IPC_PRIVATE) {
     const epoch = beginRead();
-    const found = objectWithKey(segmentsIn(task.namespace), key);
+    const found = objectWithKey(segmentsIn(task.namespace), key, true);
     if (!found && flags & IPC_CREAT) break;
     const result = found ? openSegment(task, changetype<Segment>(found), size, flags) : -ENOENT;
     if (callerSettled(task, serial, epoch) && settled(found ? found : keyTable(), epoch)) return result;
@@ -62,7 +61,7 @@ export function shmStat(task: Task, serial: u32, id: i32, by: StatBy): i32 {
   const segment = segmentAt(table, indexOf(id));
   const usual =
     u32(answersTo(segment, table, id, by)) &
-    u32(isOwner(task, segment)) &
+    u32(task.uid == segment.uid) &
     u32((segment.mode & SHM_R) != 0) &
     u32(task.userNamespace.level == 0) &
     u32(task.serial == serial);

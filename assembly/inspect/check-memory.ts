@@ -7,10 +7,11 @@ import { lengthOf, pagesOf, Region } from '../mm/region';
 import { AddressSpace, Mapping, offsetOf } from '../mm/space';
 import { countPages } from '../mm/states';
 import { heightOf, widestGapOf } from '../mm/tree';
+import { WINDOW_LINKS, WINDOW_TABLES_AT, WindowTable } from '../mm/windows';
 import { Finding, PageState, Table } from '../shared/protocol';
 import { addressOf, config, PAGE_SHIFT } from '../store/layout';
 import { firstIn, nextIn } from '../store/list';
-import { checkList, countLive, enter, expect, occupy, refer } from './ledger';
+import { checkList, countBlock, countLive, enter, expect, occupy, refer } from './ledger';
 
 export function checkRegion(region: Region): void {
   const end = region.firstPage + pagesOf(region);
@@ -82,6 +83,12 @@ export function checkSwapQueue(): void {
   expect(paging().newest == previous, Finding.SwapQueue, paging());
   expect(pagesOverBudget() == 0 || !paging().oldest, Finding.Budget, paging());
   enter(Finding.ResidentPages, paging(), -(<f64>paging().resident));
+}
+
+export function checkWindows(): void {
+  if (!checkList(WINDOW_TABLES_AT, WINDOW_LINKS)) return;
+  for (let table = firstIn<WindowTable>(WINDOW_TABLES_AT); table; table = nextIn<WindowTable>(table!, WINDOW_LINKS))
+    countBlock(table);
 }
 
 export function checkSlabs(): void {

@@ -11,7 +11,7 @@ import { stateOf, Thread, ThreadState } from '../sync/threads';
 import { initialNamespace } from '../task/namespaces';
 import { Task, taskWithPid } from '../task/task';
 import { Account, findAccount, initialUserNamespace, UserNamespace } from '../user/accounts';
-import { checkHeap, checkSlabs, checkSpace, checkSwapQueue } from './check-memory';
+import { checkHeap, checkSlabs, checkSpace, checkSwapQueue, checkWindows } from './check-memory';
 import { checkNamespace, checkSegment, checkShmRoots } from './check-objects';
 import { checkCallsOf, checkUndoList, checkWoken } from './check-sleepers';
 import { countLive, enter, expect, refer } from './ledger';
@@ -96,6 +96,7 @@ export function checkEverything(): void {
   checkTable<Leaf>(Table.IdLeaves);
   checkTable<Account>(Table.Accounts);
   checkTable<Cell>(Table.Cells);
+  checkWindows();
   checkSlabs();
   checkHeap();
   checkSwapQueue();

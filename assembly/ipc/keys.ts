@@ -3,7 +3,7 @@
 import { IPC_PRIVATE } from '../shared/constants';
 import { stamp, Versioned } from '../store/epoch';
 import { bucketFor, chain, unchain } from '../store/hash';
-import { addressOf, KEY_STAMP_AT } from '../store/layout';
+import { addressOf, KEY_BUCKETS, KEY_BUCKETS_AT, KEY_STAMP_AT } from '../store/layout';
 import { IdTable, IpcObject, tableOf } from './records';
 
 /** No chain is longer than there are objects. Bounds the walk of a reader that races a writer. */
@@ -19,9 +19,10 @@ function bucketOf(table: IdTable, key: i32): usize {
   return bucketFor(table.buckets, table.bucketCount, addressOf(table), key);
 }
 
-/** Precondition: the table is fixed, or holds something. @inline */
-export function objectWithKey(table: IdTable, key: i32): IpcObject | null {
-  let object = changetype<IpcObject | null>(load<usize>(bucketOf(table, key)));
+/** Precondition: the table holds something, or is `fixed`, which a caller who knows can say to spare two loads. @inline */
+export function objectWithKey(table: IdTable, key: i32, fixed: bool = false): IpcObject | null {
+  const bucket = fixed ? bucketFor(KEY_BUCKETS_AT, KEY_BUCKETS, addressOf(table), key) : bucketOf(table, key);
+  let object = changetype<IpcObject | null>(load<usize>(bucket));
   for (let walked: u32 = 0; object && walked < LONGEST_CHAIN; walked++) {
     if (object.key == key && object.table == table) return object;
     object = object.link;

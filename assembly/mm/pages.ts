@@ -13,6 +13,7 @@ import { Account, adjustAccount } from '../user/accounts';
 import { freeExtent } from './extents';
 import { pagesOf, Region } from './region';
 import { countPages, pagesInState, setPageState, setPageStates, STATE_STRIDE } from './states';
+import { revokeResidence } from './windows';
 
 @unmanaged
 class Paging {
@@ -86,6 +87,7 @@ function beginPaging(region: Region): void {
 /** Swaps out up to `wanted` pages, going round from where the last sweep stopped, but none of `[keep, keepEnd)`. */
 function swapOutOf(region: Region, wanted: u32, keep: u32, keepEnd: u32): u32 {
   beginPaging(region);
+  revokeResidence();
   const pages = pagesOf(region);
   const most = min(wanted, region.resident);
   let hand = region.hand;

@@ -42,6 +42,8 @@ export class AddressSpace extends Versioned {
   abi: AbiId;
   /** Whether the embedder wants to hear of changes to the mappings. */
   watched: u32;
+  /** Whether a program may have windows on it. */
+  windowed: u32;
 }
 
 /** Returns it with one reference. There is always room: the table is as large as that of processes. */
@@ -51,6 +53,7 @@ export function createSpace(abi: AbiId, watched: bool): AddressSpace {
   space.mappings = null;
   space.abi = abi;
   space.watched = watched;
+  space.windowed = 0;
   return space;
 }
 

@@ -100,9 +100,8 @@ export function insertNode(space: AddressSpace, node: Mapping): void {
   setRoot(space, space.mappings ? withNode(space.mappings, node) : node);
 }
 
-/** @inline */
+/** Precondition: `space` has been stamped. @inline */
 export function removeNode(space: AddressSpace, node: Mapping): void {
-  stamp(space);
   setRoot(space, withoutNode(changetype<Mapping>(space.mappings), node));
 }
 

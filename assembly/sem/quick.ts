@@ -6,6 +6,7 @@ import { Caller } from '../ipc/records';
 import { IPC_NOWAIT, SEM_UNDO, SEMVMX } from '../shared/constants';
 import { Patience } from '../shared/protocol';
 import { settled } from '../store/epoch';
+import { isWithin } from '../sync/clock';
 import { mayBlock } from '../sync/lock';
 import { spinWhile } from '../sync/spin';
 import { changedWord, hasSleepers, isFrozen, SemaphoreSet, SetTable, valueIn, wordOf } from './records';
@@ -22,7 +23,7 @@ export function operateQuickly(
   amount: i32,
   flags: i32,
   patience: Patience,
-  now: i64,
+  now: f64,
   epoch: u64,
 ): bool {
   const set = changetype<SemaphoreSet | null>(peekObject(table, id, epoch));
@@ -37,7 +38,8 @@ export function operateQuickly(
       mayWait = false;
       continue;
     }
-    const plain = u32(!isFrozen(word)) & u32(!(flags & SEM_UNDO)) & u32(value <= SEMVMX) & u32(set.otime == now);
+    const plain =
+      u32(!isFrozen(word)) & u32(!(flags & SEM_UNDO)) & u32(value <= SEMVMX) & u32(isWithin(set.otime, now));
     if (!plain || hasSleepers(set) || !modeAllows(who, set, amount == 0 ? MAY_READ : MAY_WRITE)) return false;
     if (!settled(table, epoch) || max(set.stamp, who.stamp) >= epoch) return false;
     if (atomic.cmpxchg<u64>(at, word, changedWord(word, value, who.pid)) == word) return true;

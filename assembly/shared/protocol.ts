@@ -176,6 +176,16 @@ export enum AtomicOperation {
 /** An atomic access is named by its operation, above this many bits that hold the logarithm of its size. */
 export const ATOMIC_SIZE_BITS = 2;
 
+// A rewritten program's table of windows: three arrays of words, with a slot in each for every place in its code.
+// A slot's number is its place's kind, `2 * log2(size) + writes`, times SLOTS_OF_A_KIND, plus a count.
+export const SLOTS_OF_A_KIND = 64;
+export const WINDOW_SLOTS = 10 * SLOTS_OF_A_KIND;
+/** An access fits if its distance from the start is below the length. */
+export const WINDOW_LENGTHS = 64;
+/** Negated. */
+export const WINDOW_STARTS = WINDOW_LENGTHS + 4 * WINDOW_SLOTS;
+export const WINDOW_OFFSETS = WINDOW_STARTS + 4 * WINDOW_SLOTS;
+
 /** Which of a process's ids to report. */
 export enum Identity {
   RealUser,

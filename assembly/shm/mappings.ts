@@ -6,6 +6,7 @@ import { offsetIn } from '../mm/access';
 import { Region } from '../mm/region';
 import { AddressSpace, exposeMapping, Mapping, offsetOf, PROT_MASK } from '../mm/space';
 import { firstEndingAbove, firstMapping, highestEnd, insertNode, nextMapping, removeNode } from '../mm/tree';
+import { revoke } from '../mm/windows';
 import { mappingChanged } from '../shared/host';
 import { MappingChange, Table } from '../shared/protocol';
 import { stamp } from '../store/epoch';
@@ -76,6 +77,7 @@ export function splitMapping(who: Attacher, mapping: Mapping, at: u64): Mapping 
 export function removeMapping(who: Attacher, mapping: Mapping): void {
   if (who.space.watched) announce(who, MappingChange.Unmap, mapping);
   const segment = edit(segmentOf(mapping));
+  revoke(who.space);
   removeNode(who.space, mapping);
   release(Table.Mappings, mapping);
   segment.dtime = intent().now;

@@ -33,8 +33,11 @@ export function describeSegment(segment: Segment): void {
   v128.store(out, v128.load(from, offsetof<Segment>('ctime')), STAT_CTIME); // ctime, cpid, lpid
   store<u64>(out, regionOf(segment).size, STAT_SEGSZ);
   store<u64>(out, segment.nattch, STAT_NATTCH);
-  const words = segment.uid | segment.gid | segment.cuid | segment.cgid | regionOf(segment).size;
-  store<u32>(out, <u32>((segment.atime | segment.dtime | segment.ctime | words) >> 31), STAT_IS_WIDE);
+  // The bits that JavaScript's small integers lack: of the four ids, of atime and dtime, and of ctime and the size.
+  const ids = i32x4.shr_u(v128.load(from, offsetof<Segment>('uid')), 31);
+  const times = i64x2.shr_u(v128.load(from, offsetof<Segment>('atime')), 31);
+  const isWide = u32(v128.any_true(v128.or(ids, times))) | (<u32>((segment.ctime | regionOf(segment).size) >> 31));
+  store<u32>(out, isWide, STAT_IS_WIDE);
 }
 
 /** Only a guest that gets the struct as it is needs this. @inline */

@@ -1,9 +1,9 @@
-// The time in whole seconds, from the embedder's clock or from a lease.
+// The time, from the embedder's clock or from a lease.
 //
 //   | the current second, or 0 | whether anybody wants one |
 //
 // A helper thread of the host publishes the second when asked, and withdraws it shortly before that second ends. A
-// caller that finds none reads the clock, and asks.
+// caller that finds none reads the clock, which then asks for one, and withdraws one that is wrong.
 
 import { clock } from '../shared/host';
 
@@ -12,30 +12,30 @@ const CALLS_ON_TRUST: u32 = 256;
 
 /** 0 reads as no lease. */
 let lease: usize = 0;
-let trust: u32 = 0;
+let calls: u32 = 0;
 
 export function useLease(at: usize): void {
   lease = at;
 }
 
 export function distrustLease(): void {
-  trust = 0;
+  calls = CALLS_ON_TRUST - 1;
 }
 
-function renewTrust(now: i64): void {
-  const leased = atomic.load<u32>(lease);
-  trust = leased == now ? CALLS_ON_TRUST : 0;
-  if (leased != now && !atomic.load<u32>(lease, 4) && !atomic.xchg<u32>(lease, 1, 4)) atomic.notify(lease + 4, 1);
+/** The division is slow, and overlaps with taking the lock only if it comes after that. @inline */
+export function secondsIn(milliseconds: f64): i64 {
+  return <i64>floor(milliseconds / 1000);
 }
 
-/** Comes before taking the lock: the clock is foreign code. @inline */
-export function readClock(): i64 {
-  if (trust) {
-    trust--;
-    const leased = atomic.load<u32>(lease);
-    if (leased) return leased;
-  }
-  const now = <i64>floor(clock() / 1000);
-  if (lease) renewTrust(now);
-  return now;
+/** `secondsIn(milliseconds) == second`, without the division. @inline */
+export function isWithin(second: i64, milliseconds: f64): bool {
+  const past = milliseconds - <f64>second * 1000;
+  return past >= 0 && past < 1000;
+}
+
+/** In milliseconds. Comes before taking the lock: the clock is foreign code. @inline */
+export function readClock(): f64 {
+  const leased = load<u32>(lease);
+  if (leased && ++calls % CALLS_ON_TRUST != 0) return <f64>leased * 1000;
+  return clock();
 }

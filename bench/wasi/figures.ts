@@ -7,6 +7,7 @@ import { emptyCall } from '../paths.js';
 import type { Figure } from '../report.js';
 import type { Inputs } from './inputs.js';
 import { loadSqlite, workload } from './sqlite.js';
+import { workFigures } from './work.js';
 
 const MIB = 1 << 20;
 const WARM_UP_ROUNDS = 10;
@@ -31,7 +32,7 @@ export async function sqliteFigure({ sqlite, glue }: Inputs): Promise<Figure> {
     // The optimising compiler works in the background, and needs a core.
     await new Promise((elapsed) => setTimeout(elapsed, rounds.length < WARM_UP_ROUNDS ? 200 : 0));
   }
-  return { name: 'rewritten SQLite', ...ratioOf(rounds.slice(WARM_UP_ROUNDS)), unit: 'x original', target: 1.4 };
+  return { name: 'rewritten SQLite', ...ratioOf(rounds.slice(WARM_UP_ROUNDS)), unit: 'x original', target: 1.35 };
 }
 
 function rewritingFigure(timer: Timer, { sqlite }: Inputs): Figure {
@@ -67,5 +68,6 @@ async function accessFigures(timer: Timer, inputs: Inputs): Promise<Figure[]> {
 }
 
 export async function guestFigures(timer: Timer, inputs: Inputs): Promise<Figure[]> {
-  return [...(await accessFigures(timer, inputs)), rewritingFigure(timer, inputs), await sqliteFigure(inputs)];
+  const work = inputs.work ? await workFigures(await newGuest(), inputs.work) : [];
+  return [...work, ...(await accessFigures(timer, inputs)), rewritingFigure(timer, inputs), await sqliteFigure(inputs)];
 }

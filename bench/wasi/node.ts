@@ -1,22 +1,21 @@
 // The WASI figures in Node: those of figures.ts, and the ring of examples/ beside the same C on Linux.
 
-import { execFileSync, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { engineFlags } from '../../host/cli/run/engine.js';
+import { inChild } from '../in-child.js';
+import { medianOf } from '../measure.js';
 import { notice } from '../progress.js';
 import type { Figure } from '../report.js';
 
 const MESSAGES = '5000000';
 const ROUNDS = 5;
 
-function inChild(flags: string[], ...args: string[]): Figure[] {
-  return JSON.parse(
-    execFileSync(process.execPath, [...flags, 'build/bench/wasi/child.js', ...args], { encoding: 'utf8' }),
-  );
-}
-
 export function rewrittenFigures(): Figure[] {
   const unaided = inChild([], 'sqlite');
-  return [...inChild(engineFlags()), ...unaided.map((figure) => ({ ...figure, name: `${figure.name}, no V8 flags` }))];
+  return [
+    ...inChild(engineFlags(), 'wasi'),
+    ...unaided.map((figure) => ({ ...figure, name: `${figure.name}, no V8 flags` })),
+  ];
 }
 
 /** `compile` and `run` are shell commands. The first builds program `$name`. */
@@ -25,13 +24,13 @@ function ringFigure(name: string, compile: string, run: string, needs: string): 
     spawnSync('sh', ['-ec', script], { encoding: 'utf8', env: { ...process.env, NODE: process.execPath } });
   const built = shell(`for name in producer consumer; do ${compile}; done`).status === 0;
   const rounds = Array.from({ length: built ? ROUNDS : 0 }, () => parseFloat(shell(run).stderr));
-  if (built && !rounds.some(Number.isNaN)) return [{ name, value: Math.max(...rounds), rounds, unit: 'M messages/s' }];
+  if (built && !rounds.some(Number.isNaN)) return [{ name, ...medianOf(rounds), unit: 'M messages/s' }];
   notice(`"${name}" is missing: it needs ${needs}`);
   return [];
 }
 
 export function ringFigures(): Figure[] {
-  return [
+  const both = [
     ...ringFigure(
       'ring between two WASI programs',
       'clang --target=wasm32-wasi -O2 examples/ring/$name.c $("$NODE" dist/cli.js cflags) -o build/ring-$name.wasm',
@@ -45,4 +44,6 @@ export function ringFigures(): Figure[] {
       'clang, Linux and the right to make namespaces',
     ),
   ];
+  if (both.length < 2) return both;
+  return [...both, { name: 'ring', value: both[0].value / both[1].value, unit: 'x Linux', least: 0.7 }];
 }

@@ -110,7 +110,7 @@ export class Kernel {
       kernel: this.#name,
       slot,
       generation,
-      lease: this.#link.lease,
+      lease: this.#link.channels.lease?.byteOffset,
     };
   }
 

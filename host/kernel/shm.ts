@@ -2,8 +2,9 @@
 
 import { IPC_INFO, IPC_SET, IPC_STAT, SHM_INFO, SHM_STAT, SHM_STAT_ANY } from '../../assembly/shared/constants.js';
 import { EINVAL } from '../../assembly/shared/errno.js';
-import type { StatBy } from '../../assembly/shared/protocol.js';
+import { StatBy } from '../../assembly/shared/protocol.js';
 import { highWord, isInt, isSize, isWord } from '../common/arguments.js';
+import { callShmStat } from '../module/call-sites.js';
 import { statBy } from '../module/commands.js';
 import { type Handle, refuse, refuseBuffer } from '../module/handle.js';
 import { attach, detach } from '../module/hooks.js';
@@ -25,11 +26,10 @@ export function shmdt(handle: Handle, addr: number): number {
 }
 
 function stat(handle: Handle, id: number, by: StatBy, buf: unknown): number {
-  const { link } = handle;
-  const result = link.exports.shmStat(handle.task, handle.serial, id, by);
+  const result = callShmStat(handle, id, by);
   if (result < 0) return result;
   if (!(buf instanceof ShmidDs)) return refuseBuffer(handle, 'buf', buf, 'ShmidDs');
-  readShmStat(link.reply, buf);
+  readShmStat(handle.link.reply, buf);
   return result;
 }
 
@@ -53,11 +53,17 @@ function limits(handle: Handle, buf: unknown): number {
   return highest;
 }
 
+/** Short, so that it is inlined into its caller together with `stat`. */
 export function shmctl(handle: Handle, id: number, cmd: number, buf: unknown): number {
-  if (!isInt(id) || !isInt(cmd) || id < 0) return refuse(handle, EINVAL);
-  if (cmd === IPC_STAT || cmd === SHM_STAT || cmd === SHM_STAT_ANY) return stat(handle, id, statBy(cmd, SHM_STAT), buf);
+  if (typeof id !== 'number' || (id & 0x7fffffff) !== id) return refuse(handle, EINVAL);
+  if (cmd === IPC_STAT) return stat(handle, id, StatBy.Id, buf);
+  return control(handle, id, cmd, buf);
+}
+
+function control(handle: Handle, id: number, cmd: number, buf: unknown): number {
+  if (cmd === SHM_STAT || cmd === SHM_STAT_ANY) return stat(handle, id, statBy(cmd, SHM_STAT), buf);
   if (cmd === SHM_INFO) return usage(handle, buf);
   if (cmd === IPC_SET) return set(handle, id, buf);
   if (cmd === IPC_INFO) return limits(handle, buf);
-  return handle.link.exports.shmControl(handle.task, handle.serial, id, cmd);
+  return isInt(cmd) ? handle.link.exports.shmControl(handle.task, handle.serial, id, cmd) : refuse(handle, EINVAL);
 }

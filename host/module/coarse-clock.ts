@@ -42,6 +42,16 @@ async function startHelper(): Promise<Helper> {
   });
 }
 
+/** The clock behind a lease. Whoever reads it would have liked a lease, or is checking one. */
+export function readAndAsk(lease: Int32Array): number {
+  const leased = Atomics.load(lease, 0);
+  const now = Date.now();
+  if (leased >>> 0 === Math.floor(now / 1000)) return now;
+  if (leased) Atomics.compareExchange(lease, 0, leased, 0);
+  if (!lease[1] && !Atomics.exchange(lease, 1, 1)) Atomics.notify(lease, 1);
+  return now;
+}
+
 /** The helper holds the kernel's memory, so it must end with the object that it serves. */
 const abandoned = new FinalizationRegistry<() => void>((stop) => stop());
 

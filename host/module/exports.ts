@@ -16,7 +16,11 @@ export interface KernelExports {
   translateByPid(pid: number, address: bigint, write: number): number;
   boot(maxPages: number, residentBudget: number, manPage: boolean | number, hashSeed: number): void;
   bindGuest(process: number, processSerial: number): void;
+  makeWindows(): number;
+  dropWindows(table: number): void;
+  refill(address: number, slot: number): void;
   trap(): void;
+  probe(address: number, length: number, write: boolean | number): void;
   locateForGuest(address: number, length: number, write: boolean | number): number;
   load8(base: number, offset: number): number;
   load16(base: number, offset: number): number;

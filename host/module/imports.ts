@@ -4,6 +4,7 @@ import { instantiate } from '@assemblyscript/loader';
 import type { Failure } from '../../assembly/shared/protocol.js';
 import { integer, wrongType } from '../common/arguments.js';
 import { copyBytes } from '../common/bytes.js';
+import { readAndAsk } from './coarse-clock.js';
 import type { KernelExports } from './exports.js';
 import { HeldMemory, rethrowRefusal } from './memory.js';
 import { type Parcel, staging } from './parcel.js';
@@ -32,8 +33,8 @@ export type Raise = (failure: Failure, detail: number) => never;
 
 const LATEST_DATE = 8.64e15;
 
-function checkedClock(clock: ThreadOptions['clock']): () => number {
-  if (clock === undefined || clock === 'coarse') return () => Date.now();
+function checkedClock(clock: (() => number) | undefined): () => number {
+  if (clock === undefined) return () => Date.now();
   if (typeof clock !== 'function') throw wrongType('clock', 'a function or "coarse"', clock);
   return () => {
     const now = clock();
@@ -63,6 +64,8 @@ export class Channels {
   /** The changes to watched mappings that the embedder has not yet heard of, oldest first. */
   readonly changes: RawChange[] = [];
   onOwnWake: (() => void) | undefined = undefined;
+  /** The coarse clock's two words, if this thread uses it. */
+  lease: Int32Array | undefined = undefined;
   readonly held: HeldMemory;
   readonly #lockTimeout: number;
   readonly #clock: () => number;
@@ -70,7 +73,7 @@ export class Channels {
   constructor(memory: WebAssembly.Memory, { clock, lockTimeout = 2000 }: ThreadOptions) {
     this.held = new HeldMemory(memory);
     this.#lockTimeout = lockTimeout === Infinity ? lockTimeout : integer('lockTimeout', lockTimeout, 0);
-    this.#clock = checkedClock(clock);
+    this.#clock = clock === 'coarse' ? () => (this.lease ? readAndAsk(this.lease) : Date.now()) : checkedClock(clock);
   }
 
   #fetchBytes(at: number, length: number): void {

@@ -30,7 +30,8 @@ function throwFailure(failure: Failure, detail: number): never {
   throw errorFor(failure, detail);
 }
 
-const CLOSED_EXPORTS = new Proxy({} as KernelExports, { get: () => throwFailure(Failure.KernelClosed, 0) });
+const throwClosed = (): never => throwFailure(Failure.KernelClosed, 0);
+const CLOSED_EXPORTS = new Proxy({} as KernelExports, { get: throwClosed });
 
 /** Nothing else keeps the memory or a view of it, so that `close` lets go of it whatever objects the user still has. */
 export class Link {
@@ -43,8 +44,10 @@ export class Link {
   /** By the address of the process's record. */
   readonly listeners = new Map<number, Listener>();
   readonly sleepers: Sleepers;
-  /** The address of the coarse clock's lease, if this thread uses one. */
-  lease: number | undefined = undefined;
+  /** For call-sites.ts. */
+  shmStat: KernelExports['shmStat'];
+  callSite = 0;
+
   #stopClock: (() => void) | undefined;
 
   private constructor(
@@ -53,6 +56,7 @@ export class Link {
     readonly channels: Channels,
   ) {
     this.changes = channels.changes;
+    this.shmStat = exports.shmStat;
     const at = exports.replyAddress();
     const { buffer } = this.bytes(at + REPLY_SIZE);
     this.reply = new Int32Array(buffer, at, REPLY_SIZE / 4);
@@ -72,9 +76,10 @@ export class Link {
     const channels = new Channels(memory, options);
     const link = new Link(module, await channels.instantiate(module, throwFailure, enter), channels);
     if (options.clock !== 'coarse') return link;
-    link.lease = sharedLease ?? link.exports.leaseAddress();
-    link.exports.useLease(link.lease);
-    if (!sharedLease) link.#stopClock = await keepTime(link, new Int32Array(link.reply.buffer, link.lease, 2));
+    const at = sharedLease ?? link.exports.leaseAddress();
+    channels.lease = new Int32Array(link.bytes(at + 8).buffer, at, 2);
+    link.exports.useLease(at);
+    if (!sharedLease) link.#stopClock = await keepTime(link, channels.lease);
     return link;
   }
 
@@ -91,8 +96,9 @@ export class Link {
     this.#stopClock = undefined;
     // Ends any `waitAsync`, which holds the memory.
     Atomics.notify(this.bell, 0);
-    Object.assign(this.channels, { source: staging.bytes, target: staging }).held.release();
+    Object.assign(this.channels, { source: staging.bytes, target: staging, lease: undefined }).held.release();
     this.exports = CLOSED_EXPORTS;
+    this.shmStat = throwClosed;
     this.reply = this.bell = new Int32Array(1);
     this.replyQuads = new BigInt64Array(0);
   }

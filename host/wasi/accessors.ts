@@ -1,10 +1,11 @@
 // The imports that a rewritten program calls for addresses in attachments. Most are the kernel's own functions.
-// Only JavaScript sees both memories, so copies between them are here.
+// The kernel does not see the program's memory, so the copies that the program cannot make itself are here.
 
 import { Failure } from '../../assembly/shared/protocol.js';
-import { copyBytes, viewOf } from '../common/bytes.js';
+import { copyBytes } from '../common/bytes.js';
 import { errorFor, type KernelError } from '../common/errors.js';
 import type { KernelExports } from '../module/exports.js';
+import type { Link } from '../module/link.js';
 import { Reader } from './rewrite/bytes.js';
 import { ACCESSOR_NAMES, DATA_SECTION } from './rewrite/contract.js';
 import type { Space } from './space.js';
@@ -38,25 +39,24 @@ function trapWith(kernel: KernelExports, { message, code, address }: KernelError
   }
 }
 
-/** Up to here a loop is faster than making subarrays, and it allocates nothing. */
-const SHORT_COPY = 256;
+/** A table of windows goes once its program has been collected, which nothing but its imports can tell. */
+const collected = new FinalizationRegistry<() => void>((drop) => drop());
 
-type Copier = (source: Uint8Array, from: number, target: Uint8Array, to: number, length: number) => void;
-
-/** For one direction, so that its views seldom need renewing. */
-function copier(): Copier {
-  let lastSource: Uint8Array | undefined;
-  let lastTarget: Uint8Array | undefined;
-  let input: DataView;
-  let output: DataView;
-  return (source, from, target, to, length) => {
-    if (length > SHORT_COPY) return copyBytes(source.subarray(from, from + length), target, to);
-    if (source !== lastSource) input = viewOf((lastSource = source));
-    if (target !== lastTarget) output = viewOf((lastTarget = target));
-    let i = 0;
-    for (; i + 4 <= length; i += 4) output.setInt32(to + i, input.getInt32(from + i, true), true);
-    for (; i < length; i++) target[to + i] = source[from + i];
+function dropperOf(link: WeakRef<Link>, table: number): () => void {
+  return () => {
+    try {
+      link.deref()?.exports.dropWindows(table);
+    } catch {
+      // The kernel is closed or stuck. The table goes with it, or with this thread.
+    }
   };
+}
+
+/** @internal */
+export interface Accessors {
+  imports: WebAssembly.ModuleImports;
+  /** Gives the program a table of windows, and returns a function that frees it. */
+  openWindows(address: WebAssembly.Global): () => void;
 }
 
 function passiveData(module: WebAssembly.Module): Uint8Array[] {
@@ -67,13 +67,12 @@ function passiveData(module: WebAssembly.Module): Uint8Array[] {
 }
 
 /** @internal */
-export async function accessorsFor(space: Space, module: WebAssembly.Module): Promise<WebAssembly.ModuleImports> {
+export async function accessorsFor(space: Space, module: WebAssembly.Module): Promise<Accessors> {
   const { link, task, serial } = space.handle;
   const fail = (failure: Failure, detail: number): never => trapWith(kernel, errorFor(failure, detail));
   const kernel: KernelExports = await link.sibling(fail);
   kernel.bindGuest(task, serial);
   let data: Uint8Array[] | undefined;
-  const [inward, outward] = [copier(), copier()];
 
   /** The program's own memory, which must hold the range. */
   function own(address: number, length: number, fault: Failure): Uint8Array {
@@ -83,19 +82,19 @@ export async function accessorsFor(space: Space, module: WebAssembly.Module): Pr
 
   function copyIn(to: number, source: Uint8Array, from: number, length: number): void {
     const at = kernel.locateForGuest(to, length, 1) >>> 0;
-    if (at) inward(source, from, link.bytes(at + length), at, length);
+    if (at) copyBytes(source.subarray(from, from + length), link.bytes(at + length), at);
     else space.write(to >>> 0, source.subarray(from, from + length));
   }
 
   function copyOut(to: number, from: number, length: number): void {
     const target = own(to, length, Failure.WriteFault);
     const at = kernel.locateForGuest(from, length, 0) >>> 0;
-    if (at) outward(link.bytes(at + length), at, target, to, length);
+    if (at) copyBytes(link.bytes(at + length).subarray(at, at + length), target, to);
     else target.set(space.read(from >>> 0, length), to);
   }
 
   // An address in an attachment arrives as a negative number.
-  return {
+  const imports = {
     ...Object.fromEntries(ACCESSOR_NAMES.map((name) => [name, Reflect.get(kernel, name)])),
     copy(to: number, from: number, length: number): void {
       if (length === 0) return;
@@ -109,4 +108,12 @@ export async function accessorsFor(space: Space, module: WebAssembly.Module): Pr
       if (length !== 0) copyIn(to, source, from, length);
     },
   };
+  function openWindows(address: WebAssembly.Global): () => void {
+    const table = (address.value = kernel.makeWindows());
+    if (table === 0) return () => undefined;
+    const drop = dropperOf(new WeakRef(link), table);
+    collected.register(imports.copy, drop, drop);
+    return () => void (collected.unregister(drop) && drop());
+  }
+  return { imports, openWindows };
 }

@@ -1,46 +1,87 @@
-// From a program's bytes to an instance that acts as a process.
+// From a module to an instance that acts as a process.
 
 import { checkOptions, wrongType } from '../common/arguments.js';
 import { checkProcess, type Process } from '../kernel/process.js';
 import { accessorsFor } from './accessors.js';
 import { callsFor } from './calls.js';
+import { compile, isTrusted, linkableFor, type ModuleBytes } from './compile.js';
 import { ACCESSORS_MODULE, CALLS_MODULE, WASI_MODULE } from './import-modules.js';
-import { rethrowAsMalformed, unsupported } from './module-error.js';
+import { unsupported } from './module-error.js';
 import { withAttachedPointers } from './pointers.js';
-import { MEMORY_EXPORT, START_EXPORT } from './rewrite/contract.js';
-import { rewriteModule } from './rewrite/module.js';
-import { Outline } from './rewrite/outline.js';
+import { Reader } from './rewrite/bytes.js';
+import {
+  KERNEL_IMPORT,
+  LIMITS_SECTION,
+  MEMORY_EXPORT,
+  OWN_IMPORT,
+  START_EXPORT,
+  WINDOWS_EXPORT,
+} from './rewrite/contract.js';
+import { readMemoryLimits } from './rewrite/outline.js';
 import { Space } from './space.js';
-
-export type ModuleBytes = ArrayBuffer | ArrayBufferView;
 
 export interface InstantiateOptions {
   /** Gets a line for each System V call, as strace would print it. */
   trace?: (line: string) => void;
 }
 
-function outlineOf(bytes: ModuleBytes): Outline {
-  const isView = ArrayBuffer.isView(bytes);
-  // Not `instanceof`, which fails for a buffer from another realm.
-  if (!isView && bytes?.[Symbol.toStringTag] !== 'ArrayBuffer')
-    throw wrongType('the module', 'an ArrayBuffer or a typed array', bytes);
-  const view = isView ? new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength) : new Uint8Array(bytes);
-  // A copy, since bytes in shared memory could change between being checked and being used.
-  return new Outline(view.slice());
+/** @internal */
+export interface Linked {
+  instance: WebAssembly.Instance;
+  space: Space;
+  /** Runs its start function, if it has one that is still to run. */
+  start(): void;
+  /** For a caller who knows that none of its code will run again. Otherwise the garbage collector sees to it. */
+  release(): void;
 }
 
-/** Makes any module able to use pointers into attachments. Only this version's `instantiate` can link the result. */
-export function rewrite(bytes: ModuleBytes): Uint8Array<ArrayBuffer> {
-  return rewriteModule(outlineOf(bytes));
+/** Node 22 aborts if a module with two memories calls node:wasi's functions directly. */
+function wrapped(runtime: WebAssembly.ModuleImports): WebAssembly.ModuleImports {
+  const wrap = (value: unknown): unknown =>
+    typeof value === 'function' ? (...args: unknown[]) => value(...args) : value;
+  return new Proxy({}, { get: (_, name) => wrap(Reflect.get(runtime, name)) });
 }
 
-/** Compiles a module, rewritten if it imports from `sysvipc`. The result can be posted to workers. */
-export async function compile(bytes: ModuleBytes): Promise<WebAssembly.Module> {
-  const outline = outlineOf(bytes);
-  const { importedModules } = outline;
-  const needsRewriting = importedModules.has(CALLS_MODULE) && !importedModules.has(ACCESSORS_MODULE);
-  const ready = needsRewriting ? rewriteModule(outline) : (outline.bytes as BufferSource);
-  return WebAssembly.compile(ready).catch(rethrowAsMalformed);
+function memoriesFor(process: Process, module: WebAssembly.Module): WebAssembly.ModuleImports {
+  if (!isTrusted(module))
+    throw unsupported("it asks for the kernel's memory, and this package's rewriter did not make it");
+  const [limits] = WebAssembly.Module.customSections(module, LIMITS_SECTION);
+  const own = limits && new WebAssembly.Memory(readMemoryLimits(new Reader(new Uint8Array(limits))));
+  return { [KERNEL_IMPORT]: process.handle.link.memory, [OWN_IMPORT]: own };
+}
+
+/** @internal */
+export async function linkProgram(
+  process: Process,
+  module: WebAssembly.Module,
+  given: WebAssembly.Imports,
+  trace?: (line: string) => void,
+  space = new Space(process.handle),
+): Promise<Linked> {
+  const needs = WebAssembly.Module.imports(module);
+  if (!needs.some((entry) => entry.module === ACCESSORS_MODULE)) {
+    if (needs.some((entry) => entry.module === CALLS_MODULE))
+      throw unsupported("it was not rewritten; use this package's compile()");
+    return { instance: await WebAssembly.instantiate(module, given), space, start() {}, release() {} };
+  }
+
+  const direct = needs.some((entry) => entry.module === ACCESSORS_MODULE && entry.kind === 'memory');
+  const memories = direct ? memoriesFor(process, module) : {};
+  const accessors = await accessorsFor(space, module);
+  const imports = { ...given };
+  if (given[WASI_MODULE]) imports[WASI_MODULE] = withAttachedPointers(space, given[WASI_MODULE]);
+  for (const name of Object.keys(imports))
+    if (direct && name.startsWith('wasi')) imports[name] = wrapped(imports[name]);
+  const instance = await WebAssembly.instantiate(module, {
+    ...imports,
+    [CALLS_MODULE]: callsFor(process, space, trace),
+    [ACCESSORS_MODULE]: { ...accessors.imports, ...memories },
+  });
+  const { [MEMORY_EXPORT]: memory, [START_EXPORT]: start, [WINDOWS_EXPORT]: windows } = instance.exports;
+  if (memory instanceof WebAssembly.Memory) space.memory = memory;
+  process.bind({ memory: space.memory ?? new Uint8Array(0) });
+  const release = direct ? accessors.openWindows(windows as WebAssembly.Global) : () => undefined;
+  return { instance, space, start: () => typeof start === 'function' && start(), release };
 }
 
 /**
@@ -60,24 +101,8 @@ export async function instantiate(
   const { trace } = options;
   if (trace !== undefined && typeof trace !== 'function') throw wrongType('trace', 'a function', trace);
 
-  const module = program instanceof WebAssembly.Module ? program : await compile(program as ModuleBytes);
-  const given = imports as WebAssembly.Imports;
-  const needs = new Set(WebAssembly.Module.imports(module).map((entry) => entry.module));
-  if (!needs.has(ACCESSORS_MODULE)) {
-    if (needs.has(CALLS_MODULE)) throw unsupported("it was not rewritten; use this package's compile()");
-    return WebAssembly.instantiate(module, given);
-  }
-
-  const space = new Space(process.handle);
-  const instance = await WebAssembly.instantiate(module, {
-    ...given,
-    ...(given[WASI_MODULE] && { [WASI_MODULE]: withAttachedPointers(space, given[WASI_MODULE]) }),
-    [CALLS_MODULE]: callsFor(process, space, trace),
-    [ACCESSORS_MODULE]: await accessorsFor(space, module),
-  });
-  const { [MEMORY_EXPORT]: memory, [START_EXPORT]: start } = instance.exports;
-  if (memory instanceof WebAssembly.Memory) space.memory = memory;
-  process.bind({ memory: space.memory ?? new Uint8Array(0) });
-  if (typeof start === 'function') start();
+  const module = await (program instanceof WebAssembly.Module ? linkableFor(program) : compile(program as ModuleBytes));
+  const { instance, start } = await linkProgram(process, module, imports as WebAssembly.Imports, trace);
+  start();
   return instance;
 }

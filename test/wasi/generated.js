@@ -32,6 +32,17 @@ const { expression } = fc.letrec((tie) => {
       form((c, a, b) => `(block (result i64) (drop (br_if 0 ${a} ${odd(c)})) ${b})`, e, e, e),
       form((c, a) => `(block (result i64) (i64.clz (block (result i64) (br_table 0 1 0 ${a} ${odd(c)}))))`, e, e),
       form((a) => `(loop (result i64) ${a} (br_if 0 (call $spend)))`, e),
+      // A loop that takes and leaves nothing, which gets several versions, with branches out of it.
+      {
+        weight: 3,
+        arbitrary: form(
+          (c, a, b) => `(block (result i64) (block (loop (local.set $b ${a}) (drop (br_if 2 ${b} ${odd(c)}))
+            (if (call $spend) (then (br_table 1 2 1 ${odd('(local.get $a)')}))))) (local.get $b))`,
+          e,
+          e,
+          e,
+        ),
+      },
       form((a, b) => `(i64.sub ${a} (block (param i64) (result i64 i64) ${b}))`, e, e),
       form((f, a) => `(call $f${f} ${a})`, callee, e),
       form((a) => `(call $imported ${a})`, e),

@@ -138,7 +138,12 @@ describe('the decoder', () => {
     const opcodes = [...Array.from({ length: 0xfb }, (_, n) => [n]), ...[0xfc, 0xfd, 0xfe].flatMap(long)];
     // The right immediates are the shortest after which the engine sees a call, which must then be renumbered.
     const immediates = [...Array.from({ length: 17 }, (_, n) => Array(n).fill(0)), [1, 0], [2, 0], [3, 0], [0x70]];
-    const [call] = rewrite(withBody(0x10, 0)).subarray(-2);
+    const renumbered = Buffer.of(
+      0x10,
+      WebAssembly.Module.imports(new WebAssembly.Module(rewrite(withBody()))).length,
+      0,
+      0x0b,
+    );
     let known = 0;
     for (const opcode of opcodes) {
       const thenCall = (rest, callee) => withBody(0, ...opcode, ...rest, 0x10, callee, 0);
@@ -146,7 +151,7 @@ describe('the decoder', () => {
       if (!fitting) continue;
       known++;
       const result = rewrite(thenCall(fitting, 0));
-      expect([opcode, validate(result), result.at(-3)]).toEqual([opcode, true, call]);
+      expect([opcode, validate(result), Buffer.from(result).includes(renumbered)]).toEqual([opcode, true, true]);
     }
     expect(known).toBeGreaterThan(470);
   });

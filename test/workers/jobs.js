@@ -38,6 +38,18 @@ export function perform(p, [op, n]) {
 }
 
 export const jobs = {
+  /** Waits until a program has counted up a word, and takes the word away from it. */
+  disturb(kernel, { pid, address, change }, flags) {
+    const p = kernel.process(pid);
+    const counter = new Int32Array(kernel.memory.buffer, p.translate(address), 1);
+    meet(flags, 1);
+    let seen;
+    while ((seen = Atomics.load(counter, 0)) <= 1000);
+    if (change === 'detach') p.shmdt(address);
+    else if (change === 'protect') p.mprotect(address, 4096, c.PROT_READ);
+    else p.exit();
+    return seen;
+  },
   /** Keeps uid, gid and mode equal, and attachments a multiple of three, between calls. */
   rewrite(kernel, { id }, flags) {
     const p = kernel.spawn({ uid: 0 });

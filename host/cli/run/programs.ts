@@ -1,8 +1,8 @@
 // From the words after `run` to programs that are ready to start.
 
 import { readFileSync, statSync } from 'node:fs';
+import { compile } from '../../wasi/compile.js';
 import { ACCESSORS_MODULE, CALLS_MODULE, WASI_MODULE } from '../../wasi/import-modules.js';
-import { compile } from '../../wasi/program.js';
 import { caller } from '../caller.js';
 import { type Options, type Parsed, parseOptions, wholeNumber } from '../options.js';
 import { causeOf, codeOf, CommandError, misuse } from '../output.js';

@@ -4,7 +4,7 @@ import { ACCESSORS_MODULE } from '../import-modules.js';
 import { engineObjection, rejected, unsupported } from '../module-error.js';
 import { Writer } from './bytes.js';
 import { CodeRewriter } from './code.js';
-import { DATA_SECTION } from './contract.js';
+import { DATA_SECTION, LIMITS_SECTION, ORIGINAL_SECTION } from './contract.js';
 import { HEADER, type Outline, Section } from './outline.js';
 import * as rewritten from './sections.js';
 
@@ -23,14 +23,15 @@ function checkLimits(outline: Outline, code: CodeRewriter, result: Uint8Array): 
   if (cause) throw unsupported(`rewriting takes it past a limit of this engine (${cause})`);
 }
 
-export function rewriteModule(outline: Outline): Uint8Array<ArrayBuffer> {
+/** With `mayBeDirect`, the code reaches segments through the kernel's memory. That needs multi-memory. */
+export function rewriteModule(outline: Outline, mayBeDirect: boolean): Uint8Array<ArrayBuffer> {
   if (outline.importedModules.has(ACCESSORS_MODULE)) throw unsupported('it has already been rewritten');
   outline.requirePlainMemory();
   const parameterCounts = outline.parameterCounts();
-  const code = new CodeRewriter(outline.importedFunctions);
+  const code = new CodeRewriter(outline, mayBeDirect && outline.memories > 0);
   const functions = rewritten.functions(outline, parameterCounts, code).result();
 
-  const output = new Writer(2 * functions.length + outline.bytes.length).copy(HEADER);
+  const output = new Writer(2 * (functions.length + outline.bytes.length)).copy(HEADER);
   const put = (id: Section, content: Writer): void => void output.byte(id).sized(content.result());
   const putCustom = (name: string, content: Uint8Array): void =>
     put(Section.Custom, new Writer().name(name).copy(content));
@@ -38,11 +39,14 @@ export function rewriteModule(outline: Outline): Uint8Array<ArrayBuffer> {
     if (outline.has(id)) output.byte(id).sized(outline.open(id).rest());
   };
 
+  const limits = rewritten.ownLimits(outline);
+  putCustom(ORIGINAL_SECTION, outline.bytes);
+  if (code.direct && limits) putCustom(LIMITS_SECTION, limits);
   put(Section.Type, rewritten.types(outline.open(Section.Type)));
-  put(Section.Import, rewritten.imports(outline.open(Section.Import), parameterCounts.length));
-  putUnchanged(Section.Function);
+  put(Section.Import, rewritten.imports(outline, parameterCounts.length, code.direct));
+  put(Section.Function, rewritten.declarations(outline, parameterCounts.length));
   put(Section.Table, rewritten.tables(outline.open(Section.Table), code));
-  putUnchanged(Section.Memory);
+  if (!code.direct) putUnchanged(Section.Memory);
   putUnchanged(Section.Tag);
   put(Section.Global, rewritten.globals(outline.open(Section.Global), code));
   put(Section.Export, rewritten.exports(outline, code));

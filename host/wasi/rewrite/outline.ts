@@ -38,6 +38,7 @@ export const FUNCTION_TYPE = 0x60;
 const GC_TYPES = [0x4e, 0x4f, 0x50, 0x5e, 0x5f];
 
 const HAS_MAXIMUM = 1;
+const IS_SHARED = 2;
 const IS_64_BIT = 4;
 const HAS_PAGE_SIZE = 8;
 const NO_ITEMS = Uint8Array.of(0);
@@ -46,6 +47,15 @@ export function skipLimits(input: Reader): void {
   const flags = input.byte();
   input.skipInteger();
   if (flags & HAS_MAXIMUM) input.skipInteger();
+}
+
+export function readMemoryLimits(input: Reader): WebAssembly.MemoryDescriptor {
+  const flags = input.byte();
+  return {
+    initial: input.u32(),
+    maximum: flags & HAS_MAXIMUM ? input.u32() : undefined,
+    shared: (flags & IS_SHARED) !== 0,
+  };
 }
 
 function checkHeader(bytes: Uint8Array): void {
@@ -62,6 +72,11 @@ export class Outline {
   readonly importedModules = new Set<string>();
   importedFunctions = 0;
   memories = 0;
+  /** The type of each function, and the number of globals, with the imported ones. */
+  readonly functionTypes: number[] = [];
+  globals = 0;
+  /** `module.name` of each imported function. */
+  readonly functionNames: string[] = [];
 
   readonly #sections = new Map<Section, Reader>();
   /** The first thing about its memory that the rewriter cannot handle. */
@@ -80,8 +95,20 @@ export class Outline {
     }
     const imports = this.open(Section.Import);
     imports.each(() => this.#readImport(imports));
+    const declared = this.open(Section.Function);
+    declared.each(() => this.functionTypes.push(declared.u32()));
+    this.globals += this.open(Section.Global).u32();
     const memories = this.open(Section.Memory);
     memories.each(() => this.#readMemory(memories));
+  }
+
+  get functions(): number {
+    return this.functionTypes.length;
+  }
+
+  /** The content of the first custom section with this name. */
+  custom(name: string): Uint8Array | undefined {
+    return this.customs.find((section) => section.name === name)?.content.rest();
   }
 
   has(id: Section): boolean {
@@ -113,13 +140,17 @@ export class Outline {
   }
 
   #readImport(input: Reader): void {
-    this.importedModules.add(input.name());
-    input.sized();
+    const [module, name] = [input.name(), input.name()];
+    this.importedModules.add(module);
     const kind: Kind = input.byte();
     if (!(kind in Kind)) input.fail('unknown kind of import');
     if (kind === Kind.Memory) return this.#readMemory(input);
-    if (kind === Kind.Function) this.importedFunctions++;
-    else if (kind === Kind.Tag) input.byte();
+    if (kind === Kind.Function) {
+      this.importedFunctions = this.functionNames.push(`${module}.${name}`);
+      return void this.functionTypes.push(input.u32());
+    }
+    if (kind === Kind.Global) this.globals++;
+    if (kind === Kind.Tag) input.byte();
     else skipType(input);
     if (kind === Kind.Table) skipLimits(input);
     else input.skipInteger();

@@ -4,8 +4,17 @@ import { ACCESSORS_MODULE } from '../import-modules.js';
 import { ModuleError, unsupported } from '../module-error.js';
 import { Reader, Writer } from './bytes.js';
 import type { CodeRewriter } from './code.js';
-import { ACCESSOR_NAMES, ACCESSORS, MEMORY_EXPORT, START_EXPORT } from './contract.js';
-import { skipType } from './opcodes.js';
+import {
+  ACCESSOR_NAMES,
+  ACCESSORS,
+  KERNEL_IMPORT,
+  MEMORY_EXPORT,
+  OWN_IMPORT,
+  START_EXPORT,
+  WINDOWS_EXPORT,
+} from './contract.js';
+import { I32_CONST } from './instructions.js';
+import { END, I32, skipType } from './opcodes.js';
 import { FUNCTION_TYPE, Kind, type Outline, Section, skipLimits } from './outline.js';
 
 /** Copies what `read` passes over. */
@@ -23,27 +32,45 @@ function mapList(input: Reader, output: Writer, item: (index: number) => void, a
   return output;
 }
 
-function withAccessors(input: Reader, add: (output: Writer, index: number) => void): Writer {
-  const output = new Writer().u32(input.u32() + ACCESSOR_NAMES.length).copy(input.rest());
-  for (const index of ACCESSOR_NAMES.keys()) add(output, index);
+/** A list with more items at its end. */
+export function extended(input: Reader, items: Uint8Array[]): Writer {
+  const output = new Writer().u32(input.u32() + items.length).copy(input.rest());
+  for (const item of items) output.copy(item);
   return output;
 }
 
 export function types(input: Reader): Writer {
-  return withAccessors(input, (output, index) => {
-    output.byte(FUNCTION_TYPE);
-    for (const list of ACCESSORS[ACCESSOR_NAMES[index]]) output.sized(Uint8Array.from(list));
-  });
+  const added = Object.values(ACCESSORS).map(([parameters, results]) =>
+    new Writer().byte(FUNCTION_TYPE).sized(Uint8Array.from(parameters)).sized(Uint8Array.from(results)).result(),
+  );
+  return extended(input, added);
 }
 
-export function imports(input: Reader, firstNewType: number): Writer {
-  return withAccessors(input, (output, index) =>
-    output
-      .name(ACCESSORS_MODULE)
-      .name(ACCESSOR_NAMES[index])
-      .byte(Kind.Function)
-      .u32(firstNewType + index),
+/** Shared, and of up to 4 GiB. */
+const KERNEL_LIMITS = Uint8Array.of(3, 1, 0x80, 0x80, 4);
+
+/** The limits of the memory that the module defines, if it does. */
+export function ownLimits(outline: Outline): Uint8Array | undefined {
+  const input = outline.open(Section.Memory);
+  return input.u32() > 0 ? input.rest() : undefined;
+}
+
+export function imports(outline: Outline, firstNewType: number, direct: boolean): Writer {
+  const entry = (name: string, kind: Kind): Writer => new Writer().name(ACCESSORS_MODULE).name(name).byte(kind);
+  const added = ACCESSOR_NAMES.map((name, index) => entry(name, Kind.Function).u32(firstNewType + index));
+  const limits = ownLimits(outline);
+  if (direct && limits) added.push(entry(OWN_IMPORT, Kind.Memory).copy(limits));
+  if (direct) added.push(entry(KERNEL_IMPORT, Kind.Memory).copy(KERNEL_LIMITS));
+  return extended(
+    outline.open(Section.Import),
+    added.map((item) => item.result()),
   );
+}
+
+/** A module with a memory gains the copier. */
+export function declarations(outline: Outline, firstNewType: number): Writer {
+  const copier = new Writer().u32(firstNewType + ACCESSOR_NAMES.indexOf('init')).result();
+  return extended(outline.open(Section.Function), outline.memories > 0 ? [copier] : []);
 }
 
 /** Starts a table that has an initial value. */
@@ -60,13 +87,18 @@ export function tables(input: Reader, code: CodeRewriter): Writer {
   });
 }
 
+/** A mutable `i32` that starts as 0. */
+export const NEW_GLOBAL = Uint8Array.of(I32, 1, I32_CONST, 0, END);
+
 export function globals(input: Reader, code: CodeRewriter): Writer {
   const output = new Writer();
-  return mapList(input, output, () => {
+  const copyGlobal = (): void => {
     keep(input, output, skipType);
     output.byte(input.byte());
     code.expression(input, output);
-  });
+  };
+  mapList(input, output, copyGlobal, Number(code.direct));
+  return code.direct ? output.copy(NEW_GLOBAL) : output;
 }
 
 export function exports(outline: Outline, code: CodeRewriter): Writer {
@@ -74,12 +106,14 @@ export function exports(outline: Outline, code: CodeRewriter): Writer {
   const output = new Writer();
   const copyExport = (): void => {
     const name = keep(input, output, () => input.name());
-    if (name === MEMORY_EXPORT || name === START_EXPORT) throw unsupported(`it exports ${name}, which is reserved`);
+    if ([MEMORY_EXPORT, START_EXPORT, WINDOWS_EXPORT].includes(name))
+      throw unsupported(`it exports ${name}, which is reserved`);
     const kind: Kind = input.byte();
     const index = input.u32();
     output.byte(kind).u32(kind === Kind.Function ? code.renumber(index) : index);
   };
-  mapList(input, output, copyExport, outline.memories + Number(outline.has(Section.Start)));
+  mapList(input, output, copyExport, outline.memories + Number(outline.has(Section.Start)) + Number(code.direct));
+  if (code.direct) output.name(WINDOWS_EXPORT).byte(Kind.Global).u32(outline.globals);
   if (outline.memories > 0) output.name(MEMORY_EXPORT).byte(Kind.Memory).u32(0);
   if (outline.has(Section.Start))
     output
@@ -115,15 +149,16 @@ export function elements(input: Reader, code: CodeRewriter): Writer {
 }
 
 export function functions(outline: Outline, parameterCounts: number[], code: CodeRewriter): Writer {
-  const declared = outline.open(Section.Function);
-  const parameters: number[] = [];
-  declared.each(() => parameters.push(parameterCounts[declared.u32()] ?? declared.fail('unknown type')));
   const input = outline.open(Section.Code);
   const output = new Writer(3 * input.rest().length);
-  return mapList(input, output, (index) => {
-    const count = parameters[index] ?? input.fail('more bodies than functions');
-    code.function(outline.importedFunctions + index, count, input.sized(), output);
-  });
+  const rewriteFunction = (number: number): void => {
+    const index = outline.importedFunctions + number;
+    const type = outline.functionTypes[index] ?? input.fail('more bodies than functions');
+    code.function(index, parameterCounts[type] ?? input.fail('unknown type'), input.sized(), output);
+  };
+  mapList(input, output, rewriteFunction, outline.memories);
+  if (outline.memories > 0) code.copier(output);
+  return output;
 }
 
 /** The content of `DATA_SECTION`. */

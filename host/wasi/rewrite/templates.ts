@@ -2,13 +2,51 @@
 //
 //   (the operands move to spare locals)
 //   if (address + offset < 2 GiB) the original instruction
+//   else if (it lies in this place's window) the same instruction on the kernel's memory       only on the direct path
 //   else the same effect, through an accessor
 //
-// A template is a list of bytes, with negative numbers for the parts that vary.
+// An engine makes one arm fast at the cost of the others. So on the direct path there are three forms, each for what
+// the code has been seen to work on. Only a loop has all three; other code has the first.
 
-import { ATOMIC_SIZE_BITS, AtomicOperation } from '../../../assembly/shared/protocol.js';
-import { Writer } from './bytes.js';
-import { type Accessor, ACCESSOR_NAMES, MAX_PRIVATE_PAGES } from './contract.js';
+import {
+  ATOMIC_SIZE_BITS,
+  AtomicOperation,
+  WINDOW_LENGTHS,
+  WINDOW_OFFSETS,
+  WINDOW_STARTS,
+} from '../../../assembly/shared/protocol.js';
+import { MAX_PRIVATE_PAGES } from './contract.js';
+import {
+  call,
+  CALL,
+  type Code,
+  constant,
+  DROP,
+  ELSE,
+  Hole,
+  I32_ADD,
+  I32_CONST,
+  I32_GE_S,
+  I32_OR,
+  I64_ADD,
+  I64_CONST,
+  I64_LE_U,
+  I64_LOAD32_U,
+  I64_LT_U,
+  IF,
+  KERNEL_MEMORY,
+  LOAD_FROM_KERNEL,
+  LOCAL_GET,
+  LOCAL_SET,
+  LOCAL_TEE,
+  MEMORY_GROW,
+  MEMORY_SIZE,
+  Seen,
+  simd,
+  WIDEN_S,
+  WIDEN_U,
+  WRAP,
+} from './instructions.js';
 import {
   ATOMIC_PREFIX,
   BULK_PREFIX,
@@ -24,117 +62,134 @@ import {
   VOID,
 } from './opcodes.js';
 
-export enum Hole {
-  /** The instruction that is being replaced. */
-  Original = -1,
-  /** Its static offset, or its data segment, as the operand of an `i32.const`. */
-  Immediate = -2,
-  Lane = -3,
-  /** Takes an address, and leaves whether it is private once the offset is added. */
-  IsPrivate = -4,
-  /** An `if` with a hint that it is taken. */
-  LikelyIf = -5,
-  /** The index of the accessor whose number follows. */
-  Accessor = -6,
-  /** The index of the spare local whose number follows. */
-  Spare = -7,
-}
+/** The types of the spare locals. The first holds the address; the last two, its distance and the table of windows. */
+export const SPARE_TYPES = [I32, I32, I32, I64, I64, F32, F64, V128, I32, I32];
+export const WINDOWS_SPARE = SPARE_TYPES.length - 1;
 
-/** The types of the spare locals. The first holds the address. */
-export const SPARE_TYPES = [I32, I32, I32, I64, I64, F32, F64, V128];
-
-export const IF = 0x04;
-const ELSE = 0x05;
-const CALL = 0x10;
-const LOCAL_GET = 0x20;
-const LOCAL_SET = 0x21;
-const LOCAL_TEE = 0x22;
-const MEMORY_SIZE = [0x3f, 0];
-const MEMORY_GROW = 0x40;
-export const I32_CONST = 0x41;
-const I64_CONST = 0x42;
-export const I32_LT_U = 0x49;
-export const I32_GE_S = 0x4e;
-const I64_LE_U = 0x58;
-const I32_ADD = 0x6a;
-const I32_OR = 0x72;
-const I64_ADD = 0x7c;
-const WRAP = 0xa7;
-const WIDEN_S = 0xac;
-const WIDEN_U = 0xad;
 const BITS_OF_F32 = 0xbc;
 const BITS_OF_F64 = 0xbd;
 const F32_OF_BITS = 0xbe;
 const F64_OF_BITS = 0xbf;
 const EXTEND8_S = 0xc0;
 const EXTEND16_S = 0xc1;
-const DROP = 0x1a;
-
-type Code = readonly number[];
-
-const constant = (value: number, opcode = I32_CONST): Code => [opcode, ...new Writer().s32(value).result()];
-const simd = (opcode: number): Code => [SIMD_PREFIX, ...new Writer().u32(opcode).result()];
-const call = (accessor: Accessor): Code => [CALL, Hole.Accessor, ACCESSOR_NAMES.indexOf(accessor)];
 
 const ADDRESS: Code = [LOCAL_GET, Hole.Spare, 0];
 const PLACE: Code = [...ADDRESS, I32_CONST, Hole.Immediate];
+const DISTANCE: Code = [Hole.Spare, WINDOWS_SPARE - 1];
 
-/** By opcode. */
-export const TEMPLATES = Array.from<never, Int16Array | undefined>({ length: IMMEDIATES.length }, () => undefined);
+const byOpcode = (): (Int16Array | undefined)[] => Array.from({ length: IMMEDIATES.length }, () => undefined);
 
-/** `operands` are those after the address. `otherwise` and `test` are given the code that fetches each. */
-function replace(
-  opcode: number,
-  operands: Code,
-  result: number,
-  otherwise: (...operands: Code[]) => Code,
-  test: (...operands: Code[]) => Code = () => [Hole.IsPrivate],
-): void {
+export const TEMPLATES = byOpcode();
+/** For the instructions that can reach a segment directly. */
+export const DIRECT_TEMPLATES = { [Seen.OwnOnly]: byOpcode(), [Seen.Segments]: byOpcode(), [Seen.Both]: byOpcode() };
+
+interface Replacement {
+  /** Those after the address. Each function below is given the code that fetches them. */
+  operands: Code;
+  result: number;
+  otherwise(...operands: Code[]): Code;
+  isPrivate?(...operands: Code[]): Code;
+  /** The bytes that it accesses, if it can do so directly, and whether it writes them. */
+  size?: number;
+  writes?: boolean;
+  /** For an instruction whose size is an operand. */
+  length?(...operands: Code[]): Code;
+  /** In place of `Hole.OnKernel`. */
+  onKernel?: Code;
+}
+
+function throughWindow(
+  { size = 1, writes, result, length, onKernel = [Hole.OnKernel] }: Replacement,
+  fetches: Code[],
+  miss: Code,
+  aroundMiss = (code: Code): Code => code,
+): Code {
+  const word = (array: number): Code => [Hole.Windows, ...LOAD_FROM_KERNEL, Hole.SlotWord, array];
+  const address = length ? ADDRESS : [...ADDRESS, Hole.AddOffset];
+  // V8 loads a word twice if it can fold the load into a subtraction or a comparison. These forms keep it from that.
+  const room = [Hole.Windows, I64_LOAD32_U, ...LOAD_FROM_KERNEL.slice(1), Hole.SlotWord, WINDOW_LENGTHS];
+  const fits = length
+    ? [WIDEN_U, ...length(...fetches), WIDEN_U, I64_ADD, ...room, I64_LE_U]
+    : [WIDEN_U, ...room, I64_LT_U];
+  return [
+    ...[Hole.NewSlot, 2 * Math.log2(size) + Number(writes === true)],
+    ...[...address, ...word(WINDOW_STARTS), I32_ADD, LOCAL_TEE, ...DISTANCE, ...fits],
+    ...[
+      Hole.LikelyIf,
+      result,
+      LOCAL_GET,
+      ...DISTANCE,
+      ...word(WINDOW_OFFSETS),
+      I32_ADD,
+      ...fetches.flat(),
+      ...onKernel,
+    ],
+    ...[ELSE, ...aroundMiss([...miss, ...address, I32_CONST, Hole.Slot, ...call('refill')]), END],
+  ];
+}
+
+function replace(opcode: number, replacement: Replacement): void {
+  const { operands, result, otherwise, isPrivate = () => [Hole.IsPrivate] } = replacement;
   const spares: number[] = [];
   for (const type of operands) spares.push(SPARE_TYPES.findIndex((t, i) => t === type && i && !spares.includes(i)));
   const fetches = spares.map((spare) => [LOCAL_GET, Hole.Spare, spare]);
-  TEMPLATES[opcode] = Int16Array.from(
-    [
-      spares.toReversed().flatMap((spare) => [LOCAL_SET, Hole.Spare, spare]),
-      [LOCAL_TEE, Hole.Spare, 0, ...test(...fetches)],
-      [Hole.LikelyIf, result, ...ADDRESS, ...fetches.flat(), Hole.Original],
-      [ELSE, ...otherwise(...fetches), END],
-    ].flat(),
+  const saved = [...spares.toReversed().flatMap((spare) => [LOCAL_SET, Hole.Spare, spare]), LOCAL_SET, Hole.Spare, 0];
+  const choose = (branch: number, attached: Code, ...ifPrivate: Code): Code => [
+    ...[...ADDRESS, ...isPrivate(...fetches), branch, result],
+    ...[...ifPrivate, ...ADDRESS, ...fetches.flat(), Hole.Original, ELSE, ...attached, END],
+  ];
+  const template = (code: Code): Int16Array => Int16Array.from([...saved, ...code]);
+  const slow = otherwise(...fetches);
+  TEMPLATES[opcode] = template(choose(Hole.LikelyIf, slow));
+  if (!replacement.size) return;
+  const direct = throughWindow(replacement, fetches, slow);
+  DIRECT_TEMPLATES[Seen.OwnOnly][opcode] = template(choose(Hole.LikelyIf, [Hole.Note, Seen.Segments, ...direct]));
+  DIRECT_TEMPLATES[Seen.Segments][opcode] = template(
+    throughWindow(replacement, fetches, slow, (miss) => choose(IF, miss, Hole.Note, Seen.Both)),
   );
+  DIRECT_TEMPLATES[Seen.Both][opcode] = template(choose(IF, direct));
 }
 
-function load(opcode: number, type: number, accessor: Accessor, ...conversion: Code): void {
-  replace(opcode, [], type, () => [...PLACE, ...call(accessor), ...conversion]);
+type Bits = 8 | 16 | 32 | 64 | 128;
+
+function load(opcode: number, result: number, bits: Bits, ...conversion: Code): void {
+  replace(opcode, {
+    operands: [],
+    result,
+    size: bits / 8,
+    otherwise: () => [...PLACE, ...call(`load${bits}`), ...conversion],
+  });
 }
 
-function store(opcode: number, type: number, accessor: Accessor, ...conversion: Code): void {
-  replace(opcode, [type], VOID, (value) => [...PLACE, ...value, ...conversion, ...call(accessor)]);
+function store(opcode: number, type: number, bits: Bits, ...conversion: Code): void {
+  const otherwise = (value: Code): Code => [...PLACE, ...value, ...conversion, ...call(`store${bits}`)];
+  replace(opcode, { operands: [type], result: VOID, size: bits / 8, writes: true, otherwise });
 }
 
 function defineScalars(): void {
-  load(0x28, I32, 'load32');
-  load(0x29, I64, 'load64');
-  load(0x2a, F32, 'load32', F32_OF_BITS);
-  load(0x2b, F64, 'load64', F64_OF_BITS);
-  load(0x2c, I32, 'load8', EXTEND8_S);
-  load(0x2d, I32, 'load8');
-  load(0x2e, I32, 'load16', EXTEND16_S);
-  load(0x2f, I32, 'load16');
-  load(0x30, I64, 'load8', EXTEND8_S, WIDEN_S);
-  load(0x31, I64, 'load8', WIDEN_U);
-  load(0x32, I64, 'load16', EXTEND16_S, WIDEN_S);
-  load(0x33, I64, 'load16', WIDEN_U);
-  load(0x34, I64, 'load32', WIDEN_S);
-  load(0x35, I64, 'load32', WIDEN_U);
-  store(0x36, I32, 'store32');
-  store(0x37, I64, 'store64');
-  store(0x38, F32, 'store32', BITS_OF_F32);
-  store(0x39, F64, 'store64', BITS_OF_F64);
-  store(0x3a, I32, 'store8');
-  store(0x3b, I32, 'store16');
-  store(0x3c, I64, 'store8', WRAP);
-  store(0x3d, I64, 'store16', WRAP);
-  store(0x3e, I64, 'store32', WRAP);
+  load(0x28, I32, 32);
+  load(0x29, I64, 64);
+  load(0x2a, F32, 32, F32_OF_BITS);
+  load(0x2b, F64, 64, F64_OF_BITS);
+  load(0x2c, I32, 8, EXTEND8_S);
+  load(0x2d, I32, 8);
+  load(0x2e, I32, 16, EXTEND16_S);
+  load(0x2f, I32, 16);
+  load(0x30, I64, 8, EXTEND8_S, WIDEN_S);
+  load(0x31, I64, 8, WIDEN_U);
+  load(0x32, I64, 16, EXTEND16_S, WIDEN_S);
+  load(0x33, I64, 16, WIDEN_U);
+  load(0x34, I64, 32, WIDEN_S);
+  load(0x35, I64, 32, WIDEN_U);
+  store(0x36, I32, 32);
+  store(0x37, I64, 64);
+  store(0x38, F32, 32, BITS_OF_F32);
+  store(0x39, F64, 64, BITS_OF_F64);
+  store(0x3a, I32, 8);
+  store(0x3b, I32, 16);
+  store(0x3c, I64, 8, WRAP);
+  store(0x3d, I64, 16, WRAP);
+  store(0x3e, I64, 32, WRAP);
 }
 
 function defineVectors(): void {
@@ -145,11 +200,11 @@ function defineVectors(): void {
     { bits: 32, splat: 0x11, extract: 0x1b, insert: 0x1c },
     { bits: 64, splat: 0x12, extract: 0x1d, insert: 0x1e },
   ] as const;
-  load(vector(0x00), V128, 'load128');
-  store(vector(0x0b), V128, 'store128');
+  load(vector(0x00), V128, 128);
+  store(vector(0x0b), V128, 128);
   // The loads that widen their lanes, each by its `extend_low`.
   for (const [i, extend] of [0x87, 0x89, 0xa7, 0xa9, 0xc7, 0xc9].entries())
-    load(vector(0x01 + i), V128, 'load64', ...simd(lanes[3].splat), ...simd(extend));
+    load(vector(0x01 + i), V128, 64, ...simd(lanes[3].splat), ...simd(extend));
   for (const [i, { bits, splat, extract, insert }] of lanes.entries()) {
     const intoLane = (into: Code, lane: number): Code => [
       ...into,
@@ -158,22 +213,30 @@ function defineVectors(): void {
       ...simd(insert),
       lane,
     ];
-    load(vector(0x07 + i), V128, `load${bits}`, ...simd(splat));
-    replace(vector(0x54 + i), [V128], V128, (into) => intoLane(into, Hole.Lane));
-    store(vector(0x58 + i), V128, `store${bits}`, ...simd(extract), Hole.Lane);
-    if (bits >= 32) replace(vector(0x5a + i), [], V128, () => intoLane([...constant(0), ...simd(lanes[0].splat)], 0));
+    const zeros = [...constant(0), ...simd(lanes[0].splat)];
+    const shape = { result: V128, size: bits / 8 };
+    load(vector(0x07 + i), V128, bits, ...simd(splat));
+    replace(vector(0x54 + i), { ...shape, operands: [V128], otherwise: (into) => intoLane(into, Hole.Lane) });
+    store(vector(0x58 + i), V128, bits, ...simd(extract), Hole.Lane);
+    if (bits >= 32) replace(vector(0x5a + i), { ...shape, operands: [], otherwise: () => intoLane(zeros, 0) });
   }
 }
 
 function defineAtomics(): void {
   function atomic(opcode: number, operation: AtomicOperation, log2Size: number, operands: Code, result: number): void {
-    replace(prefixed(ATOMIC_PREFIX, opcode), operands, result, (...values) => [
-      ...PLACE,
-      ...constant((operation << ATOMIC_SIZE_BITS) | log2Size),
-      ...[0, 1].flatMap((i) => (values[i] ?? constant(0)).concat(operands[i] === I64 ? [] : WIDEN_U)),
-      ...call('atomically'),
-      ...(result === I64 ? [] : [result === I32 ? WRAP : DROP]),
-    ]);
+    replace(prefixed(ATOMIC_PREFIX, opcode), {
+      operands,
+      result,
+      size: operation < AtomicOperation.Wait ? 2 ** log2Size : undefined,
+      writes: operation !== AtomicOperation.Load,
+      otherwise: (...values) => [
+        ...PLACE,
+        ...constant((operation << ATOMIC_SIZE_BITS) | log2Size),
+        ...[0, 1].flatMap((i) => (values[i] ?? constant(0)).concat(operands[i] === I64 ? [] : WIDEN_U)),
+        ...call('atomically'),
+        ...(result === I64 ? [] : [result === I32 ? WRAP : DROP]),
+      ],
+    });
   }
   atomic(0x00, AtomicOperation.Notify, 2, [I32], I32);
   atomic(0x01, AtomicOperation.Wait, 2, [I32, I64], I32);
@@ -194,33 +257,40 @@ export const MEMORY_INIT = prefixed(BULK_PREFIX, 8);
 
 function defineBulk(): void {
   const notNegative = [...constant(0), I32_GE_S];
-  const through = (accessor: Accessor) => (second: Code, length: Code) => [
-    ...ADDRESS,
-    ...second,
-    ...length,
-    ...call(accessor),
-  ];
-  replace(prefixed(BULK_PREFIX, 11), [I32, I32], VOID, through('fill'), () => notNegative);
-  replace(prefixed(BULK_PREFIX, 10), [I32, I32], VOID, through('copy'), (from) => [...from, I32_OR, ...notNegative]);
-  replace(
-    MEMORY_INIT,
-    [I32, I32],
-    VOID,
-    (from, length) => [
+  const bulk = { operands: [I32, I32], result: VOID, isPrivate: () => notNegative };
+  replace(prefixed(BULK_PREFIX, 11), {
+    ...bulk,
+    size: 1,
+    writes: true,
+    length: (_, length) => length,
+    onKernel: [BULK_PREFIX, 11, KERNEL_MEMORY],
+    otherwise: (value, length) => [...ADDRESS, ...value, ...length, ...call('fill')],
+  });
+  replace(prefixed(BULK_PREFIX, 10), {
+    ...bulk,
+    isPrivate: (from) => [...from, I32_OR, ...notNegative],
+    otherwise: (from, length) => [
+      Hole.NewSlot,
+      0,
+      ...ADDRESS,
+      ...from,
+      ...length,
+      I32_CONST,
+      Hole.Slot,
+      CALL,
+      Hole.Copier,
+    ],
+  });
+  replace(MEMORY_INIT, {
+    ...bulk,
+    otherwise: (from, length) => [
       // Copying nothing from the end of the range traps if the data segment has been dropped.
       ...[...constant(0), ...from, ...length, I32_ADD, ...constant(0), Hole.Original],
       ...[...ADDRESS, ...from, ...length, I32_CONST, Hole.Immediate, ...call('init')],
     ],
-    () => notNegative,
-  );
+  });
   const fits = [WIDEN_U, ...MEMORY_SIZE, WIDEN_U, I64_ADD, ...constant(MAX_PRIVATE_PAGES, I64_CONST), I64_LE_U];
-  replace(
-    MEMORY_GROW,
-    [],
-    I32,
-    () => constant(-1),
-    () => fits,
-  );
+  replace(MEMORY_GROW, { operands: [], result: I32, isPrivate: () => fits, otherwise: () => constant(-1) });
 }
 
 defineScalars();
