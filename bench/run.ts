@@ -10,6 +10,7 @@ import { progress } from './progress.js';
 import type { Figure, Report } from './report.js';
 import { measurePaths, subjectOn } from './rounds.js';
 import { rewrittenFigures, ringFigures } from './wasi/node.js';
+import { processFigures } from './wasi/processes.js';
 import { sizeFigures, workerFigures } from './workers.js';
 
 export interface Choices {
@@ -46,6 +47,7 @@ export async function runBenchmark({ quick, pglite, filters }: Choices): Promise
     snapshots: () => snapshotFigures(timer),
     wasi: rewrittenFigures,
     ring: ringFigures,
+    fork: processFigures,
   };
   const pathNames = subject.paths.map(({ name }) => name);
   const all = [...pathNames, ...Object.keys(groups)];

@@ -7,16 +7,34 @@ import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { promisify } from 'node:util';
 import type { Transform } from 'assemblyscript/transform';
+import { PROCESS_CALLS } from '../host/run/process-calls.js';
 import { exportsTransform } from './exports-transform.js';
 import { inlineTransform } from './inline-transform.js';
 
-/** Each bundled package, and the one that holds its licence. */
-const LICENCES = { '@assemblyscript/loader': 'assemblyscript', tinybench: 'tinybench' };
+/** Each bundled package, and the file that holds its licence. */
+const LICENCES = {
+  '@assemblyscript/loader': 'assemblyscript/LICENSE',
+  '@bjorn3/browser_wasi_shim': '@bjorn3/browser_wasi_shim/LICENSE-MIT',
+  tinybench: 'tinybench/LICENSE',
+};
 
 async function compile(args: string[], ...more: object[]): Promise<void> {
   const transforms = [inlineTransform, ...more] as Transform[];
   const { error } = await asc.main(args, { stderr: process.stderr, transforms });
   if (error) throw error;
+}
+
+/** One script, which the library holds as a string. A ticket brings it the kernel. */
+async function workerSource(): Promise<string> {
+  const { outputFiles } = await build({
+    entryPoints: ['host/run/guest/worker.ts'],
+    bundle: true,
+    write: false,
+    target: 'es2022',
+    minify: true,
+    define: { KERNEL_BASE64: '""' },
+  });
+  return outputFiles[0].text;
 }
 
 /** Dependencies are bundled, so that a page can import the files as they are. */
@@ -29,7 +47,10 @@ async function bundle(options: BuildOptions): Promise<void> {
     external: ['node:*'],
     // Bundling turns constants into variables, which the hot paths would have to load. This inlines them.
     minifySyntax: true,
-    define: { KERNEL_BASE64: JSON.stringify(readFileSync('build/kernel.wasm', 'base64')) },
+    define: {
+      KERNEL_BASE64: JSON.stringify(readFileSync('build/kernel.wasm', 'base64')),
+      WORKER_SOURCE: JSON.stringify(await workerSource()),
+    },
     ...options,
   });
 }
@@ -39,13 +60,13 @@ async function buildLibrary(): Promise<void> {
     index: 'host/index.ts',
     wasi: 'host/wasi/index.ts',
     cli: 'host/cli/main.ts',
-    'run-worker': 'host/cli/run/worker.ts',
+    run: 'host/run/index.ts',
   };
   await bundle({ outdir: 'dist', entryPoints, inject: ['scripts/text-decoder.ts'] });
   cpSync('host/wasi/include', 'dist/include', { recursive: true });
+  writeFileSync('dist/include/runner.imports', PROCESS_CALLS.join('\n'));
   const notices = Object.entries(LICENCES).map(
-    ([bundled, holder]) =>
-      `This package includes ${bundled}.\n\n${readFileSync(`node_modules/${holder}/LICENSE`, 'utf8')}`,
+    ([bundled, holder]) => `This package includes ${bundled}.\n\n${readFileSync(`node_modules/${holder}`, 'utf8')}`,
   );
   writeFileSync('dist/licences.txt', notices.join('\n\n'));
 }

@@ -15,9 +15,9 @@ export interface Inputs {
 }
 
 function compileWork(): Uint8Array | undefined {
-  const flags = ['--target=wasm32-wasi', '-O2', '-mbulk-memory', '-mexec-model=reactor', '-o', '-'];
-  const { status, stdout } = spawnSync('clang', [...flags, 'bench/wasi/work.c']);
-  if (status === 0) return new Uint8Array(stdout);
+  const flags = ['--target=wasm32-wasi', '-O2', '-mbulk-memory', '-mexec-model=reactor', '-o', 'build/work.wasm'];
+  if (spawnSync('clang', [...flags, 'bench/wasi/work.c']).status === 0)
+    return new Uint8Array(readFileSync('build/work.wasm'));
   notice('the jobs on a segment are missing: apt-get install clang lld wasi-libc libclang-rt-14-dev-wasm32');
   return undefined;
 }

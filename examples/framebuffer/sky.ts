@@ -1,11 +1,12 @@
 // Paints a sun that crosses the sky.
 
+import { animate } from './animate';
 import { paint } from './pixels';
 import { HORIZON, WIDTH } from './screen';
 
 const SUN_RADIUS = 16;
 
-export function draw(seconds: f64): void {
+function draw(seconds: f64): void {
   const sunX = <i32>(WIDTH * (0.5 + 0.35 * Math.sin(seconds / 3)));
   const sunY = <i32>(HORIZON * (0.8 - 0.4 * Math.abs(Math.cos(seconds / 3))));
   for (let y = 0; y < HORIZON; y++) {
@@ -15,4 +16,8 @@ export function draw(seconds: f64): void {
       paint(x, y, 40 + (3 * y) / 2 + glow, 50 + y / 2 + (3 * glow) / 4, 130 - y / 3 + glow / 4);
     }
   }
+}
+
+export function _start(): void {
+  animate(draw);
 }

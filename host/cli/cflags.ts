@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import type { Command } from './command.js';
 import { folderForShell } from './folders.js';
 import { parseOptions, refuseOperands } from './options.js';
@@ -10,13 +11,28 @@ const FLAGS = [
   // A program has one thread. Beside atomics, clang 14 takes no other model, and the prelude corrects its addresses.
   '-ftls-model=local-exec',
   '-include sysvipc-prelude.h',
-  // Stops <unistd.h> from deprecating getpid, which <sys/ipc.h> provides.
+  // Stop wasi-libc's headers from deprecating getpid and clock.
   '-D_WASI_EMULATED_GETPID',
-  // Linux's 8 MiB of stack instead of 64 KiB, placed so that overflowing it faults. With -c this goes unused.
-  '--start-no-unused-arguments',
-  '-Wl,--stack-first,-z,stack-size=8388608',
-  '--end-no-unused-arguments',
+  '-D_WASI_EMULATED_PROCESS_CLOCKS',
 ];
+
+const LINKER_FLAGS = [
+  // Linux's 8 MiB of stack instead of 64 KiB, placed so that overflowing it faults.
+  '-Wl,--stack-first,-z,stack-size=8388608',
+  // The prelude corrects these.
+  '-Wl,--wrap=clock_nanosleep,--wrap=sleep,--wrap=sysconf',
+  // The runner's calls set errno, and fork learns from the other that it need not copy the unused stack.
+  '-Wl,--export-if-defined=errno,--export=__data_end',
+];
+
+const SYSTEM_HEADERS = '/usr/include/wasm32-wasi';
+
+/** A distribution's clang has no sysroot for WASI, and goes on to the host's /usr/include. wasi-sdk's does not. */
+function searchFlags(): string[] {
+  if (!existsSync(SYSTEM_HEADERS)) return [];
+  const roots = ['=/include/wasm32-wasi', '=/include/wasm32-wasip1', SYSTEM_HEADERS];
+  return ['-nostdlibinc', ...roots.flatMap((root) => [`-idirafter ${root}`, `-cxx-isystem ${root}/c++/v1`])];
+}
 
 export const cflags: Command = {
   summary: 'print the flags for clang --target=wasm32-wasi',
@@ -25,7 +41,12 @@ export const cflags: Command = {
   notes: ['Example: clang --target=wasm32-wasi producer.c $(sysvipc cflags) -o producer.wasm'],
   async run(args) {
     refuseOperands(parseOptions({}, args).operands);
-    print(['-isystem', folderForShell('include'), ...FLAGS].join(' '));
+    const include = folderForShell('include');
+    // Compiling and linking each leave some of these unused.
+    const others = [...searchFlags(), ...LINKER_FLAGS, `-Xlinker --allow-undefined-file=${include}/runner.imports`];
+    print(
+      ['-isystem', include, ...FLAGS, '--start-no-unused-arguments', ...others, '--end-no-unused-arguments'].join(' '),
+    );
     return 0;
   },
 };

@@ -1,13 +1,13 @@
 // The helper thread behind `clock: 'coarse'`. assembly/sync/clock.ts describes the lease that it keeps.
 
+import { IN_NODE, startThread } from '../common/platform.js';
+
 /** Any of the engine's workers. */
 interface Helper {
   postMessage(message: unknown): void;
   unref?(): void;
   on?(event: 'error', listener: () => void): void;
 }
-
-type HelperClass = new (source: string, options?: object) => Helper;
 
 /** Gets the lease's two words, and one that stops it. The lease is right unless this is 50 ms late in withdrawing it. */
 const KEEP_TIME = `([lease, stop]) => {
@@ -24,22 +24,12 @@ const KEEP_TIME = `([lease, stop]) => {
   }
 }`;
 
-async function startHelper(): Promise<Helper> {
-  const { process, Worker } = globalThis as unknown as {
-    process?: { versions?: { node?: string } };
-    Worker: HelperClass;
-  };
-  if (!process?.versions?.node) {
-    const source = `onmessage = ({ data }) => { (${KEEP_TIME})(data); close(); }`;
-    return new Worker(URL.createObjectURL(new Blob([source], { type: 'text/javascript' })));
-  }
-  // Not a literal, so that no bundler tries to resolve it for a page.
-  const name = ['node', 'worker_threads'].join(':');
-  const threads = (await import(/* @vite-ignore */ /* webpackIgnore: true */ name)) as { Worker: HelperClass };
-  return new threads.Worker(`require('${name}').parentPort.once('message', ${KEEP_TIME})`, {
-    eval: true,
-    execArgv: [],
-  });
+function startHelper(): Promise<Helper> {
+  return startThread(
+    IN_NODE
+      ? `require('worker_threads').parentPort.once('message', ${KEEP_TIME})`
+      : `onmessage = ({ data }) => { (${KEEP_TIME})(data); close(); }`,
+  );
 }
 
 /** The clock behind a lease. Whoever reads it would have liked a lease, or is checking one. */

@@ -8,8 +8,6 @@ export interface Birth {
   ticket: Ticket;
   uid: number;
   gid: number;
-  /** The file of a frame buffer program to run. */
-  program?: string;
 }
 
 export interface Request {

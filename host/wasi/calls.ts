@@ -9,6 +9,8 @@ import { wasiResult } from './errno.js';
 import type { Space } from './space.js';
 import { unsigned } from './staging.js';
 
+export type CCall = (...args: number[]) => number;
+
 /** As many as strace shows. */
 const MOST_OPERATIONS_SHOWN = 32;
 
@@ -31,14 +33,15 @@ export function callsFor(
   process: Process,
   space: Space,
   trace: ((line: string) => void) | undefined,
-): WebAssembly.ModuleImports {
+): Record<string, CCall> {
   const { link, task, serial } = process.handle;
   const identity = (which: Identity) => (): number => link.exports.identity(task, serial, which);
 
-  function call(name: CallName): (...args: number[]) => number {
+  function call(name: CallName): CCall {
     const number = CONVENTIONS.wasm32[name];
     if (!trace) return (a, b = 0, c = 0, d = 0, e = 0) => wasiResult(process.syscall(number, a, b, c, d, e));
-    return (...args) => {
+    return (...given) => {
+      const args = given.filter((value) => value !== undefined);
       const shown = shownArguments(space, name, args);
       const result = process.syscall(number, ...args);
       trace(describeCall(name, shown, result));

@@ -5,3 +5,5 @@ export const WASI_MODULE = 'wasi_snapshot_preview1';
 export const CALLS_MODULE = 'sysvipc';
 /** The accessors, which the rewriter adds. */
 export const ACCESSORS_MODULE = 'sysvipc:accessors';
+/** fork, signals and locks, which a linker leaves to the runtime. */
+export const PROCESS_MODULE = 'env';

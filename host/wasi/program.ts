@@ -3,7 +3,7 @@
 import { checkOptions, wrongType } from '../common/arguments.js';
 import { checkProcess, type Process } from '../kernel/process.js';
 import { accessorsFor } from './accessors.js';
-import { callsFor } from './calls.js';
+import { callsFor, type CCall } from './calls.js';
 import { compile, isTrusted, linkableFor, type ModuleBytes } from './compile.js';
 import { ACCESSORS_MODULE, CALLS_MODULE, WASI_MODULE } from './import-modules.js';
 import { unsupported } from './module-error.js';
@@ -35,6 +35,13 @@ export interface Linked {
   release(): void;
 }
 
+/** @internal */
+export interface LinkOptions extends InstantiateOptions {
+  space?: Space;
+  /** Wraps each of the C calls. */
+  around?: (call: CCall) => CCall;
+}
+
 /** Node 22 aborts if a module with two memories calls node:wasi's functions directly. */
 function wrapped(runtime: WebAssembly.ModuleImports): WebAssembly.ModuleImports {
   const wrap = (value: unknown): unknown =>
@@ -55,8 +62,7 @@ export async function linkProgram(
   process: Process,
   module: WebAssembly.Module,
   given: WebAssembly.Imports,
-  trace?: (line: string) => void,
-  space = new Space(process.handle),
+  { trace, space = new Space(process.handle), around = (call) => call }: LinkOptions,
 ): Promise<Linked> {
   const needs = WebAssembly.Module.imports(module);
   if (!needs.some((entry) => entry.module === ACCESSORS_MODULE)) {
@@ -74,7 +80,9 @@ export async function linkProgram(
     if (direct && name.startsWith('wasi')) imports[name] = wrapped(imports[name]);
   const instance = await WebAssembly.instantiate(module, {
     ...imports,
-    [CALLS_MODULE]: callsFor(process, space, trace),
+    [CALLS_MODULE]: Object.fromEntries(
+      Object.entries(callsFor(process, space, trace)).map(([name, call]) => [name, around(call)]),
+    ),
     [ACCESSORS_MODULE]: { ...accessors.imports, ...memories },
   });
   const { [MEMORY_EXPORT]: memory, [START_EXPORT]: start, [WINDOWS_EXPORT]: windows } = instance.exports;
@@ -102,7 +110,7 @@ export async function instantiate(
   if (trace !== undefined && typeof trace !== 'function') throw wrongType('trace', 'a function', trace);
 
   const module = await (program instanceof WebAssembly.Module ? linkableFor(program) : compile(program as ModuleBytes));
-  const { instance, start } = await linkProgram(process, module, imports as WebAssembly.Imports, trace);
+  const { instance, start } = await linkProgram(process, module, imports as WebAssembly.Imports, { trace });
   start();
   return instance;
 }

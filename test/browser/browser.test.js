@@ -1,22 +1,26 @@
 // The built package in real browsers. The page posts its report to the server that it came from.
 
 import { build } from 'esbuild';
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import * as vite from 'vite';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
-import { find } from '../../bench/browser.ts';
-import { filesIn, missingChromium, openInChromium, reportFrom } from '../support/browser.js';
+import {
+  filesIn,
+  missingChromium,
+  missingFirefox,
+  openInChromium,
+  openInFirefox,
+  reportFrom,
+} from '../support/browser.js';
 import { describeUnless, root } from '../support/tools.js';
 
 const KILLED = { reuse: 'ERR_INVALID_TICKET', type: 5, byte: 42, failures: 0, attached: true, nattch: 0 };
 const alone = [7, 'ERR_CANNOT_BLOCK', 0];
 const SHARED = { alone, workers: [KILLED, KILLED], check: [] };
 
-const firefoxPath = process.env.FIREFOX ?? find('firefox-esr');
 let app;
 
 beforeAll(async () => {
@@ -76,30 +80,8 @@ describeUnless(missingChromium, 'Chromium', () => {
   });
 });
 
-describeUnless(!firefoxPath && 'Firefox (apt-get install firefox-esr, or set FIREFOX)', 'Firefox', () => {
-  // Playwright drives only its own build of Firefox, so this one is simply pointed at the page, and kept to loopback.
-  function open(url) {
-    const profile = `${app}/firefox`;
-    mkdirSync(profile);
-    const preferences = {
-      'network.dns.forceResolve': '127.0.0.1',
-      'network.captive-portal-service.enabled': false,
-      'network.connectivity-service.enabled': false,
-    };
-    writeFileSync(
-      `${profile}/user.js`,
-      Object.entries(preferences)
-        .map(([name, value]) => `user_pref("${name}", ${JSON.stringify(value)});\n`)
-        .join(''),
-    );
-    const browser = spawn(firefoxPath, ['--headless', '--no-remote', '--profile', profile, url], {
-      stdio: 'ignore',
-      env: { ...process.env, HOME: profile },
-    });
-    onTestFinished(() => browser.kill() && once(browser, 'exit'));
-  }
-
+describeUnless(missingFirefox, 'Firefox', () => {
   it('shares a kernel with workers and survives their death', async () => {
-    expect(await reportFrom(open, filesIn(`${app}/esbuild`))).toEqual(SHARED);
+    expect(await reportFrom(openInFirefox, filesIn(`${app}/esbuild`))).toEqual(SHARED);
   });
 });

@@ -1,12 +1,14 @@
 // Opening pages in a browser, and serving them.
 
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
-import { chromiumPath, launchChromium } from '../../bench/browser.ts';
+import { chromiumPath, find, launchChromium } from '../../bench/browser.ts';
+import { scratchFolder } from './command.js';
 
 const ISOLATION = { 'Cross-Origin-Opener-Policy': 'same-origin', 'Cross-Origin-Embedder-Policy': 'require-corp' };
 
@@ -18,6 +20,30 @@ export async function openInChromium(url, options) {
   const page = await browser.newPage(options);
   await page.goto(url);
   return page;
+}
+
+const firefoxPath = process.env.FIREFOX ?? find('firefox-esr');
+export const missingFirefox = !firefoxPath && 'Firefox (apt-get install firefox-esr, or set FIREFOX)';
+
+// Playwright drives only its own build of Firefox, so this one is simply pointed at the page, and kept to loopback.
+export function openInFirefox(url) {
+  const profile = scratchFolder();
+  const preferences = {
+    'network.dns.forceResolve': '127.0.0.1',
+    'network.captive-portal-service.enabled': false,
+    'network.connectivity-service.enabled': false,
+  };
+  writeFileSync(
+    `${profile}/user.js`,
+    Object.entries(preferences)
+      .map(([name, value]) => `user_pref("${name}", ${JSON.stringify(value)});\n`)
+      .join(''),
+  );
+  const browser = spawn(firefoxPath, ['--headless', '--no-remote', '--profile', profile, url], {
+    stdio: 'ignore',
+    env: { ...process.env, HOME: profile },
+  });
+  onTestFinished(() => browser.kill() && once(browser, 'exit'));
 }
 
 export const filesIn = (folder) => (request, response) => {

@@ -38,7 +38,7 @@ export function launch(args, options) {
 
 export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'sysvipc-'));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
   return folder;
 }
 

@@ -12,58 +12,65 @@ const place = (bits, mask) => `(i32.add (global.get $base) (i32.and (i32.wrap_i6
 const odd = (bits) => `(i32.and (i32.wrap_i64 ${bits}) (i32.const 1))`;
 const form = (text, ...parts) => fc.tuple(...parts).map((values) => text(...values));
 
-const { expression } = fc.letrec((tie) => {
-  const e = tie('expression');
-  const access = (kind, offset, address, ...values) =>
-    accessAt(kind, offset, place(address, kind.text.includes('atomic') ? 0x1ff8 : 0x1fff), values);
-  const offset = fc.nat((AREA - 0x2000) / 8 - 2).map((n) => n * 8);
-  return {
-    expression: fc.oneof(
-      { maxDepth: 4, depthSize: 'large', withCrossShrink: true },
-      fc.oneof(
-        form((n) => `(i64.const ${n})`, fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n)),
-        form((name) => `(local.get ${name})`, local),
-      ),
-      { weight: 8, arbitrary: form(access, fc.constantFrom(...KINDS), offset, e, e, e) },
-      form((op, a, b) => `(i64.${op} ${a} ${b})`, fc.constantFrom('add', 'xor', 'mul', 'rotl'), e, e),
-      form((name, a) => `(local.tee ${name} ${a})`, local, e),
-      form((c, a, b) => `(if (result i64) ${odd(c)} (then ${a}) (else ${b}))`, e, e, e),
-      form((c, a, b) => `(select (result i64) ${a} ${b} ${odd(c)})`, e, e, e),
-      form((c, a, b) => `(block (result i64) (drop (br_if 0 ${a} ${odd(c)})) ${b})`, e, e, e),
-      form((c, a) => `(block (result i64) (i64.clz (block (result i64) (br_table 0 1 0 ${a} ${odd(c)}))))`, e, e),
-      form((a) => `(loop (result i64) ${a} (br_if 0 (call $spend)))`, e),
-      // A loop that takes and leaves nothing, which gets several versions, with branches out of it.
-      {
-        weight: 3,
-        arbitrary: form(
-          (c, a, b) => `(block (result i64) (block (loop (local.set $b ${a}) (drop (br_if 2 ${b} ${odd(c)}))
+/** A module that `forks` has no exceptions and leaves its table alone. */
+const expressions = (forks) =>
+  fc.letrec((tie) => {
+    const e = tie('expression');
+    const access = (kind, offset, address, ...values) =>
+      accessAt(kind, offset, place(address, kind.text.includes('atomic') ? 0x1ff8 : 0x1fff), values);
+    const offset = fc.nat((AREA - 0x2000) / 8 - 2).map((n) => n * 8);
+    return {
+      expression: fc.oneof(
+        { maxDepth: 4, depthSize: 'large', withCrossShrink: true },
+        fc.oneof(
+          form((n) => `(i64.const ${n})`, fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n)),
+          form((name) => `(local.get ${name})`, local),
+        ),
+        { weight: 8, arbitrary: form(access, fc.constantFrom(...KINDS), offset, e, e, e) },
+        form((op, a, b) => `(i64.${op} ${a} ${b})`, fc.constantFrom('add', 'xor', 'mul', 'rotl'), e, e),
+        form((name, a) => `(local.tee ${name} ${a})`, local, e),
+        form((c, a, b) => `(if (result i64) ${odd(c)} (then ${a}) (else ${b}))`, e, e, e),
+        form((c, a, b) => `(select (result i64) ${a} ${b} ${odd(c)})`, e, e, e),
+        form((c, a, b) => `(block (result i64) (drop (br_if 0 ${a} ${odd(c)})) ${b})`, e, e, e),
+        form((c, a) => `(block (result i64) (i64.clz (block (result i64) (br_table 0 1 0 ${a} ${odd(c)}))))`, e, e),
+        form((a) => `(loop (result i64) ${a} (br_if 0 (call $spend)))`, e),
+        // A loop that takes and leaves nothing, which gets several versions, with branches out of it.
+        {
+          weight: 3,
+          arbitrary: form(
+            (c, a, b) => `(block (result i64) (block (loop (local.set $b ${a}) (drop (br_if 2 ${b} ${odd(c)}))
             (if (call $spend) (then (br_table 1 2 1 ${odd('(local.get $a)')}))))) (local.get $b))`,
-          e,
+            e,
+            e,
+            e,
+          ),
+        },
+        form((a, b) => `(i64.sub ${a} (block (param i64) (result i64 i64) ${b}))`, e, e),
+        form((f, a) => `(call $f${f} ${a})`, callee, e),
+        form((a) => `(call $imported ${a})`, e),
+        form((f, a) => `(call_indirect (type $unary) ${a} (i32.const ${f}))`, fc.nat(FUNCTIONS), e),
+        form((f, c, a) => `(if (result i64) ${odd(c)} (then (return_call $f${f} ${a})) (else ${c}))`, callee, e, e),
+        ...(forks
+          ? [{ weight: 3, arbitrary: form((a) => `(call $imported ${a})`, e) }]
+          : [
+              form((f, a) => `(block (result i64) (table.set (i32.const 0) (ref.func $f${f})) ${a})`, callee, e),
+              form((a) => `(block (result i64) (table.set (i32.const 1) (global.get $chosen)) ${a})`, e),
+              form((a, b) => `(try (result i64) (do (throw $oops ${a})) (catch $oops ${b} i64.xor))`, e, e),
+            ]),
+        form(
+          (a, b) => `(block (result i64) (memory.copy ${place(a, 0x1fff)} ${place(b, 0x1fff)} (i32.const 200)) ${a})`,
           e,
           e,
         ),
-      },
-      form((a, b) => `(i64.sub ${a} (block (param i64) (result i64 i64) ${b}))`, e, e),
-      form((f, a) => `(call $f${f} ${a})`, callee, e),
-      form((a) => `(call $imported ${a})`, e),
-      form((f, a) => `(call_indirect (type $unary) ${a} (i32.const ${f}))`, fc.nat(FUNCTIONS), e),
-      form((f, c, a) => `(if (result i64) ${odd(c)} (then (return_call $f${f} ${a})) (else ${c}))`, callee, e, e),
-      form((f, a) => `(block (result i64) (table.set (i32.const 0) (ref.func $f${f})) ${a})`, callee, e),
-      form((a) => `(block (result i64) (table.set (i32.const 1) (global.get $chosen)) ${a})`, e),
-      form((a, b) => `(try (result i64) (do (throw $oops ${a})) (catch $oops ${b} i64.xor))`, e, e),
-      form(
-        (a, b) => `(block (result i64) (memory.copy ${place(a, 0x1fff)} ${place(b, 0x1fff)} (i32.const 200)) ${a})`,
-        e,
-        e,
       ),
-    ),
-  };
-});
+    };
+  }).expression;
 
-export const moduleText = fc.array(expression, { minLength: FUNCTIONS, maxLength: FUNCTIONS }).map(
-  (bodies) => `(module
+const modules = (forks) =>
+  fc.array(expressions(forks), { minLength: FUNCTIONS, maxLength: FUNCTIONS }).map(
+    (bodies) => `(module
     (type $unary (func (param i64) (result i64)))
-    (import "host" "imported" (func $imported (type $unary)))
+    (import ${forks ? '"env" "fork"' : '"host" "imported"'} (func $imported (type $unary)))
     (memory (export "memory") 1 1 shared)
     (table 4 funcref)
     (tag $oops (param i64))
@@ -90,4 +97,7 @@ export const moduleText = fc.array(expression, { minLength: FUNCTIONS, maxLength
     (func (export "run") (param i32) (result i64)
       (global.set $base (local.get 0))
       (call $f2 (call $f1 (call $f0 (i64.const 0x123456789abcdef))))))`,
-);
+  );
+
+export const moduleText = modules(false);
+export const forkingModuleText = modules(true);

@@ -1,13 +1,14 @@
-// From the words after `run` to programs that are ready to start.
+// From the words after `run` to what each program is to be, as plain data.
 
-import { readFileSync, statSync } from 'node:fs';
-import { compile } from '../../wasi/compile.js';
-import { ACCESSORS_MODULE, CALLS_MODULE, WASI_MODULE } from '../../wasi/import-modules.js';
+import { readFileSync, realpathSync, statSync } from 'node:fs';
+import { prepare, type Prepared } from '../../run/prepare.js';
+import { NOT_EXECUTABLE } from '../../run/protocol.js';
+import type { Program } from '../../run/supervisor/member.js';
+import type { Streams } from '../../run/supervisor/streams.js';
 import { caller } from '../caller.js';
 import { type Options, type Parsed, parseOptions, wholeNumber } from '../options.js';
 import { causeOf, codeOf, CommandError, misuse } from '../output.js';
 import { STATE_OPTION } from '../state/option.js';
-import { type Job, NOT_EXECUTABLE, NOT_FOUND } from './job.js';
 
 export const OPTIONS = {
   uid: { value: 'N', help: "the program's user id (default: yours)" },
@@ -18,12 +19,13 @@ export const OPTIONS = {
   ...STATE_OPTION,
 } satisfies Options;
 
-export type Program = Omit<Job, 'ticket' | 'pid'>;
-
-type Request = Omit<Program, 'module'>;
+/** The first of `args` is the program's file. */
+export interface Order extends Pick<Program, 'args' | 'env' | 'dirs' | 'credentials'> {
+  trace: boolean;
+}
 
 const LARGEST_ID = 2 ** 32 - 2;
-const PROVIDED = [WASI_MODULE, CALLS_MODULE, ACCESSORS_MODULE];
+const NOT_FOUND = 127;
 
 function variable(text: string): [name: string, value: string][] {
   const [, name, given] = /^([^=]*)(?:=(.*))?$/s.exec(text) as string[];
@@ -35,14 +37,14 @@ function variable(text: string): [name: string, value: string][] {
 function directory(text: string): [name: string, path: string] {
   const [, path, name] = /^(.*?)(?:::(.*))?$/s.exec(text) as string[];
   try {
-    if (statSync(path).isDirectory()) return [name || path, path];
+    if (statSync(path).isDirectory()) return [name || path, realpathSync.native(path)];
   } catch (error) {
     throw new CommandError(`--dir ${path}: ${causeOf(error)}`);
   }
   throw new CommandError(`--dir ${path}: not a directory`);
 }
 
-function requestFrom({ options, operands: args }: Group): Request {
+function orderFrom({ options, operands: args }: Group): Order {
   if (args.length === 0) throw misuse('a program is missing');
   const given = (wanted: keyof typeof OPTIONS): string[] =>
     options.filter(([name]) => name === wanted).map(([, value]) => value);
@@ -55,27 +57,29 @@ function requestFrom({ options, operands: args }: Group): Request {
   return {
     args,
     env: Object.fromEntries(given('env').flatMap(variable)),
-    preopens: Object.fromEntries(given('dir').map(directory)),
+    dirs: Object.fromEntries(given('dir').map(directory)),
     trace: given('trace').length > 0,
     credentials: { ...user, gid: gid ?? user.gid },
   };
 }
 
-function requireCommand(module: WebAssembly.Module): void {
-  const foreign = WebAssembly.Module.imports(module).find((entry) => !PROVIDED.includes(entry.module));
-  if (foreign) throw new Error(`it imports ${foreign.module}.${foreign.name}, which is not part of WASI preview 1`);
-  const exported = WebAssembly.Module.exports(module).map(({ name, kind }) => `${kind} ${name}`);
-  const missing = ['function _start', 'memory memory'].find((entry) => !exported.includes(entry));
-  if (missing) throw new Error(`not a WASI command: it does not export ${missing.split(' ')[1]}`);
+function refusal(file: string, error: unknown): CommandError {
+  return new CommandError(`${file}: ${causeOf(error)}`, codeOf(error) === 'ENOENT' ? NOT_FOUND : NOT_EXECUTABLE);
 }
 
-async function load(file: string): Promise<WebAssembly.Module> {
+export function readProgram(file: string): Uint8Array {
   try {
-    const module = await compile(readFileSync(file));
-    requireCommand(module);
-    return module;
+    return readFileSync(file);
   } catch (error) {
-    throw new CommandError(`${file}: ${causeOf(error)}`, codeOf(error) === 'ENOENT' ? NOT_FOUND : NOT_EXECUTABLE);
+    throw refusal(file, error);
+  }
+}
+
+async function prepared(file: string, bytes: Uint8Array): Promise<Prepared> {
+  try {
+    return await prepare(bytes);
+  } catch (error) {
+    throw refusal(file, error);
   }
 }
 
@@ -91,17 +95,32 @@ export function groupsOf(args: string[]): Group[] {
   return groups.map((words) => parseOptions(OPTIONS, words, 'leading'));
 }
 
-/** Loads them all before any starts, so that none is left waiting for a partner that never comes. */
-export async function programsFrom(groups: Group[]): Promise<Program[]> {
-  const requests = groups.map(requestFrom);
-  const trace = requests.some((request) => request.trace);
-  const modules = new Map<string, WebAssembly.Module>();
+export function ordersFrom(groups: Group[]): Order[] {
+  const orders = groups.map(orderFrom);
+  const trace = orders.some((order) => order.trace);
+  return orders.map((order) => ({ ...order, trace }));
+}
+
+/** Prepares them all before any starts, so that none is left waiting for a partner that never comes. */
+export async function programsFrom(
+  orders: Order[],
+  bytesOf: (file: string) => Uint8Array,
+  streams: Streams,
+  say: (line: string) => unknown,
+): Promise<Program[]> {
+  const modules = new Map<string, Prepared>();
   const programs: Program[] = [];
-  for (const request of requests) {
-    const [file] = request.args;
-    const module = modules.get(file) ?? (await load(file));
-    modules.set(file, module);
-    programs.push({ ...request, trace, module });
+  for (const { trace, ...order } of orders) {
+    const [file] = order.args;
+    const ready = modules.get(file) ?? (await prepared(file, bytesOf(file)));
+    modules.set(file, ready);
+    programs.push({
+      ...order,
+      ...ready,
+      streams,
+      trace: trace ? say : undefined,
+      complain: (line) => say(`sysvipc: ${line}`),
+    });
   }
   return programs;
 }

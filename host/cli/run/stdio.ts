@@ -1,70 +1,34 @@
-// All programs share the command's descriptors 0 to 2, so closing or replacing one must affect only the program that
-// does it. They also get the blocking behaviour and the SIGPIPE that a C program expects.
+// The command's own standard streams, for its programs.
 
-import { pauseForBusyFile } from '../output.js';
-import { statusFor } from './job.js';
+import { fstatSync, readFileSync } from 'node:fs';
+import { isatty } from 'node:tty';
+import { hostStream } from '../../run/host-streams.js';
+import { Input, type Pull, type Streams } from '../../run/supervisor/streams.js';
 
-type WasiCall = (fd: number, ...rest: (number | bigint)[]) => number;
-
-const STDERR = 2;
-const EAGAIN = 6;
-const EBADF = 8;
-const EPIPE = 64;
-/** A descriptor that is never open. */
-const CLOSED = 2 ** 31 - 1;
-
-const SUBSCRIPTION = { size: 48, tag: 8, fd: 16 };
-const CLOCK_TAG = 0;
-
-/** `memory` is the program's. */
-export function withPrivateStdio(
-  runtime: Record<string, WasiCall>,
-  memory: () => WebAssembly.Memory,
-): Record<string, WasiCall> {
-  const standIns = [0, 1, STDERR];
-  /** A stand-in's own number is closed, as far as the program knows. */
-  const real = (fd: number): number => standIns[fd] ?? (standIns.includes(fd) ? CLOSED : fd);
-  const calls = { ...runtime };
-  for (const name of Object.keys(runtime).filter((candidate) => /^(fd|sock|path(?!_symlink))_/.test(candidate)))
-    calls[name] = (fd, ...rest) => runtime[name](real(fd), ...rest);
-
-  for (const name of ['fd_read', 'fd_write']) {
-    calls[name] = (fd, ...rest) => {
-      let errno: number;
-      while ((errno = runtime[name](real(fd), ...rest)) === EAGAIN && real(fd) <= STDERR) pauseForBusyFile();
-      return errno === EPIPE ? runtime.proc_exit(statusFor('SIGPIPE')) : errno;
-    };
+/** Node cannot ask a descriptor for its offset, but Linux tells. */
+function offsetOfInput(): number | undefined {
+  try {
+    const offset = fstatSync(0).isFile() && /^pos:\s*(\d+)/.exec(readFileSync('/proc/self/fdinfo/0', 'utf8'));
+    return offset ? Number(offset[1]) : undefined;
+  } catch {
+    return undefined;
   }
+}
 
-  calls.poll_oneoff = (list, events, count, ...rest) => {
-    const view = new DataView(memory().buffer);
-    const end = Math.min(list + Number(count) * SUBSCRIPTION.size, view.byteLength - SUBSCRIPTION.size + 1);
-    const given = new Map<number, number>();
-    for (let at = list; at < end; at += SUBSCRIPTION.size) {
-      if (view.getUint8(at + SUBSCRIPTION.tag) !== CLOCK_TAG)
-        given.set(at + SUBSCRIPTION.fd, view.getInt32(at + SUBSCRIPTION.fd, true));
-    }
-    given.forEach((fd, at) => view.setInt32(at, real(fd), true));
-    const errno = runtime.poll_oneoff(list, events, count, ...rest);
-    given.forEach((fd, at) => view.setInt32(at, fd, true));
-    return errno;
-  };
+/** Leaves standard input alone until it is first called, and reads no further than it is asked to. */
+export class StandardInput {
+  #chunks: AsyncIterator<Uint8Array> | undefined;
 
-  calls.fd_close = (fd) => {
-    const errno = real(fd) >>> 0 <= STDERR ? 0 : runtime.fd_close(real(fd));
-    if (fd in standIns) standIns[fd] = CLOSED;
-    return errno;
-  };
+  readonly pull: Pull = async () => (await (this.#chunks ??= process.stdin[Symbol.asyncIterator]()).next()).value;
 
-  calls.fd_renumber = (from, target) => {
-    const to = Number(target);
-    if (real(from) === CLOSED || real(to) === CLOSED) return EBADF;
-    if (from === to) return 0;
-    if (!(to in standIns)) return from in standIns ? EBADF : runtime.fd_renumber(from, to);
-    calls.fd_close(to);
-    standIns[to] = real(from);
-    if (from in standIns) standIns[from] = CLOSED;
-    return 0;
-  };
-  return calls;
+  close(): void {
+    if (this.#chunks) process.stdin.destroy();
+  }
+}
+
+/** Workers write directly. They read directly only from a file, since a signal cannot interrupt a blocked read. */
+export function ownStreams({ pull }: StandardInput): Streams {
+  const offset = offsetOfInput();
+  const stdin = offset === undefined ? new Input(pull, isatty(0)) : hostStream(0, false, offset);
+  return [stdin, hostStream(1, isatty(1)), hostStream(2, isatty(2))];
 }

@@ -23,18 +23,18 @@ export function showFrameBuffer(processes: Processes, viewer: Process): void {
 
   function attach(): void {
     try {
-      const found = openSegment(viewer, { key: SCREEN_KEY, readOnly: true });
-      screen?.close();
-      screen = found;
+      screen = openSegment(viewer, { key: SCREEN_KEY, readOnly: true });
     } catch (error) {
-      // The visitor has removed it already.
+      // No program has made it yet, or the visitor has removed it.
       if (!(error instanceof SystemError)) throw error;
     }
   }
 
   function draw(): void {
+    const painting = [...running.values()].some(isRunning);
+    if (painting && !screen) attach();
     if (!screen) return;
-    if ([...running.values()].some(isRunning)) {
+    if (painting) {
       // A canvas does not take shared memory.
       image.data.set(screen.bytes.subarray(0, SCREEN_SIZE));
       canvas.getContext('2d')?.putImageData(image, 0, 0);
@@ -46,8 +46,7 @@ export function showFrameBuffer(processes: Processes, viewer: Process): void {
 
   onPress(byId('animate'), async () => {
     for (const { name, uid } of PROGRAMS.filter((program) => !isRunning(running.get(program.name))))
-      running.set(name, await processes.start(name, { uid, gid: VIDEO_GROUP, program: `${name}.wasm` }));
-    attach();
+      running.set(name, await processes.runProgram(name, { uid, gid: VIDEO_GROUP }));
   });
   requestAnimationFrame(function frame() {
     requestAnimationFrame(frame);

@@ -2,7 +2,11 @@
 
 import { printable } from '../../common/text.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import type { Outcome } from '../calls.js';
+import type { Process } from '../../kernel/process.js';
+import { programFrom } from '../../run/options.js';
+import { SIGNALS } from '../../run/signals.js';
+import { launch } from '../../run/supervisor/launch.js';
+import { CALLS, type Outcome } from '../calls.js';
 import type { Birth, Request } from '../messages.js';
 import { byId, control, element, onSubmit } from './dom.js';
 import { log } from './log.js';
@@ -14,6 +18,10 @@ export interface Member {
   ask(request: Request): Promise<Outcome>;
   kill(): Promise<void>;
 }
+
+type User = Omit<Birth, 'ticket'>;
+
+const AFTER_DEATH = 'Its worker is dead, and the kernel has detached what it had attached and applied its SEM_UNDO.';
 
 export class Processes {
   readonly #members = new Map<number, Member>();
@@ -44,8 +52,45 @@ export class Processes {
     return this.#members.has(pid);
   }
 
+  /** Returns a function that takes it off the page again. */
+  #list(member: Member, { uid, gid }: User): () => void {
+    const { name, pid, kill } = member;
+    const button = element('button', { ariaLabel: `Kill ${name}`, onclick: kill }, 'Kill');
+    const facts = element('span', { className: 'note' }, `pid ${pid}, uid ${uid}, gid ${gid}`);
+    const entries = [
+      byId('processes').appendChild(element('li', {}, element('b', {}, name), facts, button)),
+      this.#choice.appendChild(new Option(`${name} (pid ${pid})`, String(pid))),
+    ];
+    this.#members.set(pid, member);
+    return () => {
+      this.#members.delete(pid);
+      if (entries.some((entry) => entry.contains(document.activeElement))) byId('processes-title').focus();
+      for (const entry of entries) entry.remove();
+    };
+  }
+
+  /** Runs a WASI program. The page makes the visitor's calls in its name. */
+  async runProgram(name: string, user: User): Promise<Member> {
+    let fate = 'was killed';
+    const program = await programFrom({ program: `${name}.wasm`, ...user }, new Map());
+    const { pids, signal, ended } = launch(this.kernel, [{ ...program, complain: (line) => (fate = `died: ${line}`) }]);
+    const self = this.kernel.process(pids[0]) as Process;
+    const gone = ended.then(([status]) => {
+      unlist();
+      log(name, fate, AFTER_DEATH, status !== SIGNALS.SIGKILL);
+    });
+    const member: Member = {
+      name,
+      pid: self.pid,
+      ask: async ({ call, values }) => CALLS[call].perform(self, values),
+      kill: () => (signal(SIGNALS.SIGKILL), unlist(), gone),
+    };
+    const unlist = this.#list(member, user);
+    return member;
+  }
+
   /** `undefined` if it died at birth, which the log then explains. */
-  async start(name: string, user: Omit<Birth, 'ticket'>): Promise<Member | undefined> {
+  async start(name: string, user: User): Promise<Member | undefined> {
     const ticket = this.kernel.share();
     const worker = new Worker('process.js', { type: 'module' });
     const reaped = this.kernel.watch(worker, ticket);
@@ -55,21 +100,13 @@ export class Processes {
         port1.onmessage = ({ data }) => answered((port1.close(), data));
         worker.postMessage(message, [port2]);
       });
-    const entries: HTMLElement[] = [];
-    let pid: number | undefined = undefined;
+    let unlist: (() => void) | undefined = undefined;
 
     const end = async (line: string, failed: boolean): Promise<void> => {
       worker.terminate();
-      if (pid !== undefined) this.#members.delete(pid);
-      if (entries.some((entry) => entry.contains(document.activeElement))) byId('processes-title').focus();
-      for (const entry of entries) entry.remove();
+      unlist?.();
       await reaped;
-      log(
-        name,
-        line,
-        'Its worker is dead, and the kernel has detached what it had attached and applied its SEM_UNDO.',
-        failed,
-      );
+      log(name, line, AFTER_DEATH, failed);
     };
     const crashed = new Promise<undefined>((heard) => {
       worker.onerror = (event: Event) => {
@@ -81,17 +118,10 @@ export class Processes {
       };
     });
 
-    pid = await Promise.race([ask<number>({ ticket, ...user }), crashed]);
+    const pid = await Promise.race([ask<number>({ ticket, ...user }), crashed]);
     if (pid === undefined) return undefined;
-    const kill = (): Promise<void> => end('was killed', false);
-    const button = element('button', { ariaLabel: `Kill ${name}`, onclick: kill }, 'Kill');
-    const facts = element('span', { className: 'note' }, `pid ${pid}, uid ${user.uid}, gid ${user.gid}`);
-    entries.push(
-      byId('processes').appendChild(element('li', {}, element('b', {}, name), facts, button)),
-      this.#choice.appendChild(new Option(`${name} (pid ${pid})`, String(pid))),
-    );
-    const member = { name, pid, ask, kill };
-    this.#members.set(pid, member);
+    const member = { name, pid, ask, kill: () => end('was killed', false) };
+    unlist = this.#list(member, user);
     return member;
   }
 }

@@ -5,3 +5,58 @@
 #if !defined __ASSEMBLER__ && __clang_major__ == 14
 __asm__(".ifndef __tls_base\n.globaltype __tls_base, i32\n__tls_base:\n.endif\n");
 #endif
+
+/* wasi-libc takes an interrupted sleep for an unsupported one, and a page for 64 KiB. The linker sends the calls
+   here. No header may be included yet, since the program has still to choose its features. */
+#ifndef __ASSEMBLER__
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+struct __sysvipc_time {
+  __INT64_TYPE__ __seconds;
+  long __nanoseconds;
+};
+
+extern const char __sysvipc_monotonic __asm__("_CLOCK_MONOTONIC");
+int __sysvipc_gettime(const void *, struct __sysvipc_time *) __asm__("clock_gettime");
+int __real_clock_nanosleep(const void *, int, const struct __sysvipc_time *, struct __sysvipc_time *);
+int __wrap_clock_nanosleep(const void *, int, const struct __sysvipc_time *, struct __sysvipc_time *);
+unsigned __wrap_sleep(unsigned);
+long __real_sysconf(int);
+long __wrap_sysconf(int);
+
+__attribute__((__weak__)) int __wrap_clock_nanosleep(const void *__clock, int __absolute,
+                                                     const struct __sysvipc_time *__time,
+                                                     struct __sysvipc_time *__left) {
+  enum { __interrupted = 27, __unsupported = 58, __second = 1000000000 };
+  struct __sysvipc_time __start, __end;
+  __INT64_TYPE__ __rest;
+  int __error;
+  if (__left) __sysvipc_gettime(&__sysvipc_monotonic, &__start);
+  __error = __real_clock_nanosleep(__clock, __absolute, __time, __left);
+  if (__error != __unsupported) return __error;
+  if (!__left || __absolute) return __interrupted;
+  __sysvipc_gettime(&__sysvipc_monotonic, &__end);
+  __rest = (__time->__seconds + __start.__seconds - __end.__seconds) * __second + __time->__nanoseconds +
+           __start.__nanoseconds - __end.__nanoseconds;
+  __left->__seconds = __rest > 0 ? __rest / __second : 0;
+  __left->__nanoseconds = __rest > 0 ? (long)(__rest % __second) : 0;
+  return __interrupted;
+}
+
+__attribute__((__weak__)) unsigned __wrap_sleep(unsigned __seconds) {
+  struct __sysvipc_time __time = {0, 0};
+  __time.__seconds = __seconds;
+  return __wrap_clock_nanosleep(&__sysvipc_monotonic, 0, &__time, &__time) ? (unsigned)__time.__seconds : 0;
+}
+
+__attribute__((__weak__)) long __wrap_sysconf(int __name) {
+  enum { __page_size = 30 };
+  return __name == __page_size ? 4096 : __real_sysconf(__name);
+}
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -24,6 +24,8 @@ export enum Section {
   Tag = 13,
 }
 
+export const SECTION_ORDER: readonly Section[] = [1, 2, 3, 4, 5, 13, 6, 7, 8, 9, 12, 10, 11];
+
 /** Of an import or export. */
 export enum Kind {
   Function,

@@ -2,6 +2,7 @@
 #ifndef _SYS_IPC_H
 #define _SYS_IPC_H
 
+#include <__sysvipc.h>
 #include <errno.h>
 #include <sys/stat.h>
 #include <sys/types.h>
@@ -39,7 +40,7 @@ struct ipc_perm {
   unsigned long __reserved[2];
 };
 
-#define __SYSVIPC_IMPORT(name) __attribute__((__import_module__("sysvipc"), __import_name__(#name)))
+
 
 /* An import returns a negated errno from -4095 to -1, or else its result. */
 static __inline__ long __sysvipc_result(long __result) {
@@ -48,16 +49,16 @@ static __inline__ long __sysvipc_result(long __result) {
   return -1;
 }
 
-/* wasi-libc has none of these, and the fields above mean little without them. */
-pid_t getpid(void) __SYSVIPC_IMPORT(getpid);
-uid_t getuid(void) __SYSVIPC_IMPORT(getuid);
-uid_t geteuid(void) __SYSVIPC_IMPORT(geteuid);
-gid_t getgid(void) __SYSVIPC_IMPORT(getgid);
-gid_t getegid(void) __SYSVIPC_IMPORT(getegid);
+int __sysvipc_dprintf(int, const char *, ...) __asm__("dprintf");
 
 static __inline__ key_t ftok(const char *__path, int __id) {
   struct stat __file;
-  if (stat(__path, &__file) < 0) return -1;
+  if (stat(__path, &__file) < 0) {
+    if (errno != ENOTCAPABLE) return -1;
+    __sysvipc_dprintf(2, "ftok: %s is in no directory that this program was given; see --dir\n", __path);
+    errno = ENOTCAPABLE;
+    return -1;
+  }
   return (key_t)((unsigned)__id << 24 | (unsigned)(__file.st_dev & 0xff) << 16 | (unsigned)(__file.st_ino & 0xffff));
 }
 

@@ -1,0 +1,111 @@
+// Running a process's signal handlers, at the start and the end of its calls.
+
+import { wasi } from '@bjorn3/browser_wasi_shim';
+import { GLOBAL_EXPORT, TABLE_EXPORT } from '../fork/pass.js';
+import { type Action, infoIndex, NOT_YET, type Question, Word } from '../protocol.js';
+import { HARMLESS, LAST_SIGNAL, lowestIn, setOf, SIGNALS, UNCATCHABLE } from '../signals.js';
+import { Exit, failWith, type Self } from './self.js';
+
+export const SIG_DFL = 0;
+/** Linux's 1 is a function's index here. */
+export const SIG_IGN = -2;
+export const SA_RESTART = 0x10000000;
+const SA_NODEFER = 0x40000000;
+const SA_RESETHAND = 1 << 31;
+/** Room on the stack for a `siginfo_t`. */
+const INFO_SIZE = 128;
+
+export class Handlers {
+  /** By signal. */
+  readonly actions: Action[];
+  /** How many are on the stack. */
+  running = 0;
+
+  constructor(private readonly self: Self) {
+    this.actions = self.job.image?.actions ?? Array.from({ length: LAST_SIGNAL + 1 }, () => [SIG_DFL, 0, 0]);
+  }
+
+  setAction(signal: number, action: Action): void {
+    const { mailbox } = this.self;
+    const [bit, [handler, , flags]] = [setOf(signal), action];
+    this.actions[signal] = action;
+    // One bit is set before the other is cleared, so that the supervisor never sees the default in between.
+    const mine = handler === SIG_IGN ? Word.Ignored : handler === SIG_DFL ? undefined : Word.Handled;
+    if (mine) Atomics.or(mailbox, mine, bit);
+    for (const word of [Word.Ignored, Word.Handled]) if (word !== mine) Atomics.and(mailbox, word, ~bit);
+    if (handler === SIG_IGN || (handler === SIG_DFL && bit & HARMLESS)) Atomics.and(mailbox, Word.Pending, ~bit);
+    if (signal === SIGNALS.SIGCHLD) Atomics.store(mailbox, Word.ChildFlags, flags);
+  }
+
+  /** Returns the set that was blocked before. */
+  block(set: number): number {
+    return Atomics.exchange(this.self.mailbox, Word.Blocked, set & ~UNCATCHABLE);
+  }
+
+  /** Takes a pending signal, and returns the words of its `siginfo_t`. */
+  take(signal: number): number[] {
+    const info = [signal, 0, ...this.self.mailbox.subarray(infoIndex(signal), infoIndex(signal + 1))];
+    Atomics.and(this.self.mailbox, Word.Pending, ~setOf(signal));
+    return info;
+  }
+
+  /** Whether a sleeping call should end. */
+  interrupts(): boolean {
+    return (this.self.due & (this.self.word(Word.Handled) | ~HARMLESS)) !== 0;
+  }
+
+  runHandler(info: number[]): void {
+    const { self } = this;
+    const [signal] = info;
+    const [index, mask, flags] = this.actions[signal];
+    const table = self.exports[TABLE_EXPORT] as WebAssembly.Table | undefined;
+    const handler: unknown = table && index >>> 0 < table.length ? table.get(index) : undefined;
+    const stack = self.global(`${GLOBAL_EXPORT}0`) ?? { value: INFO_SIZE };
+    if (typeof handler !== 'function') throw new Exit(SIGNALS.SIGSEGV);
+    if (flags & SA_RESETHAND) this.setAction(signal, [SIG_DFL, mask, flags]);
+    const blocked = this.block(self.word(Word.Blocked) | mask | (flags & SA_NODEFER ? 0 : setOf(signal)));
+    self.putInts((stack.value -= INFO_SIZE), ...info, 0, 0);
+    this.running++;
+    handler(signal, stack.value, 0);
+    this.running--;
+    stack.value += INFO_SIZE;
+    this.block(blocked);
+  }
+
+  /** Acts on the signals that are due. Returns whether a handler ran that does not let a call start again. */
+  deliver(): boolean {
+    const { self } = this;
+    let breaksCalls = false;
+    for (;;) {
+      self.requireAlive();
+      if (self.word(Word.Stopped)) self.sleepUntil(() => !self.word(Word.Stopped));
+      if (!self.due) return breaksCalls;
+      const signal = lowestIn(self.due);
+      const [handler, , flags] = this.actions[signal];
+      const info = this.take(signal);
+      if (handler === SIG_IGN) continue;
+      // Now that it is not blocked, the supervisor carries out the default.
+      if (handler === SIG_DFL) self.ask('kill', self.job.pid, signal);
+      else this.runHandler(info);
+      breaksCalls ||= handler !== SIG_DFL && !(flags & SA_RESTART);
+    }
+  }
+
+  /** For a call that SA_RESTART starts again. */
+  deliverOrInterrupt(): void {
+    if (this.deliver()) failWith(wasi.ERRNO_INTR);
+  }
+
+  /** Asks until there is an answer. */
+  askPatiently(...question: Question): number {
+    const { self } = this;
+    for (;;) {
+      const news = self.word(Word.News);
+      const answer = self.ask(...question);
+      if (answer !== NOT_YET) return answer;
+      self.sleepUntil(() => this.interrupts() || self.word(Word.News) !== news);
+      // A child's end is news before it is a signal, and wait(2) prefers the child.
+      if (self.word(Word.News) === news) this.deliverOrInterrupt();
+    }
+  }
+}

@@ -1,0 +1,143 @@
+// The locks of <pthread.h>, between processes. Each takes its attributes as the one word that the header makes of them.
+
+import { wasi } from '@bjorn3/browser_wasi_shim';
+import type { Calls, LOCK_CALLS } from '../process-calls.js';
+import { monotonicTime, realTime } from './clocks.js';
+import type { Futexes } from './futexes.js';
+import type { Handlers } from './handlers.js';
+import { failWith, type Self } from './self.js';
+
+// The words of a mutex. The first is its owner's pid.
+const [ATTRIBUTES, DEPTH, HEALTH] = [4, 8, 12];
+const [RECURSIVE, ERRORCHECK, ROBUST, MONOTONIC] = [1, 2, 4, 8];
+const [CONSISTENT, INCONSISTENT, UNRECOVERABLE] = [0, 1, 2];
+// A condition's first word counts its signals. A barrier's counts its rounds.
+const [PARTIES, ARRIVED] = [4, 8];
+/** A read-write lock is the number of its readers, or this. */
+const WRITTEN = -1;
+const PTHREAD_BARRIER_SERIAL_THREAD = -1;
+
+export function lockCalls(self: Self, handlers: Handlers, futexes: Futexes): Calls<typeof LOCK_CALLS> {
+  const { pid } = self.job;
+
+  function init(address: number, attributes: number): number {
+    const words = [0, attributes ? futexes.load(attributes) : 0, 0, 0];
+    words.forEach((value, i) => futexes.store(address + 4 * i, value));
+    return 0;
+  }
+
+  /** Handlers run meanwhile, but these calls never end with EINTR. */
+  function nap(address: number, value: number, left = Infinity): void {
+    if (left <= 0) failWith(wasi.ERRNO_TIMEDOUT);
+    futexes.sleep(address, value, left);
+    handlers.deliver();
+  }
+
+  function release(mutex: number): void {
+    futexes.store(mutex, 0);
+    futexes.wake(mutex, 1);
+  }
+
+  /** With no `deadline` it only tries. */
+  function lock(mutex: number, deadline?: number): number {
+    const attributes = futexes.load(mutex + ATTRIBUTES);
+    let inherited = false;
+    while (!inherited && !futexes.replace(mutex, 0, pid)) {
+      const owner = futexes.load(mutex);
+      if (owner === pid && attributes & RECURSIVE) return futexes.add(mutex + DEPTH, 1) && 0;
+      if (owner === pid && attributes & ERRORCHECK && deadline !== undefined) return wasi.ERRNO_DEADLK;
+      if (owner === 0) continue;
+      if (attributes & ROBUST && !self.kernel.process(owner)) inherited = futexes.replace(mutex, owner, pid);
+      else if (deadline === undefined) return wasi.ERRNO_BUSY;
+      else nap(mutex, owner, deadline - realTime());
+    }
+    if (futexes.load(mutex + HEALTH) === UNRECOVERABLE) {
+      release(mutex);
+      return wasi.ERRNO_NOTRECOVERABLE;
+    }
+    if (!inherited) return 0;
+    futexes.store(mutex + DEPTH, 0);
+    futexes.store(mutex + HEALTH, INCONSISTENT);
+    return wasi.ERRNO_OWNERDEAD;
+  }
+
+  function unlock(mutex: number): number {
+    if (futexes.load(mutex + ATTRIBUTES) & (RECURSIVE | ERRORCHECK | ROBUST) && futexes.load(mutex) !== pid)
+      failWith(wasi.ERRNO_PERM);
+    if (futexes.load(mutex + DEPTH) > 0) return futexes.add(mutex + DEPTH, -1) && 0;
+    futexes.replace(mutex + HEALTH, INCONSISTENT, UNRECOVERABLE);
+    release(mutex);
+    return 0;
+  }
+
+  function awaitCondition(condition: number, mutex: number, deadline: number): number {
+    const now = futexes.load(condition + ATTRIBUTES) & MONOTONIC ? monotonicTime : realTime;
+    const signals = futexes.load(condition);
+    unlock(mutex);
+    while (futexes.load(condition) === signals && now() < deadline)
+      nap(condition, signals, Math.max(deadline - now(), 0.01));
+    const errno = futexes.load(condition) === signals ? wasi.ERRNO_TIMEDOUT : 0;
+    return lock(mutex, Infinity) || errno;
+  }
+
+  function advance(address: number, sleepers: number): number {
+    futexes.add(address, 1);
+    futexes.wake(address, sleepers);
+    return 0;
+  }
+
+  function share(rwlock: number, writes: boolean, waits: boolean): number {
+    for (;;) {
+      const holders = futexes.load(rwlock);
+      if (writes ? holders !== 0 : holders === WRITTEN) {
+        if (!waits) return wasi.ERRNO_BUSY;
+        nap(rwlock, holders);
+      } else if (futexes.replace(rwlock, holders, writes ? WRITTEN : holders + 1)) return 0;
+    }
+  }
+
+  return {
+    pthread_mutex_init: init,
+    pthread_mutex_destroy: (mutex) =>
+      futexes.load(mutex) && !(futexes.load(mutex + ATTRIBUTES) & ROBUST) ? wasi.ERRNO_BUSY : 0,
+    pthread_mutex_lock: (mutex) => lock(mutex, Infinity),
+    pthread_mutex_trylock: (mutex) => lock(mutex),
+    pthread_mutex_timedlock: (mutex, time) => lock(mutex, self.timeAt(time)),
+    pthread_mutex_unlock: unlock,
+    pthread_mutex_consistent: (mutex) =>
+      futexes.replace(mutex + HEALTH, INCONSISTENT, CONSISTENT) ? 0 : wasi.ERRNO_INVAL,
+    pthread_cond_init: init,
+    pthread_cond_destroy: () => 0,
+    pthread_cond_wait: (condition, mutex) => awaitCondition(condition, mutex, Infinity),
+    pthread_cond_timedwait: (condition, mutex, time) => awaitCondition(condition, mutex, self.timeAt(time)),
+    pthread_cond_signal: (condition) => advance(condition, 1),
+    pthread_cond_broadcast: (condition) => advance(condition, Infinity),
+    pthread_rwlock_init: init,
+    pthread_rwlock_destroy: () => 0,
+    pthread_rwlock_rdlock: (rwlock) => share(rwlock, false, true),
+    pthread_rwlock_tryrdlock: (rwlock) => share(rwlock, false, false),
+    pthread_rwlock_wrlock: (rwlock) => share(rwlock, true, true),
+    pthread_rwlock_trywrlock: (rwlock) => share(rwlock, true, false),
+    pthread_rwlock_unlock(rwlock) {
+      if (futexes.replace(rwlock, WRITTEN, 0) || futexes.add(rwlock, -1) === 0) futexes.wake(rwlock, Infinity);
+      return 0;
+    },
+    pthread_barrier_init(barrier, _, parties) {
+      if (parties <= 0) return wasi.ERRNO_INVAL;
+      init(barrier, 0);
+      futexes.store(barrier + PARTIES, parties);
+      return 0;
+    },
+    pthread_barrier_destroy: () => 0,
+    pthread_barrier_wait(barrier) {
+      const round = futexes.load(barrier);
+      if (futexes.add(barrier + ARRIVED, 1) === futexes.load(barrier + PARTIES)) {
+        futexes.store(barrier + ARRIVED, 0);
+        advance(barrier, Infinity);
+        return PTHREAD_BARRIER_SERIAL_THREAD;
+      }
+      while (futexes.load(barrier) === round) nap(barrier, round);
+      return 0;
+    },
+  };
+}

@@ -1,0 +1,110 @@
+// Starts a list of programs in order, and follows them until the last descendant has ended.
+
+import { builtin, IN_NODE } from '../../common/platform.js';
+import type { Kernel } from '../../kernel/kernel.js';
+import type { Process } from '../../kernel/process.js';
+import { requireIsolation } from '../../kernel/ticket.js';
+import { Word } from '../protocol.js';
+import { shellStatus, SIGNALS } from '../signals.js';
+import { hand, MOST_RUNNING } from './answers.js';
+import { Member, type Party, type Program } from './member.js';
+import { INIT_PID, ProcessTable } from './table.js';
+
+/** Milliseconds after which the next program starts, if the one before has not slept by then. */
+const HEAD_START = 100;
+
+export interface Launch {
+  /** Of the programs themselves. */
+  readonly pids: number[];
+  /** Sends a signal as a terminal would: to all that have not left for a group of their own. SIGKILL reaches those too. */
+  signal(signal: number): void;
+  /** Each program's status, as wait(2) gives it. */
+  readonly ended: Promise<number[]>;
+}
+
+const tables = new WeakMap<Kernel, ProcessTable>();
+
+function spawnAll(kernel: Kernel, programs: Program[]): Process[] {
+  const processes: Process[] = [];
+  try {
+    for (const { credentials } of programs) {
+      processes.push(kernel.spawn({ ...credentials, abi: 'wasm32' }));
+      if (processes[0].pid !== INIT_PID || !programs.some(({ knowsProcesses }) => knowsProcesses)) continue;
+      processes.pop()?.exit();
+      processes.push(kernel.spawn({ ...credentials, abi: 'wasm32' }));
+    }
+    return processes;
+  } catch (error) {
+    for (const process of processes) process.exit();
+    throw error;
+  }
+}
+
+async function startInOrder(table: ProcessTable, members: Member[]): Promise<void> {
+  if (IN_NODE) table.closeFile ??= (await builtin('fs')).closeSync;
+  table.pool.warm(members.length + Number(members.some(({ program }) => program.forks)));
+  for (const member of members) {
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    if (!member.isAlive) continue;
+    const settled = new Promise<void>((resolve) => {
+      member.onProgress = (stage) => (stage === 'started' ? (timer = setTimeout(resolve, HEAD_START)) : resolve());
+    });
+    await hand(table, member);
+    await settled;
+    clearTimeout(timer);
+  }
+}
+
+export function launch(kernel: Kernel, programs: Program[]): Launch {
+  requireIsolation();
+  const table = tables.get(kernel) ?? new ProcessTable(kernel);
+  tables.set(kernel, table);
+  if (table.living.length + programs.length > MOST_RUNNING)
+    throw new RangeError(`at most ${MOST_RUNNING} programs can run on a kernel at once`);
+  const processes = spawnAll(kernel, programs);
+  const group = processes[0]?.pid;
+  const own = (): Member[] => table.living.filter((member) => member.party === party);
+  const errors: unknown[] = [];
+  const reports: unknown[] = [];
+  let finish: (value?: unknown) => void;
+  const finished = new Promise((resolve) => (finish = resolve));
+
+  function signal(number: number): void {
+    for (const member of own()) if (number === SIGNALS.SIGKILL || member.group === group) table.signal(member, number);
+  }
+
+  const party: Party = {
+    onEnd(member, complaint) {
+      const { pid, program, status = 0 } = member;
+      const report = async (): Promise<void> => {
+        // As a shell does, this speaks only of the programs that it started.
+        if (complaint && (members.includes(member) || program.trace))
+          await program.complain(`${program.args[0]}: ${complaint}`);
+        await program.trace?.(`[pid ${pid}] +++ exited with ${shellStatus(status)} +++`);
+      };
+      if (complaint || program.trace) reports.push(report().catch(() => undefined));
+      member.onProgress?.('slept');
+      if (own().length === 0) finish();
+    },
+    onError(error) {
+      errors.push(error);
+      signal(SIGNALS.SIGKILL);
+    },
+  };
+  const members = processes.map((process, i) => new Member(process, programs[i], party, group));
+  for (const member of members) {
+    member.set(Word.Parent, member.pid === INIT_PID ? 0 : INIT_PID);
+    table.members.set(member.pid, member);
+  }
+
+  async function follow(): Promise<number[]> {
+    await startInOrder(table, members).catch(party.onError);
+    if (members.length > 0) await finished;
+    await Promise.all([...table.leaving, ...reports]);
+    if (table.living.length === 0) await table.pool.drain();
+    if (errors.length > 0) throw errors[0];
+    return members.map(({ status = 0 }) => status);
+  }
+
+  return { pids: members.map(({ pid }) => pid), signal, ended: follow() };
+}

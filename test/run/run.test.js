@@ -1,0 +1,153 @@
+import { mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { createKernel, listSegments } from 'sysvipc-wasm';
+import { run } from 'sysvipc-wasm/run';
+import { expect, it } from 'vitest';
+import { CLI, compileForWasi, launch, missingForWasi, runToEnd, scratchFolder, sysvipc } from '../support/command.js';
+import { describeUnless, root } from '../support/tools.js';
+
+const roles = () => compileForWasi('test/run/programs/roles.c');
+
+function role(words, more) {
+  const heard = { text: '' };
+  const note = (bytes) => void (heard.text += Buffer.from(bytes));
+  return [{ program: roles(), args: ['roles', ...words.split(' ')], stdout: note, stderr: note, ...more }, heard];
+}
+
+async function outputOf(...given) {
+  const [program, heard] = role(...given);
+  return [...(await run([program])), heard.text];
+}
+
+const build = (source, ...flags) =>
+  runToEnd(
+    'sh',
+    [
+      '-c',
+      `clang --target=wasm32-wasi ${flags.join(' ')} - $("$0" "$1" cflags) -o a.wasm && "$0" "$1" run a.wasm`,
+      process.execPath,
+      CLI,
+    ],
+    { input: source, cwd: scratchFolder() },
+  );
+
+it('keeps the runner out of the core', () => {
+  const loaded = new Set(['index.js']);
+  for (const file of loaded)
+    for (const [, name] of readFileSync(`${root}dist/${file}`, 'utf8').matchAll(/"\.\/(chunk-\w+\.js)"/g))
+      loaded.add(name);
+  const hasRunner = (file) => /sigsuspend/.test(readFileSync(`${root}dist/${file}`, 'utf8'));
+  expect([...loaded].filter(hasRunner)).toEqual([]);
+  expect(readdirSync(`${root}dist`).filter((file) => file.endsWith('.js') && hasRunner(file))).not.toEqual([]);
+});
+
+it.each([
+  [['a'], /programs must be an array/],
+  [[[{ program: 5 }]], /must be an ArrayBuffer/],
+  [[[{ program: 'a', stdot: 1 }]], /stdot/],
+  [[[{ program: 'a', uid: -1 }]], /uid/],
+  [[[{ program: 'missing.wasm' }]], /ENOENT/],
+  [[[], { kernel: {} }], /kernel must be a Kernel/],
+])('names what is wrong with %j', (args, cause) => expect(run(...args)).rejects.toThrow(cause));
+
+describeUnless(missingForWasi(), 'run', () => {
+  it('starts a client after its server, every time, and checks who may signal', async () => {
+    const kernel = await createKernel();
+    for (let round = 0; round < 8; round++) {
+      const [[server, served], [stranger, refused], [client]] = [
+        role('server'),
+        role('client', { uid: 5 }),
+        role('client'),
+      ];
+      expect(await run([server, stranger, client], { kernel })).toEqual([0, 0, 0]);
+      expect([served.text, refused.text]).toEqual(['serving\ncleaned up after 2\n', 'kill: EPERM\n']);
+    }
+    expect([listSegments(kernel.spawn()), kernel.check()]).toEqual([[], []]);
+  });
+
+  it('takes bytes or a URL, and input as text or as it comes', async () => {
+    const text = 'é'.repeat(30_000);
+    expect(await outputOf('echo', { program: readFileSync(roles()), stdin: text })).toEqual([
+      0,
+      expect.stringMatching(/^.{30000,}$/),
+    ]);
+    const stdin = (async function* () {
+      yield* ['a', '', Buffer.from('b')];
+    })();
+    expect(await outputOf('echo', { program: pathToFileURL(roles()), stdin })).toEqual([0, 'ab']);
+  });
+
+  it('interrupts a read', async () => {
+    const stdin = { [Symbol.asyncIterator]: () => ({ next: () => new Promise(() => {}) }) };
+    expect(await outputOf('read', { stdin })).toEqual([0, 'ignoring 14\nread: EINTR\n']);
+  });
+
+  it('kills the programs when it is aborted, or when a callback throws', async () => {
+    const [kernel, controller] = [await createKernel(), new AbortController()];
+    const [server] = role('server', { stdout: () => controller.abort() });
+    expect(await run([server], { kernel, signal: controller.signal })).toEqual([137]);
+    await expect(run([{ ...server, stdout: () => JSON.parse('{') }], { kernel })).rejects.toThrow(SyntaxError);
+    expect([listSegments(kernel.spawn()), kernel.check()]).toMatchObject([[{ attachments: 0 }], []]);
+  });
+
+  it('refuses the 129th process', async () => {
+    expect(await outputOf('crowd')).toEqual([137, '127, then EAGAIN\n']);
+  });
+
+  it('has the small calls', async () => {
+    const [status, text] = await outputOf('small');
+    expect([status, text]).toEqual([
+      0,
+      expect.stringMatching(/^me: user1000\nftok: \/etc .*--dir\nroot, idle 1, key -1\n$/),
+    ]);
+  });
+
+  it('works on files, and opens none outside its directories', async () => {
+    const folder = scratchFolder();
+    mkdirSync(`${folder}/in`);
+    for (const [name, target] of Object.entries({ up: '..', far: `${folder}/x`, near: `${folder}/in/y`, loop: 'loop' }))
+      symlinkSync(target, `${folder}/in/${name}`);
+    const dirs = { d: `${folder}/in` };
+    expect(await outputOf('open d/../x d/up/x d/far d/loop d/near d/z', { dirs })).toEqual([0, '0\n0\n0\n0\n1\n1\n']);
+    expect(readdirSync(folder)).toEqual(['in']);
+    expect(await outputOf('files', { dirs })).toEqual([0, 'b 3 2 1\nok\nENOENT\n']);
+  });
+
+  it('gives Ctrl-C to a handler, and stops everything at the second', async () => {
+    for (const [name, ending] of [
+      ['server', 0],
+      ['stubborn', 'SIGINT'],
+    ]) {
+      const command = launch(['run', roles(), name]);
+      await command.says('stdout', /serving/);
+      command.child.kill('SIGINT');
+      await command.says('stdout', / 2\n/);
+      if (ending) command.child.kill('SIGINT');
+      expect(await command.ended).toBe(ending);
+    }
+    expect(sysvipc(['run', roles(), 'echo'], { input: 'piped' }).stdout).toBe('piped');
+  });
+
+  it('forks in C++, and where a student forgot the headers', () => {
+    const cpp = `#include <iostream>\n#include <vector>\n#include <sys/wait.h>\n#include <unistd.h>
+      struct Job { virtual int go() { return fork(); } };
+      int main() { std::vector<Job *> jobs{new Job}; if (jobs[0]->go()) wait(nullptr), std::cout << "parent"; else std::cout << "child "; }`;
+    expect(build(cpp, '-xc++ -fno-exceptions -lc++ -lc++abi')).toEqual({
+      status: 0,
+      stdout: 'child parent',
+      stderr: '',
+    });
+    expect(build('int main() { int s; if (!fork()) return 5; wait(&s); return s >> 8; }', '-xc -w').status).toBe(5);
+  });
+
+  it.each([
+    ['#include <pthread.h>\nint main() { pthread_t t; return pthread_create(&t, 0, 0, 0); }', /no threads/],
+    ...['execl("a", "a", 0)', 'system("a")', 'pipe(0)', 'socket(0, 0, 0)'].map((call) => [
+      `int main() { return ${call}; }`,
+      /undefined symbol/,
+    ]),
+    ['#include <netdb.h>', /'netdb.h' file not found/],
+  ])('fails at build time: %s', (source, cause) => {
+    expect(build(source, '-xc -w')).toMatchObject({ status: 1, stderr: expect.stringMatching(cause) });
+  });
+});
