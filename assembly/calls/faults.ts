@@ -1,6 +1,7 @@
 // The frames around an access to attached memory. An access to resident pages takes no lock.
 
-import { firstFault, peekResident, touchRange } from '../mm/access';
+import { firstFault, peekResident, protectionAllows, touchRange } from '../mm/access';
+import { mappingAt } from '../mm/tree';
 import { Failure } from '../shared/protocol';
 import { abandon } from '../sync/lock';
 import { readEpoch } from '../sync/reader';
@@ -22,7 +23,11 @@ export function locateResident(task: Task, serial: u32, address: u64, length: u3
 export function faultIn(task: Task, serial: u32, start: u64, end: u64, write: bool, listed: bool): usize {
   beginAs(task, serial);
   const fault = firstFault(task.space, start, end, write);
-  if (fault != end) abandon(write ? Failure.WriteFault : Failure.ReadFault, <f64>fault);
+  if (fault != end) {
+    const mapping = mappingAt(task.space, fault);
+    if (mapping && protectionAllows(mapping, write)) abandon(Failure.BusFault, <f64>fault);
+    abandon(write ? Failure.WriteFault : Failure.ReadFault, <f64>fault);
+  }
   return commitWith(touchRange(task.space, start, end, listed));
 }
 

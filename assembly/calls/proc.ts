@@ -11,6 +11,7 @@ import { IdFile, ObjectKind, Sysctl } from '../shared/protocol';
 import { readShmSysctl, writeShmSysctl } from '../shm/sysctl';
 import { queuesIn, segmentsIn, setsIn, tableIn } from '../task/namespaces';
 import { Task, taskWithPid } from '../task/task';
+import { mayInspect } from '../user/credentials';
 import { readIdFile, writeIdMap, writeSetgroups } from '../user/idfiles';
 import { beginAs, commit, commitWith } from './frame';
 
@@ -20,10 +21,13 @@ export function objects(task: Task, serial: u32, kind: ObjectKind): void {
   commit();
 }
 
-export function mappings(task: Task, serial: u32): void {
+export function mappings(task: Task, serial: u32, pid: i32): i32 {
   beginAs(task, serial);
-  listMappings(task.space);
-  commit();
+  const other = taskWithPid(pid);
+  if (!other) return commitWith(-ENOENT);
+  if (other.space != task.space && !mayInspect(task, other)) return commitWith(-EACCES);
+  listMappings(other.space);
+  return commitWith(0);
 }
 
 export function pageStates(task: Task, serial: u32, id: i32): i32 {

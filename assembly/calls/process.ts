@@ -5,10 +5,10 @@ import { emit } from '../shared/host';
 import { AbiId, Identity } from '../shared/protocol';
 import { addressOf } from '../store/layout';
 import { beginRead } from '../sync/reader';
-import { execTask, exitTask, forkTask, spawnTask } from '../task/lifecycle';
+import { cloneTask, execTask, exitTask, holdNamespacesOf, refuseClone, spawnTask } from '../task/lifecycle';
 import { Task, taskWithPid } from '../task/task';
 import { joinNamespaces, unshareNamespaces } from '../task/unshare';
-import { takeCredentials } from '../user/credentials';
+import { emitCredentials, takeCredentials } from '../user/credentials';
 import { IdKind, shownId } from '../user/idmaps';
 import { begin, beginAs, beginTimed, callerSettled, commit, commitWith, retry } from './frame';
 
@@ -16,7 +16,7 @@ function commitNaming(task: Task | null): void {
   if (task) {
     emit(<f64>addressOf(task));
     emit(<i32>task.serial);
-    emit(task.pid);
+    emit(task.tid);
     emit(task.space.abi);
   }
   commit();
@@ -34,7 +34,26 @@ export function findProcess(pid: i32): void {
 
 export function fork(task: Task, serial: u32, pid: i32, watched: bool): void {
   beginTimed(task, serial);
-  commitNaming(forkTask(task, pid, watched));
+  commitNaming(cloneTask(task, pid, 0, watched));
+}
+
+/** Returns 0 or -errno. */
+export function clone(task: Task, serial: u32, pid: i32, flags: i32, watched: bool): i32 {
+  beginTimed(task, serial);
+  const refusal = refuseClone(task, flags);
+  commitNaming(refusal ? null : cloneTask(task, pid, flags, watched));
+  return -refusal;
+}
+
+export function holdNamespaces(task: Task, serial: u32): void {
+  beginAs(task, serial);
+  commitNaming(holdNamespacesOf(task));
+}
+
+export function credentials(task: Task, serial: u32): void {
+  beginAs(task, serial);
+  emitCredentials(task);
+  commit();
 }
 
 export function exec(task: Task, serial: u32): void {

@@ -3,8 +3,8 @@
 import { Slab, SLAB_LINKS, SLAB_LISTS, slabList } from '../mm/blocks';
 import { binFor, BINS, firstInBin, heap, tagAt } from '../mm/extents';
 import { isSwappable, pagesOverBudget, paging } from '../mm/pages';
-import { lengthOf, pagesOf, Region } from '../mm/region';
-import { AddressSpace, Mapping, offsetOf } from '../mm/space';
+import { pagesOf, Region } from '../mm/region';
+import { AddressSpace, backedEnd, Mapping, OVERHANGS } from '../mm/space';
 import { countPages } from '../mm/states';
 import { heightOf, widestGapOf } from '../mm/tree';
 import { WINDOW_LINKS, WINDOW_TABLES_AT, WindowTable } from '../mm/windows';
@@ -45,7 +45,7 @@ function checkMappings(node: Mapping | null): void {
     node.lowest == (lower ? lower.lowest : node.start) && node.highest == (higher ? higher.highest : node.end);
   const balanced =
     node.height == 1 + max(heightOf(lower), heightOf(higher)) && heightOf(lower) - heightOf(higher) + 1 <= 2;
-  const inRegion = offsetOf(node) + (node.end - node.start) <= lengthOf(node.region);
+  const inRegion = backedEnd(node) < node.end == ((node.flags & OVERHANGS) != 0);
   expect(ordered && spanned && balanced && inRegion && node.widestGap == widestGapOf(node), Finding.AddressSpace, node);
   if (!balanced) return;
   checkMappings(lower);
@@ -81,7 +81,7 @@ export function checkSwapQueue(): void {
     previous = region;
   }
   expect(paging().newest == previous, Finding.SwapQueue, paging());
-  expect(pagesOverBudget() == 0 || !paging().oldest, Finding.Budget, paging());
+  expect(pagesOverBudget() == 0 || !paging().oldest || paging().pinning != 0, Finding.Budget, paging());
   enter(Finding.ResidentPages, paging(), -(<f64>paging().resident));
 }
 

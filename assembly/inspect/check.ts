@@ -9,7 +9,7 @@ import { pool, slotAt, slotCount } from '../store/pool';
 import { Cell } from '../store/words';
 import { stateOf, Thread, ThreadState } from '../sync/threads';
 import { initialNamespace } from '../task/namespaces';
-import { Task, taskWithPid } from '../task/task';
+import { firstOnUndoList, Task, taskWithPid } from '../task/task';
 import { Account, findAccount, initialUserNamespace, UserNamespace } from '../user/accounts';
 import { checkHeap, checkSlabs, checkSpace, checkSwapQueue, checkWindows } from './check-memory';
 import { checkNamespace, checkSegment, checkShmRoots } from './check-objects';
@@ -25,8 +25,8 @@ function checkTask(task: Task): void {
   refer(task.undoList);
   checkCallsOf(task);
   const list = task.undoList;
-  if (list) checkUndoList(list);
-  expect(taskWithPid(task.pid) == task, Finding.HashChain, task);
+  if (list && firstOnUndoList(task) == task) checkUndoList(list);
+  expect(taskWithPid(task.tid) == task, Finding.HashChain, task);
   expect(
     stateOf(task.owner) != ThreadState.Free && task.account.userNamespace == task.userNamespace,
     Finding.Owner,

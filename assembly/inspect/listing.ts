@@ -4,7 +4,7 @@ import { missingIdError, objectAt } from '../ipc/directory';
 import { MAY_READ, mayAccess } from '../ipc/permissions';
 import { IdTable, IpcObject } from '../ipc/records';
 import { pagesOf } from '../mm/region';
-import { AddressSpace, offsetOf, PROT_MASK } from '../mm/space';
+import { AddressSpace, Mapping, offsetOf, PROT_MASK } from '../mm/space';
 import { stateOfPage } from '../mm/states';
 import { firstMapping, nextMapping } from '../mm/tree';
 import { Queue } from '../msg/records';
@@ -86,13 +86,17 @@ export function listPages(who: Credentials, table: SegmentTable, id: i32): i32 {
 }
 
 /** Emits start, end, protection, offset, id and key of each mapping, lowest first. */
+export function emitMapping(mapping: Mapping): void {
+  emit(<f64>mapping.start);
+  emit(<f64>mapping.end);
+  emit(mapping.flags & PROT_MASK);
+  emit(<f64>offsetOf(mapping));
+  emit(segmentOf(mapping).id);
+}
+
 export function listMappings(space: AddressSpace): void {
   for (let mapping = firstMapping(space); mapping; mapping = nextMapping(space, mapping!)) {
-    emit(<f64>mapping.start);
-    emit(<f64>mapping.end);
-    emit(mapping.flags & PROT_MASK);
-    emit(<f64>offsetOf(mapping));
-    emit(segmentOf(mapping).id);
+    emitMapping(mapping);
     emit(<u32>segmentOf(mapping).originalKey);
   }
 }

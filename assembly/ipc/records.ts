@@ -11,7 +11,9 @@ import { Namespace } from './namespace';
 /** A process, as far as the rules need to know it. */
 @unmanaged
 export class Caller extends Credentials {
+  /** That of its thread group, and its own. They differ only in a thread. */
   pid: i32;
+  tid: i32;
   sleepers: Links;
 }
 

@@ -5,13 +5,19 @@ import { emit } from '../shared/host';
 import { PageState } from '../shared/protocol';
 import { PAGE_SHIFT } from '../store/layout';
 import { touchPages } from './pages';
-import { AddressSpace, Mapping } from './space';
+import { AddressSpace, backedEnd, Mapping, OVERHANGS } from './space';
 import { endOfRun, stateOfPage } from './states';
 import { mappingAt } from './tree';
 
 /** Hardware that can write a page can read it. @inline */
-export function permits(mapping: Mapping, write: bool): bool {
+export function protectionAllows(mapping: Mapping, write: bool): bool {
   return (mapping.flags & (write ? PROT_WRITE : PROT_READ | PROT_WRITE)) != 0;
+}
+
+/** Whether all of it can be accessed. @inline */
+export function permits(mapping: Mapping, write: bool): bool {
+  const bits: u32 = mapping.flags & (OVERHANGS | (write ? PROT_WRITE : PROT_READ | PROT_WRITE));
+  return bits - 1 < OVERHANGS - 1;
 }
 
 /** @inline */
@@ -24,7 +30,8 @@ export function firstFault(space: AddressSpace, start: u64, end: u64, write: boo
   let address = start;
   while (address < end) {
     const mapping = mappingAt(space, address);
-    if (!mapping || !permits(mapping, write)) return address;
+    if (!mapping || !protectionAllows(mapping, write)) return address;
+    if (mapping.flags & OVERHANGS) return min(end, max(address, backedEnd(mapping)));
     address = mapping.end;
   }
   return end;

@@ -10,9 +10,10 @@ import { addressOf, config, PAGING_AT } from '../store/layout';
 import { fulfil, intend, Operation } from '../sync/intent';
 import { sync } from '../sync/state';
 import { Account, adjustAccount } from '../user/accounts';
-import { freeExtent } from './extents';
+import { catchUpWithGrowth, freeExtent } from './extents';
+import { nextUnpinned, unpinnedUntil } from './pins';
 import { pagesOf, Region } from './region';
-import { countPages, pagesInState, setPageState, setPageStates, STATE_STRIDE } from './states';
+import { clearPage, countPages, endOfRun, pagesInState, setPageState, setPageStates, STATE_STRIDE } from './states';
 import { revokeResidence } from './windows';
 
 @unmanaged
@@ -21,6 +22,8 @@ class Paging {
   /** The swap queue: unlocked regions with resident pages, by the time of their last fault. */
   oldest: Region | null;
   newest: Region | null;
+  /** Whether mlock has ever been used. Pinned pages can keep the kernel over its budget. */
+  pinning: u32;
 }
 
 /** @inline */
@@ -92,9 +95,15 @@ function swapOutOf(region: Region, wanted: u32, keep: u32, keepEnd: u32): u32 {
   const most = min(wanted, region.resident);
   let hand = region.hand;
   let taken: u32 = 0;
+  let freeUntil: u32 = 0;
   for (let looked: u32 = 0; looked < pages && taken < most;) {
     const page = region.firstPage + hand;
-    const step = min(ctz(pagesInState(page, PageState.Resident) | (1 << STATE_STRIDE)), pages - hand);
+    let step = min(ctz(pagesInState(page, PageState.Resident) | (1 << STATE_STRIDE)), pages - hand);
+    if (hand == 0) freeUntil = 0;
+    if (step == 0 && paging().pinning && page >= freeUntil) {
+      step = nextUnpinned(region, page) - page;
+      freeUntil = unpinnedUntil;
+    }
     if (step == 0 && (page < keep || page >= keepEnd)) {
       setPageState(page, PageState.Swapped);
       taken++;
@@ -140,6 +149,24 @@ export function touchPages(region: Region, first: u32, end: u32): void {
   setPageStates(first, end - first, PageState.Resident);
   setPageCounts(region, region.resident + (end - first - present), region.swapped - returning, true);
   enforceBudget(first, end);
+}
+
+/** Makes the pages `[first, end)` of `region` zeros that take no room. */
+export function discardPages(region: Region, first: u32, end: u32): void {
+  beginPaging(region);
+  revokeResidence();
+  catchUpWithGrowth(end - 1);
+  for (
+    let page = endOfRun(first, end, PageState.Untouched);
+    page < end;
+    page = endOfRun(page + 1, end, PageState.Untouched)
+  ) {
+    clearPage(page);
+    // Whoever has its offset can still write to it.
+    setPageState(page, PageState.Exposed);
+  }
+  recount(region);
+  fulfil();
 }
 
 /** Keeps a region's pages in, at the cost of `account`. Precondition: it is not locked. @inline */

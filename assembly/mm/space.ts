@@ -5,12 +5,27 @@ import { Versioned } from '../store/epoch';
 import { edit } from '../store/journal';
 import { PAGE_SHIFT } from '../store/layout';
 import { allocate, release } from '../store/pool';
-import { dataOf, Region } from './region';
+import { dataOf, lengthOf, Region } from './region';
 import { exposePages } from './states';
 
 /** In `flags`, beside the PROT_ bits: not attached with SHM_RDONLY. */
 export const MAY_BECOME_WRITABLE: u32 = 8;
 export const PROT_MASK: u32 = 7;
+// What madvise and mlock set. The hints do nothing but split mappings, as they do in Linux.
+export const NOT_INHERITED: u32 = 16;
+export const PINNED: u32 = 32;
+export const RANDOM_HINT: u32 = 64;
+export const SEQUENTIAL_HINT: u32 = 128;
+export const UNDUMPED_HINT: u32 = 256;
+/** It runs past the end of its region, where an access is SIGBUS. No fast path takes such a mapping. */
+export const OVERHANGS: u32 = 512;
+/** The same in all pieces of one attach, and nearly always another in the next. Linux has a file for each. */
+export const ATTACH_TAG: u32 = 63 << 10;
+
+/** @inline */
+export function attachTagFor(start: u64): u32 {
+  return (<u32>(start >> PAGE_SHIFT) % 61) << 10;
+}
 
 @unmanaged
 export class Mapping {
@@ -68,9 +83,19 @@ export function offsetOf(mapping: Mapping): u64 {
   return mapping.data - dataOf(mapping.region);
 }
 
+/** Where the part of a mapping that shows its region ends. */
+export function backedEnd(mapping: Mapping): u64 {
+  return min(mapping.end, mapping.start + lengthOf(mapping.region) - min(offsetOf(mapping), lengthOf(mapping.region)));
+}
+
+/** Precondition: `mapping` is being edited. */
+export function noteOverhang(mapping: Mapping): void {
+  mapping.flags = <u16>((mapping.flags & ~OVERHANGS) | (backedEnd(mapping) < mapping.end ? OVERHANGS : 0));
+}
+
 /** The offset of a mapping's bytes, for an embedder who may then write there unseen. */
 export function exposeMapping(mapping: Mapping): usize {
   const first = <u32>(mapping.data >> PAGE_SHIFT);
-  exposePages(first, first + <u32>((mapping.end - mapping.start) >> PAGE_SHIFT));
+  exposePages(first, first + <u32>((backedEnd(mapping) - mapping.start) >> PAGE_SHIFT));
   return mapping.data;
 }

@@ -40,7 +40,8 @@ function offerFresh(queue: Queue, message: Message): void {
     if (!isAbandoned(receiver) && matches(message, receiver.type, receiver.flags)) {
       if (!isTooLong(message, receiver.size, receiver.flags)) {
         removeMessage(edit(queue), message);
-        queue.lrpid = receiver.caller.pid;
+        // Here alone Linux names the thread.
+        queue.lrpid = receiver.caller.tid;
         queue.rtime = intent().now;
         edit(receiver).message = message;
         wake(receiver, min(message.length, receiver.size));

@@ -19,11 +19,13 @@ export declare function take(): f64;
 export declare function mappingChanged(
   task: usize,
   change: i32,
-  address: f64,
-  length: f64,
+  cause: i32,
+  start: f64,
+  end: f64,
   prot: i32,
-  shmid: i32,
   offset: f64,
+  shmid: i32,
+  backedEnd: f64,
   memoryOffset: f64,
 ): void;
 

@@ -26,6 +26,7 @@ export enum Capability {
   SetUid = 7,
   IpcLock = 14,
   IpcOwner = 15,
+  SysPtrace = 19,
   SysAdmin = 21,
   SysResource = 24,
   SetFcap = 31,
@@ -49,6 +50,7 @@ export enum Failure {
   SnapshotTooLarge,
   ReadFault,
   WriteFault,
+  BusFault,
 }
 
 export enum Table {
@@ -150,6 +152,18 @@ export enum StatBy {
   Id,
   Index,
   AnyIndex,
+}
+
+/** Why a mapping changes. */
+export enum Cause {
+  attach = 1,
+  detach,
+  unmap,
+  protect,
+  remap,
+  fork,
+  exec,
+  exit,
 }
 
 export enum MappingChange {
@@ -274,4 +288,8 @@ export enum Section {
   queueTables,
   queues,
   messages,
+  sharing,
 }
+
+/** Among the flags of a rehearsal of mremap: the embedder has something of its own where the mapping would grow. */
+export const MUST_MOVE = 8;

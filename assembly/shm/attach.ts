@@ -4,7 +4,7 @@ import { missingIdError } from '../ipc/directory';
 import { MAY_EXECUTE, MAY_READ, MAY_WRITE, mayAccess } from '../ipc/permissions';
 import { addressLimit, attachAlignment, chooseAddress, lowestAddress } from '../mm/placement';
 import { dataOf, lengthOf, Region } from '../mm/region';
-import { MAY_BECOME_WRITABLE, PROT_MASK } from '../mm/space';
+import { attachTagFor, MAY_BECOME_WRITABLE, PROT_MASK } from '../mm/space';
 import { overlapsMapping } from '../mm/tree';
 import { PROT_EXEC, PROT_READ, PROT_WRITE, SHM_EXEC, SHM_RDONLY, SHM_REMAP, SHM_RND } from '../shared/constants';
 import { EACCES, EINVAL, ENOMEM, EPERM } from '../shared/errno';
@@ -50,7 +50,7 @@ function findRange(who: Attacher, length: u64): i64 {
 export function finishAttach(who: Attacher, region: Region, start: u64, flags: i32): void {
   const end = start + lengthOf(region);
   if (flags & SHM_REMAP) unmapRange(who, start, end);
-  addMapping(who, region, start, end, dataOf(region), mappingFlagsFor(flags));
+  addMapping(who, region, start, end, dataOf(region), mappingFlagsFor(flags) | attachTagFor(start));
 }
 
 /**

@@ -2,7 +2,7 @@
 
 import { addressLimit } from '../mm/placement';
 import { lengthOf, Region } from '../mm/region';
-import { AddressSpace, Mapping, MAY_BECOME_WRITABLE, offsetOf, PROT_MASK } from '../mm/space';
+import { AddressSpace, Mapping, MAY_BECOME_WRITABLE, noteOverhang, offsetOf, PROT_MASK } from '../mm/space';
 import { firstEndingAbove, mappingAt } from '../mm/tree';
 import { revoke } from '../mm/windows';
 import { PROT_WRITE } from '../shared/constants';
@@ -12,7 +12,7 @@ import { edit } from '../store/journal';
 import { addressOf, PAGE_MASK, PAGE_SHIFT, pagesFor } from '../store/layout';
 import { hasRoom } from '../store/pool';
 import { checkpoint, intend, Operation } from '../sync/intent';
-import { announce, removeMapping, splitMapping } from './mappings';
+import { announce, continuedBy, removeMapping, resizeMapping, splitMapping } from './mappings';
 import { Attacher } from './records';
 
 /** mprotect accepts this bit and does nothing with it. */
@@ -27,7 +27,7 @@ function startedAt(mapping: Mapping, origin: u64): bool {
 export function detachPieces(who: Attacher, region: Region, origin: u64, end: u64): void {
   for (let address = origin; address < end;) {
     const mapping = firstEndingAbove(who.space, address);
-    if (!mapping) return;
+    if (!mapping || mapping.end > end) return;
     address = mapping.end;
     if (mapping.region != region || !startedAt(mapping, origin)) continue;
     removeMapping(who, mapping);
@@ -44,15 +44,35 @@ export function detachSegment(who: Attacher, origin: u64): i32 {
   const stated = intend(Operation.Detach, addressOf(who), addressOf(first.region));
   stated.start = origin;
   stated.end = origin + lengthOf(first.region);
-  detachPieces(who, first.region, origin, stated.end);
+  const region = first.region;
+  const reached = first.end;
+  removeMapping(who, first);
+  if (reached < stated.end) detachPieces(who, region, origin, stated.end);
   return 0;
 }
 
 /** Cuts a mapping down to its part within `[start, end)`, and returns that part. */
-function isolate(who: Attacher, mapping: Mapping, start: u64, end: u64): Mapping {
+export function isolate(who: Attacher, mapping: Mapping, start: u64, end: u64): Mapping {
   const inside = mapping.start < start ? splitMapping(who, mapping, start) : mapping;
   if (inside.end > end) splitMapping(who, inside, end);
   return inside;
+}
+
+/** Gives new flags to the part of a mapping within `[start, end)`, and returns the mapping that then holds that part. */
+export function reflag(who: Attacher, mapping: Mapping, start: u64, end: u64, flags: u32): Mapping {
+  const space = who.space;
+  const atStart = start <= mapping.start;
+  const beside = atStart ? mapping.start - 1 : mapping.end;
+  const neighbour = continuedBy(space, beside, mapping.start, mapping.region, mapping.data, flags);
+  if (neighbour && atStart != end >= mapping.end) {
+    resizeMapping(space, mapping, atStart ? end : mapping.start, atStart ? mapping.end : start);
+    return resizeMapping(space, neighbour, atStart ? neighbour.start : start, atStart ? end : neighbour.end);
+  }
+  const part = edit(isolate(who, mapping, start, end));
+  revoke(space);
+  part.flags = <u16>flags;
+  noteOverhang(part);
+  return part;
 }
 
 /** 1 if unmapping the range leaves two mappings where there was one. */
@@ -89,9 +109,7 @@ export function protectRange(who: Attacher, start: u64, end: u64, prot: u32): i3
     if (prot & PROT_WRITE && !(mapping.flags & MAY_BECOME_WRITABLE)) return -EACCES;
     address = mapping.end;
     if ((mapping.flags & PROT_MASK) == prot) continue;
-    const changed = isolate(who, mapping, start, end);
-    revoke(who.space);
-    edit(changed).flags = <u16>((changed.flags & ~PROT_MASK) | prot);
+    const changed = reflag(who, mapping, start, end, (mapping.flags & ~PROT_MASK) | prot);
     if (who.space.watched) announce(who, MappingChange.Protect, changed);
     checkpoint();
   }

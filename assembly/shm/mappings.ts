@@ -3,9 +3,21 @@
 import { releaseNamespace, retainNamespace } from '../ipc/namespace';
 import { Caller } from '../ipc/records';
 import { offsetIn } from '../mm/access';
+import { paging } from '../mm/pages';
 import { Region } from '../mm/region';
-import { AddressSpace, exposeMapping, Mapping, offsetOf, PROT_MASK } from '../mm/space';
-import { firstEndingAbove, firstMapping, highestEnd, insertNode, nextMapping, removeNode } from '../mm/tree';
+import {
+  AddressSpace,
+  backedEnd,
+  exposeMapping,
+  Mapping,
+  NOT_INHERITED,
+  noteOverhang,
+  offsetOf,
+  OVERHANGS,
+  PINNED,
+  PROT_MASK,
+} from '../mm/space';
+import { firstEndingAbove, firstMapping, highestEnd, insertNode, mappingAt, nextMapping, removeNode } from '../mm/tree';
 import { revoke } from '../mm/windows';
 import { mappingChanged } from '../shared/host';
 import { MappingChange, Table } from '../shared/protocol';
@@ -24,11 +36,13 @@ export function announce(who: Attacher, change: MappingChange, mapping: Mapping)
   mappingChanged(
     addressOf(who),
     change,
+    intent().operation,
     <f64>mapping.start,
-    <f64>(mapping.end - mapping.start),
+    <f64>mapping.end,
     mapping.flags & PROT_MASK,
-    segmentOf(mapping).id,
     <f64>offsetOf(mapping),
+    segmentOf(mapping).id,
+    <f64>backedEnd(mapping),
     <f64>exposeMapping(mapping),
   );
 }
@@ -54,11 +68,13 @@ function placeMapping(space: AddressSpace, region: Region, start: u64, end: u64,
   mapping.data = data;
   mapping.region = region;
   mapping.flags = <u16>flags;
+  if (flags & OVERHANGS) noteOverhang(mapping);
+  if (flags & PINNED) edit(paging()).pinning = 1;
   insertNode(space, mapping);
   return mapping;
 }
 
-/** Preconditions: the attach is counted; there is room; the range is free. */
+/** OVERHANGS in `flags` means that it may. Preconditions: the attach is counted; there is room; the range is free. */
 export function addMapping(who: Attacher, region: Region, start: u64, end: u64, data: usize, flags: u32): void {
   const mapping = placeMapping(who.space, region, start, end, data, flags);
   if (who.space.watched) announce(who, MappingChange.Map, mapping);
@@ -69,22 +85,56 @@ export function splitMapping(who: Attacher, mapping: Mapping, at: u64): Mapping 
   const end = mapping.end;
   stamp(who.space);
   edit(mapping).end = at;
+  const flags = mapping.flags;
+  noteOverhang(mapping);
   noteAttach(segmentOf(mapping), who);
   // The new node lands below the shortened one, so inserting it refreshes every summary that changed.
-  return placeMapping(who.space, mapping.region, at, end, offsetIn(mapping, at), mapping.flags);
+  return placeMapping(who.space, mapping.region, at, end, offsetIn(mapping, at), flags);
+}
+
+/** Takes it out of the tables, but leaves it counted. @inline */
+export function dropMapping(space: AddressSpace, mapping: Mapping): void {
+  revoke(space);
+  removeNode(space, mapping);
+  if (mapping.flags & PINNED) edit(mapping).flags = 0;
+  release(Table.Mappings, mapping);
 }
 
 export function removeMapping(who: Attacher, mapping: Mapping): void {
   if (who.space.watched) announce(who, MappingChange.Unmap, mapping);
   const segment = edit(segmentOf(mapping));
-  revoke(who.space);
-  removeNode(who.space, mapping);
-  release(Table.Mappings, mapping);
+  dropMapping(who.space, mapping);
   segment.dtime = intent().now;
   segment.lpid = who.pid;
   segment.nattch--;
   releaseNamespace(homeOf(segment).namespace);
   if (isDoomed(segment)) destroySegment(segment);
+}
+
+export function isAlike(mapping: Mapping | null, region: Region, flags: u32): bool {
+  return mapping != null && mapping.region == region && !((mapping.flags ^ flags) & ~OVERHANGS);
+}
+
+/** The mapping at `address`, if a range from `start` would continue it. Linux grows that one, but never joins two. */
+export function continuedBy(
+  space: AddressSpace,
+  address: u64,
+  start: u64,
+  region: Region,
+  data: usize,
+  flags: u32,
+): Mapping | null {
+  const mapping = mappingAt(space, address);
+  return mapping && isAlike(mapping, region, flags) && offsetIn(mapping, start) == data ? mapping : null;
+}
+
+/** Gives a mapping another range, over the same pages. That counts as no attach. Precondition: what it gains is free. */
+export function resizeMapping(space: AddressSpace, mapping: Mapping, start: u64, end: u64): Mapping {
+  const data = offsetIn(mapping, start);
+  const region = mapping.region;
+  const flags = mapping.flags;
+  dropMapping(space, mapping);
+  return placeMapping(space, region, start, end, data, flags | OVERHANGS);
 }
 
 export function detachAll(who: Attacher): void {
@@ -96,7 +146,8 @@ export function detachAll(who: Attacher): void {
 
 export function mappingsToInherit(space: AddressSpace): u32 {
   let count: u32 = 0;
-  for (let mapping = firstMapping(space); mapping; mapping = nextMapping(space, mapping!)) count++;
+  for (let mapping = firstMapping(space); mapping; mapping = nextMapping(space, mapping!))
+    count += u32(!(mapping.flags & NOT_INHERITED));
   return count;
 }
 
@@ -104,8 +155,9 @@ export function mappingsToInherit(space: AddressSpace): u32 {
 export function inheritMappings(parent: Attacher, child: Attacher): void {
   let mapping = firstEndingAbove(parent.space, highestEnd(child.space));
   for (; mapping; mapping = nextMapping(parent.space, mapping!)) {
+    if (mapping.flags & NOT_INHERITED) continue;
     noteAttach(segmentOf(mapping), parent);
-    addMapping(child, mapping.region, mapping.start, mapping.end, mapping.data, mapping.flags);
+    addMapping(child, mapping.region, mapping.start, mapping.end, mapping.data, mapping.flags & ~PINNED);
     checkpoint();
   }
 }

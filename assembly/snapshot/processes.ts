@@ -1,13 +1,24 @@
 // The rows of user namespaces and processes.
 
 import { retainNamespace } from '../ipc/namespace';
-import { createSpace } from '../mm/space';
+import { createSpace, releaseSpace } from '../mm/space';
+import { UndoList } from '../sem/undo';
 import { emit } from '../shared/host';
 import { AbiId, MAX_GROUPS, MAX_ID_MAP_LINES, PID_MAX, Section, Table } from '../shared/protocol';
+import { edit } from '../store/journal';
 import { addressOf } from '../store/layout';
 import { hasRoom, slotAt, slotCount } from '../store/pool';
 import { appendWord, Cell, hasRoomForWords } from '../store/words';
-import { createTask, Task, taskWithPid } from '../task/task';
+import {
+  createTask,
+  firstInSpace,
+  firstOnUndoList,
+  shareSpace,
+  shareUndoList,
+  Task,
+  taskWithPid,
+  undoListOf,
+} from '../task/task';
 import { createUserNamespace, MAX_NESTING, UserNamespace } from '../user/accounts';
 import { ALL_CAPABILITIES } from '../user/credentials';
 import { takeIdMap } from '../user/idfiles';
@@ -21,8 +32,10 @@ import {
   fits,
   openRow,
   takeAccount,
+  takeBetween,
   takeId,
   takeNamespace,
+  takeTask,
   takeUpTo,
   takeWide,
   valid,
@@ -72,7 +85,7 @@ export function saveTask(task: Task): void {
   openRow(Section.processes);
   emitRecord(task.namespace);
   emitAccount(task.account);
-  emit(task.pid);
+  emit(task.tid);
   emit(task.space.abi);
   emit(task.uid);
   emit(task.gid);
@@ -85,7 +98,7 @@ export function saveTask(task: Task): void {
 export function restoreTask(): void {
   const namespace = takeNamespace();
   const account = takeAccount();
-  const pid = takeUpTo(PID_MAX);
+  const pid = takeUpTo(2 * PID_MAX);
   valid(pid != 0 && !taskWithPid(pid));
   fits(hasRoom(Table.Tasks));
   const task = createTask(pid);
@@ -101,4 +114,31 @@ export function restoreTask(): void {
   fits(hasRoomForWords(count));
   task.groups = null;
   for (let i: u32 = 0; i < count; i++) task.groups = appendWord(task.groups, takeId());
+}
+
+/** Only for a process that has something of another's. The mappings and adjustments stand under that other's pid. */
+export function saveSharing(task: Task): void {
+  if (task.pid == task.tid && firstInSpace(task) == task && firstOnUndoList(task) == task) return;
+  openRow(Section.sharing);
+  emit(task.tid);
+  emit(task.pid);
+  emit(firstInSpace(task).tid);
+  emit(firstOnUndoList(task).tid);
+  closeRow();
+}
+
+export function restoreSharing(): void {
+  const task = edit(takeTask());
+  task.pid = <i32>takeBetween(1, PID_MAX);
+  const host = takeTask();
+  const lender = takeTask();
+  if (host != task) {
+    valid(task.space.references == 1 && !task.space.mappings);
+    releaseSpace(task.space);
+    shareSpace(task, host);
+  }
+  if (lender == task) return;
+  valid(!task.undoList && lender.namespace == task.namespace);
+  fits(undoListOf(lender) != null);
+  shareUndoList(task, changetype<UndoList>(lender.undoList));
 }

@@ -10,9 +10,16 @@ import { slotAt, slotCount } from '../store/pool';
 import { fulfil } from '../sync/intent';
 import { Thread } from '../sync/threads';
 import { queuesIn, segmentsIn, setsIn } from '../task/namespaces';
-import { Task, taskRoots } from '../task/task';
+import { firstInSpace, firstOnUndoList, Task, taskRoots } from '../task/task';
 import { releaseUserNamespace, UserNamespace } from '../user/accounts';
-import { restoreTask, restoreUserNamespace, saveTask, saveUserNamespaces } from './processes';
+import {
+  restoreSharing,
+  restoreTask,
+  restoreUserNamespace,
+  saveSharing,
+  saveTask,
+  saveUserNamespaces,
+} from './processes';
 import { restoreMessage, restoreQueue, restoreQueueTable, saveQueues, saveUncollected } from './queues';
 import { closeRow, openRow } from './rows';
 import {
@@ -47,9 +54,10 @@ export function saveEverything(): void {
     const task = slotAt<Task>(Table.Tasks, i);
     if (!task.serial) continue;
     saveTask(task);
-    saveMappings(task);
+    saveSharing(task);
+    if (firstInSpace(task) == task) saveMappings(task);
     const list = task.undoList;
-    if (list) saveUndos(task, list);
+    if (list && firstOnUndoList(task) == task) saveUndos(task, list);
   }
   saveSegments();
 }
@@ -68,6 +76,7 @@ export function restoreRow(section: Section, row: u32): usize {
   if (section == Section.undos) restoreUndo();
   if (section == Section.queueTables) restoreQueueTable();
   if (section == Section.queues) restoreQueue();
+  if (section == Section.sharing) restoreSharing();
   if (section == Section.messages) return restoreMessage();
   return 0;
 }

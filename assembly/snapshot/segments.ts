@@ -5,8 +5,8 @@ import { PERMISSION_BITS } from '../ipc/permissions';
 import { allocateExtent, catchUpWithGrowth } from '../mm/extents';
 import { isSwappable, paging, recount } from '../mm/pages';
 import { addressLimit, lowestAddress } from '../mm/placement';
-import { dataOf, lengthOf, pagesOf, Region } from '../mm/region';
-import { MAY_BECOME_WRITABLE, offsetOf, PROT_MASK } from '../mm/space';
+import { dataOf, pagesOf, Region } from '../mm/region';
+import { offsetOf, OVERHANGS } from '../mm/space';
 import { endOfRun, exposePages, holdsData, setPageStates, stateOfPage } from '../mm/states';
 import { firstMapping, nextMapping, overlapsMapping } from '../mm/tree';
 import { SHM_DEST, SHM_LOCKED } from '../shared/constants';
@@ -194,11 +194,11 @@ export function saveMappings(task: Task): void {
   for (let mapping = firstMapping(task.space); mapping; mapping = nextMapping(task.space, mapping!)) {
     openRow(Section.attachments);
     emitRecord(segmentOf(mapping));
-    emit(task.pid);
+    emit(task.tid);
     emit(<f64>mapping.start);
     emit(<f64>mapping.end);
     emit(<f64>offsetOf(mapping));
-    emit(mapping.flags);
+    emit(mapping.flags & ~OVERHANGS);
     closeRow();
   }
 }
@@ -211,9 +211,9 @@ export function restoreMapping(): void {
   const start = <u64>takeBetween(<f64>lowestAddress(task.space.abi), limit);
   const end = <u64>takeBetween(<f64>start + 1, limit);
   const offset = <u64>takeUpTo(u32.MAX_VALUE);
-  valid(!((start | end | offset) & PAGE_MASK) && offset + (end - start) <= lengthOf(region));
+  valid(!((start | end | offset) & PAGE_MASK) && offset + (end - start) <= u32.MAX_VALUE);
   valid(!overlapsMapping(task.space, start, end));
   fits(hasRoom(Table.Mappings));
   countAttach(edit(segment));
-  addMapping(task, region, start, end, dataOf(region) + <usize>offset, takeUpTo(PROT_MASK | MAY_BECOME_WRITABLE));
+  addMapping(task, region, start, end, dataOf(region) + <usize>offset, takeUpTo(u16.MAX_VALUE) | OVERHANGS);
 }

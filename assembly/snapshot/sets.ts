@@ -89,7 +89,7 @@ export function restoreSetTable(): void {
 export function saveUndos(task: Task, list: UndoList): void {
   for (let undo = lastIn<Undo>(undosIn(list)); undo; undo = previousIn<Undo>(undo!, LIST_LINKS)) {
     openRow(Section.undos);
-    emit(task.pid);
+    emit(task.tid);
     emit(undo.set.id);
     for (let number: u32 = 0, count = undo.set.count; number < count; number++) {
       if (!load<i32>(adjustmentOf(undo, number))) continue;

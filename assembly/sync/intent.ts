@@ -1,20 +1,22 @@
 // What the lock holder is in the middle of, for calls whose work has no bound. Each such operation can be
 // run again from any of its checkpoints with these arguments.
 
+import { Cause } from '../shared/protocol';
 import { journalIsLong, settle } from '../store/journal';
 import { INTENT_AT } from '../store/layout';
 import { sync } from './state';
 
 export enum Operation {
   None,
-  Attach,
-  Detach,
-  Unmap,
-  Protect,
-  Fork,
-  Exec,
-  Exit,
-
+  Attach = Cause.attach,
+  Detach = Cause.detach,
+  Unmap = Cause.unmap,
+  Protect = Cause.protect,
+  Remap = Cause.remap,
+  Fork = Cause.fork,
+  Exec = Cause.exec,
+  Exit = Cause.exit,
+  Mark,
   SweepOrphans,
   Paging,
   Interrupt,
@@ -35,6 +37,9 @@ class Intent {
   flags: u32;
   start: u64;
   end: u64;
+  /** For `Remap`. */
+  source: u64;
+  sourceEnd: u64;
   /** Seconds, for the timestamps that the call sets. */
   now: i64;
 }

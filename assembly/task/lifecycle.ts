@@ -1,12 +1,16 @@
-// spawn, fork, exec and exit.
+// spawn, clone, exec and exit.
 
 import { releaseNamespace, retainNamespace } from '../ipc/namespace';
 import { sleepersOf } from '../ipc/records';
 import { createSpace, releaseSpace } from '../mm/space';
-import { EINTR } from '../shared/errno';
-import { AbiId, Failure, Table } from '../shared/protocol';
+import { revoke } from '../mm/windows';
+import { UndoList } from '../sem/undo';
+import { CLONE_NEWIPC, CLONE_NEWUSER, CLONE_SYSVSEM, CLONE_THREAD, CLONE_VM } from '../shared/constants';
+import { EAGAIN, EINTR, EINVAL, ENOMEM } from '../shared/errno';
+import { AbiId, Failure, PID_MAX, Table } from '../shared/protocol';
 import { detachAll, inheritMappings, mappingsToInherit } from '../shm/mappings';
 import { disownSegments } from '../shm/sweep';
+import { edit } from '../store/journal';
 import { addressOf } from '../store/layout';
 import { hasRoom } from '../store/pool';
 import { intend, Operation } from '../sync/intent';
@@ -14,7 +18,18 @@ import { abandon } from '../sync/lock';
 import { wakeAll } from '../sync/sleepers';
 import { copyCredentials, releaseCredentials, setDefaultCredentials, takeCredentials } from '../user/credentials';
 import { initialNamespace } from './namespaces';
-import { createTask, freeTask, leaveSemaphores, nextFreePid, Task, taskWithPid } from './task';
+import {
+  createTask,
+  freeTask,
+  leaveSemaphores,
+  nextFreePid,
+  shareSpace,
+  shareUndoList,
+  Task,
+  taskWithPid,
+  undoListOf,
+} from './task';
+import { enterNewNamespaces, refuseNewNamespaces } from './unshare';
 
 /** `pid` 0 asks for the next free one. */
 function admitTask(pid: i32): Task {
@@ -33,21 +48,60 @@ export function spawnTask(pid: i32, abi: AbiId): Task {
   return task;
 }
 
-export function forkTask(parent: Task, pid: i32, watched: bool): Task {
-  if (!hasRoom(Table.Mappings, mappingsToInherit(parent.space))) abandon(Failure.TableFull, Table.Mappings);
+/** The errno with which clone(2) refuses, or 0. */
+export function refuseClone(parent: Task, flags: i32): i32 {
+  if (flags & CLONE_THREAD && (!(flags & CLONE_VM) || flags & CLONE_NEWUSER)) return EINVAL;
+  if (!hasRoom(Table.Tasks)) return EAGAIN;
+  const refusal = refuseNewNamespaces(parent, flags);
+  if (refusal) return refusal;
+  if (flags & CLONE_NEWIPC && flags & CLONE_SYSVSEM) return EINVAL;
+  if (!(flags & CLONE_VM) && !hasRoom(Table.Mappings, mappingsToInherit(parent.space))) return ENOMEM;
+  return flags & CLONE_SYSVSEM && !undoListOf(parent) ? ENOMEM : 0;
+}
+
+function copyTask(parent: Task, pid: i32, flags: i32, watched: bool): Task {
   const child = admitTask(pid);
-  child.space = createSpace(parent.space.abi, watched);
+  if (flags & CLONE_VM) shareSpace(child, parent);
+  else child.space = createSpace(parent.space.abi, watched);
   child.namespace = retainNamespace(parent.namespace);
   copyCredentials(parent, child);
+  return child;
+}
+
+/** With no flags this is fork(2), which throws if a table is full. Precondition for any others: `refuseClone` gave 0. */
+export function cloneTask(parent: Task, pid: i32, flags: i32, watched: bool): Task {
+  if (!flags && !hasRoom(Table.Mappings, mappingsToInherit(parent.space))) abandon(Failure.TableFull, Table.Mappings);
+  const child = copyTask(parent, pid, flags, watched);
+  if (flags & CLONE_THREAD) child.pid = parent.pid;
+  if (flags & CLONE_SYSVSEM) shareUndoList(child, changetype<UndoList>(parent.undoList));
+  enterNewNamespaces(child, flags);
+  if (flags & CLONE_VM) return child;
   intend(Operation.Fork, addressOf(parent), addressOf(child));
   inheritMappings(parent, child);
   return child;
 }
 
+/** A stand-in that only keeps the namespaces of `task` alive. Its id lies above every pid. */
+export function holdNamespacesOf(task: Task): Task {
+  let id = PID_MAX + 1;
+  while (taskWithPid(id)) id++;
+  return copyTask(task, id, 0, false);
+}
+
+/** The mappings go with the last process that uses them. */
+function leaveSpace(task: Task): void {
+  if (task.space.references == 1) detachAll(task);
+  else revoke(task.space);
+}
+
 export function execTask(task: Task): void {
   intend(Operation.Exec, addressOf(task));
   wakeAll(sleepersOf(task), -EINTR);
-  detachAll(task);
+  leaveSpace(task);
+  const space = task.space;
+  if (space.references == 1) return;
+  releaseSpace(space);
+  edit(task).space = createSpace(space.abi, space.watched != 0);
 }
 
 export function interruptTask(task: Task): void {
@@ -58,7 +112,7 @@ export function interruptTask(task: Task): void {
 export function exitTask(task: Task): void {
   intend(Operation.Exit, addressOf(task));
   leaveSemaphores(task);
-  detachAll(task);
+  leaveSpace(task);
   disownSegments(task);
   releaseSpace(task.space);
   releaseNamespace(task.namespace);

@@ -9,8 +9,8 @@ import { PID_MAX, Table } from '../shared/protocol';
 import { Attacher } from '../shm/records';
 import { bucketFor, chain, unchain } from '../store/hash';
 import { edit, putField } from '../store/journal';
-import { PID_BUCKETS, PID_BUCKETS_AT, TASK_ROOTS_AT } from '../store/layout';
-import { allocate, release } from '../store/pool';
+import { addressOf, PID_BUCKETS, PID_BUCKETS_AT, TASK_ROOTS_AT } from '../store/layout';
+import { allocate, release, slotAt, slotCount } from '../store/pool';
 import { wakeAll } from '../sync/sleepers';
 import { self, Thread } from '../sync/threads';
 
@@ -51,7 +51,7 @@ function bucketOf(pid: i32): usize {
 export function taskWithPid(pid: i32): Task | null {
   let task = changetype<Task | null>(load<usize>(bucketOf(pid)));
   for (let walked: u32 = 0; task && walked < LONGEST_CHAIN; walked++) {
-    if (task.pid == pid) return task;
+    if (task.tid == pid) return task;
     task = task.link;
   }
   return null;
@@ -72,6 +72,36 @@ export function leaveSemaphores(task: Task): void {
   edit(task).undoList = null;
 }
 
+/** The first process in the table whose field at `offset` names the record that this one's does. It speaks for all. */
+function firstSharing(task: Task, offset: usize): Task {
+  for (let i: u32 = 0; i < slotCount(Table.Tasks); i++) {
+    const other = slotAt<Task>(Table.Tasks, i);
+    if (other.serial && load<usize>(addressOf(other) + offset) == load<usize>(addressOf(task) + offset)) return other;
+  }
+  return task;
+}
+
+export function firstInSpace(task: Task): Task {
+  return task.space.references > 1 ? firstSharing(task, offsetof<Task>('space')) : task;
+}
+
+export function firstOnUndoList(task: Task): Task {
+  const list = task.undoList;
+  return list && list.references > 1 ? firstSharing(task, offsetof<Task>('undoList')) : task;
+}
+
+/** Precondition: `task` is being edited, and has no address space. */
+export function shareSpace(task: Task, holder: Task): void {
+  task.space = edit(holder.space);
+  task.space.references++;
+}
+
+/** Preconditions: `task` is being edited, and has no undo list. */
+export function shareUndoList(task: Task, list: UndoList): void {
+  task.undoList = edit(list);
+  list.references++;
+}
+
 function nextSerial(): u32 {
   const state = edit(taskRoots());
   if (++state.lastSerial == 0) state.lastSerial = 1;
@@ -90,6 +120,7 @@ export function createTask(pid: i32): Task {
   const task = allocate<Task>(Table.Tasks);
   task.serial = nextSerial();
   task.pid = pid;
+  task.tid = pid;
 
   task.owner = self;
   task.creatorToken = 0;
@@ -98,7 +129,7 @@ export function createTask(pid: i32): Task {
 }
 
 export function freeTask(task: Task): void {
-  unchain(bucketOf(task.pid), task);
+  unchain(bucketOf(task.tid), task);
   edit(task).serial = 0;
   task.creatorToken = 0;
   release(Table.Tasks, task);

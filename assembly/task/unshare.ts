@@ -7,7 +7,7 @@ import { Capability, Table } from '../shared/protocol';
 import { disownSegments } from '../shm/sweep';
 import { edit } from '../store/journal';
 import { addressOf } from '../store/layout';
-import { hasRoom } from '../store/pool';
+import { hasRoom, slotAt, slotCount } from '../store/pool';
 import { intend, Operation } from '../sync/intent';
 import { createUserNamespace, MAX_NESTING, openAccount, releaseUserNamespace } from '../user/accounts';
 import { ALL_CAPABILITIES, capableIn, moveAccount } from '../user/credentials';
@@ -48,18 +48,36 @@ function enterNewUserNamespace(task: Task): void {
   releaseUserNamespace(created);
 }
 
-export function unshareNamespaces(task: Task, flags: i32): i32 {
-  if (flags & ~(SUPPORTED_FLAGS | CLONE_SYSVSEM)) return -EINVAL;
+/** An errno, or 0. */
+export function refuseNewNamespaces(task: Task, flags: i32): i32 {
   if (flags & CLONE_NEWUSER) {
     const refusal = refuseNewUserNamespace(task);
-    if (refusal) return -refusal;
+    if (refusal) return refusal;
   } else if (flags & CLONE_NEWIPC && !capableIn(task, task.userNamespace, Capability.SysAdmin)) {
-    return -EPERM;
+    return EPERM;
   }
-  if (flags & CLONE_NEWIPC && !hasRoom(Table.IpcNamespaces)) return -ENOSPC;
+  return flags & CLONE_NEWIPC && !hasRoom(Table.IpcNamespaces) ? ENOSPC : 0;
+}
 
+export function enterNewNamespaces(task: Task, flags: i32): void {
   if (flags & CLONE_NEWUSER) enterNewUserNamespace(task);
   if (flags & CLONE_NEWIPC) enterNamespace(task, createNamespace(task.userNamespace));
+}
+
+/** Whether its thread group has another member. */
+function isThreaded(task: Task): bool {
+  for (let i: u32 = 0; task.space.references > 1 && i < slotCount(Table.Tasks); i++) {
+    const other = slotAt<Task>(Table.Tasks, i);
+    if (other.serial && other != task && other.pid == task.pid) return true;
+  }
+  return false;
+}
+
+export function unshareNamespaces(task: Task, flags: i32): i32 {
+  if (flags & ~(SUPPORTED_FLAGS | CLONE_SYSVSEM) || (flags & CLONE_NEWUSER && isThreaded(task))) return -EINVAL;
+  const refusal = refuseNewNamespaces(task, flags);
+  if (refusal) return -refusal;
+  enterNewNamespaces(task, flags);
   if (flags & (CLONE_NEWIPC | CLONE_SYSVSEM)) finishLeaving(task, (flags & CLONE_NEWIPC) != 0);
   return 0;
 }
@@ -68,7 +86,7 @@ export function joinNamespaces(task: Task, other: Task, flags: i32): i32 {
   if (flags == 0 || flags & ~SUPPORTED_FLAGS) return -EINVAL;
   const userNamespace = flags & CLONE_NEWUSER ? other.userNamespace : task.userNamespace;
   // Joining one's own user namespace would be a way to regain capabilities.
-  if (flags & CLONE_NEWUSER && userNamespace == task.userNamespace) return -EINVAL;
+  if (flags & CLONE_NEWUSER && (userNamespace == task.userNamespace || isThreaded(task))) return -EINVAL;
   if (!capableIn(task, userNamespace, Capability.SysAdmin)) return -EPERM;
   if (flags & CLONE_NEWIPC && !capableIn(task, governorOf(other.namespace), Capability.SysAdmin)) return -EPERM;
 

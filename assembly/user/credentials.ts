@@ -1,10 +1,10 @@
 // Who a process is: its ids, groups and capabilities, and changing them.
 
-import { take } from '../shared/host';
+import { emit, take } from '../shared/host';
 import { Capability, Failure, NOT_GIVEN, Table, UNLIMITED } from '../shared/protocol';
 import { Versioned } from '../store/epoch';
 import { edit } from '../store/journal';
-import { appendWord, Cell, containsWord, hasRoomForWords, releaseWords, retainWords } from '../store/words';
+import { appendWord, Cell, containsWord, hasRoomForWords, releaseWords, retainWords, wordAt } from '../store/words';
 import { abandon } from '../sync/lock';
 import {
   Account,
@@ -15,7 +15,7 @@ import {
   retainAccount,
   UserNamespace,
 } from './accounts';
-import { IdKind, INVALID_ID, toKernelId } from './idmaps';
+import { IdKind, INVALID_ID, shownId, toKernelId } from './idmaps';
 
 export const ALL_CAPABILITIES: u64 = ((<u64>1) << (Capability.CheckpointRestore + 1)) - 1;
 
@@ -85,6 +85,24 @@ export function capableIn(who: Credentials, target: UserNamespace, capability: C
 /** Whether `who` holds a capability in the initial user namespace. @inline */
 export function capable(who: Credentials, capability: Capability): bool {
   return who.userNamespace.level == 0 && bool((who.capabilities >> capability) & 1);
+}
+
+/** Whether `who` may read what ptrace(2) guards, such as the maps of `other`. */
+export function mayInspect(who: Credentials, other: Credentials): bool {
+  const alike = who.uid == other.uid && who.uid == other.account.uid && who.gid == other.gid;
+  const covers = who.userNamespace == other.userNamespace && !(other.capabilities & ~who.capabilities);
+  return (alike && covers) || capableIn(who, other.userNamespace, Capability.SysPtrace);
+}
+
+/** Emits what `takeCredentials` takes, without the number of groups. */
+export function emitCredentials(who: Credentials): void {
+  emit(shownId(who.userNamespace, IdKind.User, who.uid));
+  emit(shownId(who.userNamespace, IdKind.Group, who.gid));
+  emit(shownId(who.userNamespace, IdKind.User, who.account.uid));
+  emit(<f64>who.capabilities);
+  emit(who.memlock == u64.MAX_VALUE ? Infinity : <f64>who.memlock);
+  for (let cell = who.groups; cell; cell = cell!.link)
+    for (let i: u32 = 0; i < cell.count; i++) emit(shownId(who.userNamespace, IdKind.Group, wordAt(cell, i)));
 }
 
 /** Makes `who` the real user `ruid` of `userNamespace`. Returns false, changing nothing, if the table is full. */

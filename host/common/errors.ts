@@ -40,6 +40,8 @@ export function strerror(code: number): string {
 }
 
 export type KernelErrorCode =
+  | 'ERR_HOOK_REFUSED'
+  | 'SIGBUS'
   | 'SIGSEGV'
   | 'ERR_PROCESS_EXITED'
   | 'ERR_PID_IN_USE'
@@ -64,7 +66,7 @@ export class KernelError extends Error {
   constructor(
     readonly code: KernelErrorCode,
     message: string,
-    /** For `'SIGSEGV'`: the first address that could not be accessed. */
+    /** For `'SIGSEGV'` and `'SIGBUS'`: the first address that could not be accessed. */
     readonly address?: number,
   ) {
     super(message);
@@ -123,6 +125,12 @@ export function errorFor(failure: Failure, detail: number): KernelError {
       );
     case Failure.ReapSelf:
       return new KernelError('ERR_INVALID_TICKET', 'a thread cannot reap its own ticket');
+    case Failure.BusFault:
+      return new KernelError(
+        'SIGBUS',
+        `bus error: address 0x${detail.toString(16)} lies past its segment's end`,
+        detail,
+      );
     case Failure.ReadFault:
     case Failure.WriteFault: {
       const access = failure === Failure.WriteFault ? 'write' : 'read';

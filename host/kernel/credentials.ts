@@ -59,10 +59,19 @@ export interface Credentials {
   ruid?: number;
   /** Supplementary groups, at most 1024. */
   groups?: readonly number[];
-  /** Effective capabilities. Default: all for uid 0, else none. */
-  caps?: readonly Capability[];
+  /** Effective capabilities, by name or as a mask of Linux's bits. Default: all for uid 0, else none. */
+  caps?: readonly Capability[] | number | bigint;
   /** RLIMIT_MEMLOCK in bytes, or `Infinity`. Default: 8 MiB. */
   memlock?: number;
+}
+
+export interface FullCredentials extends Required<Credentials> {
+  caps: Capability[];
+}
+
+/** @internal */
+export function decodeCredentials([uid, gid, ruid, mask, memlock, ...groups]: number[]): FullCredentials {
+  return { uid, gid, ruid, groups, caps: CAPABILITIES.filter((_, bit) => Math.floor(mask / 2 ** bit) % 2), memlock };
 }
 
 /** @internal */
@@ -77,7 +86,10 @@ function list(name: string, value: unknown): unknown[] {
   return Array.from(value);
 }
 
+/** As in capset(2), bits that name no capability are dropped. */
 function capabilityMask(caps: unknown): number {
+  if (typeof caps === 'number') return integer('caps', caps, 0) % 2 ** CAPABILITIES.length;
+  if (typeof caps === 'bigint') return Number(BigInt.asUintN(CAPABILITIES.length, caps));
   const names = new Set(list('caps', caps).map((name) => oneOf('each of caps', name, CAPABILITIES)));
   return [...names].reduce((mask, name) => mask + 2 ** CAPABILITIES.indexOf(name), 0);
 }

@@ -3,7 +3,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
 import { PAGE_SIZE } from '../../assembly/shared/constants.js';
-import { WASM_PAGE_SIZE } from '../../assembly/shared/protocol.js';
+import { PID_MAX, WASM_PAGE_SIZE } from '../../assembly/shared/protocol.js';
 import { checkOptions, integer, isBytes, isInt, oneOf, TWO_32, wrongType } from '../common/arguments.js';
 import { KernelError } from '../common/errors.js';
 import { describeFindings } from '../module/findings.js';
@@ -14,6 +14,7 @@ import { createMemory } from '../module/memory.js';
 import { type Contents, readContents, sourceOf } from '../snapshot/container.js';
 import { collect, restoreSnapshot, settingsOf, writeSnapshot } from '../snapshot/transfer.js';
 import { spawn, type SpawnOptions } from './lifecycle.js';
+import { Namespaces } from './namespaces.js';
 import { Process } from './process.js';
 import {
   type BrowserWorker,
@@ -81,8 +82,14 @@ export class Kernel {
   /** A live process, whichever thread started it. */
   process(pid: number): Process | undefined {
     if (typeof pid !== 'number') throw wrongType('pid', 'a number', pid);
-    const named = this.#link.exchange(() => this.#link.exports.findProcess(isInt(pid) ? pid : 0));
+    const named = this.#link.exchange(() => this.#link.exports.findProcess(isInt(pid) && pid <= PID_MAX ? pid : 0));
     return named.length > 0 ? Process.adopt(this.#link, this.#processes, named) : undefined;
+  }
+
+  /** A hold that `holdNamespaces` made and that is still open. */
+  namespaces(id: number): Namespaces | undefined {
+    const named = this.#link.exchange(() => this.#link.exports.findProcess(PID_MAX + integer('id', id, 1, PID_MAX)));
+    return named.length > 0 ? new Namespaces(this.#link, named) : undefined;
   }
 
   /** Swaps out up to `pages` unlocked resident pages, and returns how many. */
@@ -182,7 +189,9 @@ export async function startKernel(options: KernelOptions, saved: Contents | unde
     exports.boot(maximum * (WASM_PAGE_SIZE / PAGE_SIZE), budget, manPage, hashSeed),
   );
   if (saved) restoreSnapshot(link, saved);
-  return new Kernel(link, name.join('-'));
+  const kernel = new Kernel(link, name.join('-'));
+  for (const pid of saved?.lost ?? []) kernel.process(pid)?.exit();
+  return kernel;
 }
 
 /** Joins the kernel that issued `ticket`. Functions do not cross threads, so a custom clock must be given again. */

@@ -55,14 +55,16 @@ export function spawn(link: Link, options: SpawnOptions): number[] {
   return link.exchange(() => link.exports.spawn(pid, abiId), encodeCredentials(options));
 }
 
-/** @internal */
-export function fork(handle: Handle, options: ForkOptions): number[] {
-  checkOptions('fork', options, ['pid', 'memory', 'addressSpace']);
+/** @internal With `flags` it is clone, which gives -errno where fork throws. */
+export function fork(handle: Handle, options: ForkOptions, flags?: number): number[] | number {
+  checkOptions(flags === undefined ? 'fork' : 'clone', options, ['pid', 'memory', 'addressSpace']);
   checkBindings(options);
   const { link, task, serial } = handle;
   const pid = wantedPid(options.pid);
   const watched = (options.addressSpace ?? hooksOf(handle)) !== undefined;
-  return link.exchange(() => link.exports.fork(task, serial, pid, watched));
+  if (flags === undefined) return link.exchange(() => link.exports.fork(task, serial, pid, watched));
+  const [result, named] = link.request(() => link.exports.clone(task, serial, pid, flags, watched));
+  return result < 0 ? result : named;
 }
 
 /** @internal */

@@ -11,18 +11,20 @@ import type {
   SHM_STAT_ANY,
   SHM_UNLOCK,
 } from '../../assembly/shared/constants.js';
-import { EFAULT } from '../../assembly/shared/errno.js';
+import { EFAULT, EINVAL, ENOMEM } from '../../assembly/shared/errno.js';
 import { Patience } from '../../assembly/shared/protocol.js';
-import { type Abi, ABI_NAMES } from '../abi/abis.js';
+import { type Abi, ABI_NAMES, CONVENTIONS, isSyscallIn, syscallNumber } from '../abi/abis.js';
 import { Guest, type SyscallArgument } from '../abi/guest.js';
 import { dispatch } from '../abi/syscall.js';
-import { checkOptions, wrongType } from '../common/arguments.js';
+import { checkOptions, isWord, wrongType } from '../common/arguments.js';
+import { KernelError, strerror } from '../common/errors.js';
+import type { Attachment } from '../module/address-space.js';
 import { readBytes, writeBytes } from '../module/attached-bytes.js';
 import { type Handle, refuse } from '../module/handle.js';
 import { announce, hooksOf, listen } from '../module/hooks.js';
 import type { Link } from '../module/link.js';
-import { readProcFile, writeProcFile } from '../proc/files.js';
-import type { Credentials } from './credentials.js';
+import { PROC_PATHS, readProcFile, writeProcFile } from '../proc/files.js';
+import { type Credentials, decodeCredentials, type FullCredentials } from './credentials.js';
 import {
   type Bindings,
   checkBindings,
@@ -34,9 +36,23 @@ import {
   setns,
   unshare,
 } from './lifecycle.js';
-import { mprotect, munmap, type PageState, pageStates, view, type ViewOptions } from './memory.js';
+import {
+  attachments,
+  madvise,
+  mlock,
+  mprotect,
+  mremap,
+  munmap,
+  type PageState,
+  pageStates,
+  type ProtectOptions,
+  remapFilePages,
+  view,
+  type ViewOptions,
+} from './memory.js';
 import type { MsgBuf, MsgInfo, MsqidDs } from './msg-buffers.js';
 import { msgctl, msgget, msgrcv, msgrcvAsync, msgsnd, msgsndAsync } from './msg.js';
+import { Namespaces } from './namespaces.js';
 import type { Sembuf, SemidDs, SemInfo } from './sem-buffers.js';
 import { semctl, semget, semopAsync, semtimedop } from './sem.js';
 import type { ShmidDs, ShmLimits, ShmUsage } from './shm-buffers.js';
@@ -233,19 +249,67 @@ export class Process {
     return this.#result(munmap(this.#handle, addr, length));
   }
 
-  /** What mprotect(2) does to attachments. Any other address counts as unmapped. */
-  mprotect(addr: number, length: number, prot: number): number {
-    return this.#result(mprotect(this.#handle, addr, length, prot));
+  /** What mprotect(2) does to attachments. Any other address counts as unmapped, here and in the calls below. */
+  mprotect(addr: number, length: number, prot: number, options: ProtectOptions = {}): number {
+    return this.#result(mprotect(this.#handle, addr, length, prot, options));
+  }
+
+  /** mremap(2). Returns the address. */
+  mremap(addr: number, oldLength: number, newLength: number, flags: number, newAddr = 0): number {
+    return this.#address(mremap(this.#handle, addr, oldLength, newLength, flags, newAddr));
+  }
+
+  /** remap_file_pages(2). */
+  remapFilePages(addr: number, length: number, prot: number, pageOffset: number, flags: number): number {
+    return this.#result(remapFilePages(this.#handle, addr, length, prot, pageOffset, flags));
+  }
+
+  /** madvise(2). */
+  madvise(addr: number, length: number, advice: number): number {
+    return this.#result(madvise(this.#handle, addr, length, advice));
+  }
+
+  /** mlock(2). */
+  mlock(addr: number, length: number): number {
+    return this.#result(mlock(this.#handle, addr, length, true));
+  }
+
+  /** munlock(2). */
+  munlock(addr: number, length: number): number {
+    return this.#result(mlock(this.#handle, addr, length, false));
+  }
+
+  /** The attached pieces of a range, in order and cut to it. Default: all. */
+  attachments(addr = 0, length = Infinity): Attachment[] {
+    return attachments(this.#handle, addr, length);
+  }
+
+  /** The child, or -errno. If its `map` hook fails, there is no child. */
+  #copy(options: ForkOptions, flags?: number): Process | number {
+    const { link } = this.#handle;
+    const named = fork(this.#handle, options, flags);
+    if (typeof named === 'number') return named;
+    const child = Process.adopt(link, this.#known, named);
+    const { memory = this.#guest.memory, addressSpace = hooksOf(this.#handle) } = options;
+    child.bind({ memory, addressSpace });
+    let refusal = -ENOMEM;
+    try {
+      return (refusal = announce(link)) || child;
+    } finally {
+      if (refusal) child.exit();
+    }
   }
 
   /** The child inherits credentials, namespaces, attachments, and any binding that `options` does not replace. */
   fork(options: ForkOptions = {}): Process {
-    const { link } = this.#handle;
-    const child = Process.adopt(link, this.#known, fork(this.#handle, options));
-    const { memory = this.#guest.memory, addressSpace = hooksOf(this.#handle) } = options;
-    child.bind({ memory, addressSpace });
-    announce(link);
-    return child;
+    const child = this.#copy(options);
+    if (typeof child !== 'number') return child;
+    throw new KernelError('ERR_HOOK_REFUSED', `the child's map hook failed: ${strerror(-child)}`);
+  }
+
+  /** `fork` with the flags of clone(2) that matter to IPC; `null` and `errno` on failure. A thread's `pid` is its own id. */
+  clone(flags: number, options: ForkOptions = {}): Process | null {
+    return this.#orNull(isWord(flags) ? this.#copy(options, flags) : refuse(this.#handle, EINVAL));
   }
 
   /** Detaches everything, as execve(2) does. */
@@ -256,6 +320,12 @@ export class Process {
   /** Detaches everything and frees the pid. */
   exit(): void {
     exit(this.#handle);
+  }
+
+  /** With the ids that its own user namespace shows. */
+  credentials(): FullCredentials {
+    const { link, task, serial } = this.#handle;
+    return decodeCredentials(link.exchange(() => link.exports.credentials(task, serial)));
   }
 
   /** Changes what is given, unchecked. A new `uid` also sets `ruid`; `caps` fill on becoming root and empty on leaving it. */
@@ -277,10 +347,29 @@ export class Process {
   }
 
   /** setns(2) into the namespaces of `other` that `flags` name. */
-  setns(other: Process, flags: number): number {
-    if (!(other instanceof Process) || other.#known !== this.#known)
-      throw wrongType('other', 'a Process of this Kernel object', other);
-    return this.#result(setns(this.#handle, other.#handle, flags));
+  setns(other: Process | Namespaces, flags: number): number {
+    if (!(other instanceof Process || other instanceof Namespaces) || other.handle.link !== this.#handle.link)
+      throw wrongType('other', 'a Process of this Kernel object, or its Namespaces', other);
+    return this.#result(setns(this.#handle, other.handle, flags));
+  }
+
+  /** Keeps its namespaces alive until the result is closed, or this thread ends. */
+  holdNamespaces(): Namespaces {
+    const { link, task, serial } = this.#handle;
+    return new Namespaces(
+      link,
+      link.exchange(() => link.exports.holdNamespaces(task, serial)),
+    );
+  }
+
+  /** The paths that `readProc` serves. Each under `/proc/self/` is also under `/proc/PID/`. */
+  procPaths(): string[] {
+    return [...PROC_PATHS];
+  }
+
+  /** Whether `syscall` knows this number, in this process's `abi`. */
+  handlesSyscall(nr: SyscallArgument): boolean {
+    return isSyscallIn(CONVENTIONS[this.abi], syscallNumber(CONVENTIONS[this.abi], nr));
   }
 
   /** The text of a /proc file as this process sees it; `null` and `errno` on failure. */

@@ -46,6 +46,28 @@ export interface KernelExports {
   munmap(task: number, serial: number, address: number, length: number): number;
   mprotect(task: number, serial: number, address: number, length: number, prot: number): number;
   watchMappings(task: number, serial: number): void;
+  mremap(
+    task: number,
+    serial: number,
+    address: number,
+    oldLength: number,
+    length: number,
+    flags: number,
+    target: number,
+    rehearsal: boolean | number,
+  ): number;
+  remapFilePages(
+    task: number,
+    serial: number,
+    address: number,
+    length: number,
+    prot: number,
+    page: number,
+    flags: number,
+  ): number;
+  madvise(task: number, serial: number, address: number, length: number, advice: number): number;
+  mlock(task: number, serial: number, address: number, length: number, pinned: boolean | number): number;
+  attachments(task: number, serial: number, start: number, end: number): void;
   msgget(task: number, serial: number, key: number, flags: number): number;
   longestMessage(task: number, serial: number): number;
   msgsnd(
@@ -84,7 +106,7 @@ export interface KernelExports {
   ): number;
   objectRemove(task: number, serial: number, kind: number, id: number): number;
   objects(task: number, serial: number, kind: number): void;
-  mappings(task: number, serial: number): void;
+  mappings(task: number, serial: number, pid: number): number;
   pageStates(task: number, serial: number, id: number): number;
   getSysctl(task: number, serial: number, name: number): bigint;
   openSysctl(task: number, serial: number, name: number): number;
@@ -96,6 +118,9 @@ export interface KernelExports {
   spawn(pid: number, abi: number): void;
   findProcess(pid: number): void;
   fork(task: number, serial: number, pid: number, watched: boolean | number): void;
+  clone(task: number, serial: number, pid: number, flags: number, watched: boolean | number): number;
+  holdNamespaces(task: number, serial: number): void;
+  credentials(task: number, serial: number): void;
   exec(task: number, serial: number): void;
   exit(task: number, serial: number): void;
   requireAlive(task: number, serial: number): void;

@@ -1,7 +1,7 @@
 // What the kernel module imports, and the channels by which values cross into it and back.
 
 import { instantiate } from '@assemblyscript/loader';
-import type { Failure } from '../../assembly/shared/protocol.js';
+import type { Cause, Failure, MappingChange } from '../../assembly/shared/protocol.js';
 import { integer, wrongType } from '../common/arguments.js';
 import { copyBytes } from '../common/bytes.js';
 import { readAndAsk } from './coarse-clock.js';
@@ -17,17 +17,19 @@ export interface ThreadOptions {
   lockTimeout?: number;
 }
 
-/** The arguments of the `mappingChanged` import. */
-export type RawChange = [
-  task: number,
-  change: number,
-  address: number,
-  length: number,
+/** A mapping. From `backedEnd` on it lies past the end of its segment. */
+export type RawMapping = [
+  start: number,
+  end: number,
   prot: number,
-  shmid: number,
   offset: number,
+  shmid: number,
+  backedEnd: number,
   memoryOffset: number,
 ];
+
+/** The arguments of the `mappingChanged` import. */
+export type RawChange = [task: number, change: MappingChange, cause: Cause, ...mapping: RawMapping];
 
 export type Raise = (failure: Failure, detail: number) => never;
 

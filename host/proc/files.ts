@@ -2,7 +2,7 @@
 
 import { PAGE_SIZE } from '../../assembly/shared/constants.js';
 import { EACCES, EINVAL, ENOENT } from '../../assembly/shared/errno.js';
-import { IdFile, ObjectKind, Sysctl } from '../../assembly/shared/protocol.js';
+import { IdFile, ObjectKind, PID_MAX, Sysctl } from '../../assembly/shared/protocol.js';
 import { wrongType } from '../common/arguments.js';
 import { namesOf } from '../common/enums.js';
 import { type Handle, refuse } from '../module/handle.js';
@@ -13,6 +13,12 @@ interface ProcFile {
   read(): string | number;
   write?(text: string): number;
 }
+
+export const PROC_PATHS: readonly string[] = [
+  ...namesOf(ObjectKind).map((name) => `/proc/sysvipc/${name}`),
+  ...namesOf(Sysctl).map((name) => `/proc/sys/kernel/${name}`),
+  ...['maps', ...namesOf(IdFile)].map((name) => `/proc/self/${name}`),
+];
 
 function sysctlFile({ link: { exports }, task, serial }: Handle, name: Sysctl): ProcFile {
   return {
@@ -70,10 +76,14 @@ function open(handle: Handle, path: string): ProcFile | undefined {
   if (sysctl >= 0) return sysctlFile(handle, sysctl);
   const [, owner, name] = /^\/proc\/(self|[1-9]\d{0,6})\/(maps|uid_map|gid_map|setgroups)$/.exec(path) ?? [];
   const pid = owner === 'self' ? ownPid : Number(owner);
+  if (!name || pid > PID_MAX) return undefined;
   if (name in IdFile) return idFile(handle, pid, IdFile[name as keyof typeof IdFile]);
-  return pid === ownPid
-    ? { read: () => formatMappings(link.exchange(() => link.exports.mappings(task, serial))) }
-    : undefined;
+  return {
+    read() {
+      const [result, values] = link.request(() => link.exports.mappings(task, serial, pid));
+      return result < 0 ? result : formatMappings(values);
+    },
+  };
 }
 
 export function readProcFile(handle: Handle, path: string): string | number {

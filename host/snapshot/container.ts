@@ -23,6 +23,8 @@ export type Sink = (size: number) => (chunk: Uint8Array) => void;
 
 export interface Contents {
   tables: Tables;
+  /** The pids of programs that were running when a state file was saved. They cannot go on, and so exit. */
+  lost: number[];
   /** Fills `targets` in order, and throws if the data is damaged or not of their length. */
   readData(targets: Uint8Array[]): void;
 }
@@ -72,8 +74,9 @@ function trailerFor({ value }: Checksum): Uint8Array {
 }
 
 /** `data` may change meanwhile: the checksum is that of the copy. */
-export function writeContents(tables: Tables, data: Uint8Array[], sink: Sink): void {
-  const json = JSON.stringify(Object.fromEntries(SECTIONS.map((name, section) => [name, tables[section]])));
+export function writeContents(tables: Tables, data: Uint8Array[], sink: Sink, lost: number[] = []): void {
+  const sections = Object.fromEntries(SECTIONS.map((name, section) => [name, tables[section]]));
+  const json = JSON.stringify(lost.length > 0 ? { ...sections, lost } : sections);
   const head = bytesOfLatin1(MAGIC.padEnd(HEADER_SIZE, '\0') + json.padEnd(padded(json.length)));
   const dataLength = paddedLengthOf(data);
   const header = viewOf(head);
@@ -106,7 +109,7 @@ function checksumOf(source: Source, start: number, end: number, visit?: (chunk: 
   return checksum;
 }
 
-function parseTables(text: Uint8Array, version: number): Tables {
+function parseTables(text: Uint8Array, version: number): Pick<Contents, 'tables' | 'lost'> {
   let parsed: Record<string, unknown> | null;
   try {
     parsed = JSON.parse(latin1Of(text)) as typeof parsed;
@@ -119,7 +122,9 @@ function parseTables(text: Uint8Array, version: number): Tables {
       return rows as number[][];
     throw damaged(`${name} is not a list of rows of integers`);
   });
-  return version === 1 ? upgradeFromVersion1(tables) : tables;
+  const lost = parsed?.lost ?? [];
+  if (!Array.isArray(lost) || !lost.every(Number.isSafeInteger)) throw damaged('lost is not a list of pids');
+  return { tables: version === 1 ? upgradeFromVersion1(tables) : tables, lost };
 }
 
 function readHeader(source: Source): { version: number; checksum: number; dataAt: number; dataEnd: number } {
@@ -151,7 +156,7 @@ export function readContents(source: Source): Contents {
   if (checksumOf(source, TABLES_LENGTH_AT, version === 1 ? dataEnd : dataAt).value !== checksum)
     throw damaged('its checksum is wrong');
   return {
-    tables: parseTables(source.read(HEADER_SIZE, dataAt - HEADER_SIZE), version),
+    ...parseTables(source.read(HEADER_SIZE, dataAt - HEADER_SIZE), version),
     readData(targets) {
       if (paddedLengthOf(targets) !== dataEnd - dataAt) throw damaged('its data does not match its tables');
       const next = cursorOver(targets);

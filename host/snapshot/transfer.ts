@@ -23,6 +23,7 @@ const REFERENCE_COLUMNS: Record<Section, number> = {
   [Section.queueTables]: 1,
   [Section.queues]: 1,
   [Section.messages]: 1,
+  [Section.sharing]: 0,
 };
 
 /** For the sections whose rows stand for data: the number of bytes. */
@@ -57,17 +58,22 @@ function tabulate(link: Link, stream: number[]): { tables: Tables; data: Uint8Ar
 }
 
 /** `sink` runs under the kernel's lock, so it must not call the kernel. */
-export function writeSnapshot(link: Link, sink: Sink): void {
+export function writeSnapshot(link: Link, sink: Sink, lost?: number[]): void {
   const stream = link.exchange(() => link.exports.beginSnapshot());
   try {
     const { tables, data } = tabulate(link, stream);
-    writeContents(tables, data, (size) => {
-      const write = sink(size);
-      return (chunk) => {
-        link.exports.continueSnapshot();
-        write(chunk);
-      };
-    });
+    writeContents(
+      tables,
+      data,
+      (size) => {
+        const write = sink(size);
+        return (chunk) => {
+          link.exports.continueSnapshot();
+          write(chunk);
+        };
+      },
+      lost,
+    );
   } finally {
     link.exports.endSnapshot();
   }

@@ -66,6 +66,7 @@ static void on_signal(int signal) { (void)signal; }
 
 static void handle_signals(void) {
   signal(SIGSEGV, on_fault);
+  signal(SIGBUS, on_fault);
   signal(SIGUSR1, on_signal);
 }
 
@@ -182,6 +183,13 @@ static void serve(void) {
     if (IS("dt")) result(shmdt(top + arg[0]));
     if (IS("munmap")) result(munmap(top + arg[0], arg[1]));
     if (IS("mprotect")) result(mprotect(top + arg[0], arg[1], arg[2]));
+    if (IS("madvise")) result(syscall(SYS_madvise, address, arg[1], arg[2]));
+    if (IS("mlock")) result(syscall(arg[2] ? SYS_mlock : SYS_munlock, address, arg[1]));
+    if (IS("repage")) result(syscall(SYS_remap_file_pages, address, arg[1], 0L, arg[2], arg[3]));
+    if (IS("mremap")) {
+      long moved = syscall(SYS_mremap, address, arg[1], arg[2], arg[3], top + arg[4]);
+      result(moved < 0 ? moved : top - (char *)moved);
+    }
     if (IS("proc")) proc_file(arg);
     if (IS("unshare") && !result(unshare(arg[0]))) nested |= arg[0] & CLONE_NEWUSER;
     if (IS("setns") && !result(setns(arg[2], arg[1]))) nested |= arg[1] & CLONE_NEWUSER;
@@ -190,7 +198,8 @@ static void serve(void) {
       result(at == (void *)-1 ? -1 : top - at);
     }
     if (IS("peek") || IS("poke")) {
-      if (sigsetjmp(fault, 1)) REPLY("SIGSEGV");
+      int signal = sigsetjmp(fault, 1);
+      if (signal) REPLY("%s", signal == SIGBUS ? "SIGBUS" : "SIGSEGV");
       else if (IS("poke")) REPLY("%d", *address = arg[1]);
       else REPLY("%d", *address);
     }

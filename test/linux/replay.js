@@ -100,7 +100,7 @@ function access(action) {
   try {
     return action();
   } catch (error) {
-    if (error.code === 'SIGSEGV') return 'SIGSEGV';
+    if (/^SIG/.test(error.code)) return error.code;
     throw error;
   }
 }
@@ -196,6 +196,16 @@ export function stepper(kernel) {
         return outcome(process, process.munmap(TOP + a, b));
       case 'mprotect':
         return outcome(process, process.mprotect(TOP + a, b, d));
+      case 'madvise':
+        return outcome(process, process.madvise(TOP + a, b, d));
+      case 'mlock':
+        return outcome(process, d ? process.mlock(TOP + a, b) : process.munlock(TOP + a, b));
+      case 'repage':
+        return outcome(process, process.remapFilePages(TOP + a, b, 0, d, e));
+      case 'mremap': {
+        const address = process.mremap(TOP + a, b, d, e, TOP + f);
+        return address === -1 ? -process.errno : TOP - address;
+      }
       case 'ctl':
         return control(process, memory, a, b, d, e, f, g);
       case 'peek':

@@ -148,6 +148,20 @@ const CORE = [
   ...LIFE,
 ];
 const LOCKS = [[6, ctl(pick(c.SHM_LOCK, c.SHM_LOCK, c.SHM_UNLOCK))]];
+/** Below the top of the arena, so that growing in place stays inside it. */
+const low = range.map(([at, length]) => [at - 4 * PAGE, length]);
+const MEMORY = [
+  [10, step('mremap', low, pick(0, 1, PAGE, 2 * PAGE, 4 * PAGE), pick(0, 1, 1, 2, 3, 3, 5, 7, 8), placed)],
+  [8, step('madvise', range, pick(0, 1, 2, 3, 4, 9, 9, 10, 10, 11, 16, 17, 99))],
+  [8, step('mlock', range, pick(0, 1, 1))],
+  [5, step('repage', range, nat(4), pick(0, c.MAP_NONBLOCK))],
+];
+const PIECES = [
+  [14, step('mprotect', range, pick(1, 3))],
+  [3, step('dt', address)],
+  [5, step('peek', address)],
+  [12, proc(pick('/proc/sysvipc/shm', '/proc/self/maps'))],
+];
 const SYSCTLS = [
   [6, proc(tuple(sysctl, number).map((parts) => parts.join(' ')))],
   [2, proc(sysctl)],
@@ -209,6 +223,11 @@ const churn = fc
 
 export const TRACES = {
   calls: traces([...CORE, ...LOCKS], 250),
+  'the other memory calls': traces([...CORE, ...LOCKS, ...MEMORY], 250),
+  'pieces of one attachment': traces([...MEMORY, ...PIECES], 40, [
+    [0, 'get', 0, 16 * PAGE, 0o666],
+    [0, 'at', 0, 0, 0],
+  ]),
   sysctls: traces([...CORE, ...SYSCTLS], 250),
   namespaces: traces([...CORE, ...LOCKS, ...SYSCTLS, ...NAMESPACES], 250),
   ids: churn,

@@ -66,6 +66,12 @@ const CALLS = {
   SHM_UNLOCK: ({ p, doomed }) => p.shmctl(doomed, c.SHM_UNLOCK),
   munmap: ({ p, at }) => p.munmap(at - PAGE, 4 * PAGE),
   mprotect: ({ p, at }) => p.mprotect(at - PAGE, 4 * PAGE, c.PROT_NONE),
+  mremap: ({ p, at }) => p.mremap(at + 2 * PAGE, 2 * PAGE, PAGE, c.MREMAP_MAYMOVE | c.MREMAP_FIXED, at - 2 * PAGE),
+  'mremap in place': ({ p, at }) => p.mremap(at + 2 * PAGE, 2 * PAGE, 3 * PAGE, 0),
+  madvise: ({ p, at }) => p.madvise(at - PAGE, 4 * PAGE, c.MADV_DONTFORK),
+  remapFilePages: ({ p, at }) => p.remapFilePages(at + 2 * PAGE, PAGE, 0, 0, c.MAP_NONBLOCK),
+  'clone of a thread': ({ p }) => p.clone(c.CLONE_VM | c.CLONE_THREAD | c.CLONE_SYSVSEM),
+  'clone into namespaces': ({ p }) => p.clone(c.CLONE_NEWIPC | c.CLONE_NEWUSER),
   fork: ({ p }) => p.fork(),
   exec: ({ p }) => p.exec(),
   exit: ({ p }) => p.exit(),
@@ -81,6 +87,8 @@ const CALLS = {
 /** Pages fault in and swap out one by one, as on Linux, so these may stop part-way. */
 const PAGING = {
   touch: ({ p, at }) => p.read(at, 4 * PAGE),
+  mlock: ({ p, at }) => p.mlock(at - PAGE, 4 * PAGE),
+  MADV_REMOVE: ({ p, at }) => p.madvise(at, 4 * PAGE, c.MADV_REMOVE),
   reclaim: ({ victim }) => victim.reclaim(4),
 };
 

@@ -151,6 +151,8 @@ export const jobs = {
       p.munmap(at + 8192, 4096);
       for (let i = 0; i < 8; i++) p.shmat(id);
       p.fork().exit();
+      p.mlock(p.mremap(at, 4096, 8192, c.MREMAP_MAYMOVE), 4096);
+      p.clone(c.CLONE_VM | c.CLONE_THREAD | c.CLONE_SYSVSEM).exit();
       kernel.reclaim(1);
       p.exec();
       for (let i = 0; i < 8; i++) {

@@ -40,7 +40,7 @@ function setTimer(table: ProcessTable, member: Member, due: number, interval: nu
 /** The parent waits until the child has a worker, so that the two start together as they would on Linux. */
 async function fork(table: ProcessTable, parent: Member, image: ForkImage): Promise<number> {
   if (table.living.length >= MOST_RUNNING || table.members.size >= MOST_MEMBERS) return -wasi.ERRNO_AGAIN;
-  const process = parent.process.fork();
+  const process = parent.process.clone(0);
   if (!process) return -wasi.ERRNO_AGAIN;
   const child = new Member(process, parent.program, parent.party, parent.group);
   for (const word of [Word.Blocked, Word.Handled, Word.Ignored, Word.ChildFlags]) child.set(word, parent.word(word));

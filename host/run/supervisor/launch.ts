@@ -24,6 +24,11 @@ export interface Launch {
 
 const tables = new WeakMap<Kernel, ProcessTable>();
 
+/** Of all the programs that run on a kernel, and their descendants. */
+export function runningPids(kernel: Kernel): number[] {
+  return tables.get(kernel)?.living.map(({ pid }) => pid) ?? [];
+}
+
 function spawnAll(kernel: Kernel, programs: Program[]): Process[] {
   const processes: Process[] = [];
   try {

@@ -1,10 +1,9 @@
 // The supervisor's record of a process.
 
-import type { Credentials } from '../../kernel/credentials.js';
+import type { Credentials, FullCredentials } from '../../kernel/credentials.js';
 import type { Process } from '../../kernel/process.js';
 import type { Prepared } from '../prepare.js';
 import { MAILBOX_DATA_AT, MAILBOX_DATA_SIZE, Word } from '../protocol.js';
-import type { Identity } from './named.js';
 import type { Runner } from './pool.js';
 import type { Streams } from './streams.js';
 
@@ -31,7 +30,7 @@ export interface Party {
 
 export class Member {
   readonly pid: number;
-  readonly identity: Identity;
+  readonly identity: FullCredentials;
   readonly mailbox = new Int32Array(new SharedArrayBuffer(MAILBOX_DATA_AT + MAILBOX_DATA_SIZE));
   parent: Member | undefined;
   runner: Runner | undefined;
@@ -52,14 +51,7 @@ export class Member {
     public group: number,
   ) {
     this.pid = process.pid;
-    this.identity = {
-      uid: 1000,
-      gid: 1000,
-      ruid: program.credentials.uid ?? 1000,
-      groups: [],
-      caps: [],
-      ...program.credentials,
-    } as Identity;
+    this.identity = process.credentials();
   }
 
   get isAlive(): boolean {

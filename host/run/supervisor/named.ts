@@ -1,7 +1,7 @@
 // The names of POSIX semaphores. Their values lie in shared memory, where the workers use them directly.
 
 import { wasi } from '@bjorn3/browser_wasi_shim';
-import type { Capability } from '../../kernel/credentials.js';
+import type { FullCredentials } from '../../kernel/credentials.js';
 import type { Questions } from '../protocol.js';
 
 const MOST_NAMED = 1024;
@@ -9,24 +9,16 @@ const READ_WRITE = 6;
 /** The usual umask. */
 const KEPT_MODE = 0o755;
 
-export interface Identity {
-  uid: number;
-  gid: number;
-  ruid: number;
-  groups: readonly number[];
-  caps: readonly Capability[];
-}
-
 interface Named {
   /** Until it is unlinked. */
   name?: string;
-  owner: Identity;
+  owner: FullCredentials;
   mode: number;
   /** How often it is open, in all processes. */
   opens: number;
 }
 
-function mayUse({ uid, gid, groups, caps }: Identity, { owner, mode }: Named): boolean {
+function mayUse({ uid, gid, groups, caps }: FullCredentials, { owner, mode }: Named): boolean {
   const shift = uid === owner.uid ? 6 : [gid, ...groups].includes(owner.gid) ? 3 : 0;
   return ((mode >> shift) & READ_WRITE) === READ_WRITE || caps.includes('CAP_DAC_OVERRIDE');
 }
@@ -40,7 +32,7 @@ export class NamedSemaphores {
     return this.#entries.findIndex((entry) => entry.name === name);
   }
 
-  open(who: Identity, ...[name, create, exclusive, mode, value]: Questions['openSemaphore']): number {
+  open(who: FullCredentials, ...[name, create, exclusive, mode, value]: Questions['openSemaphore']): number {
     let index = this.#find(name);
     if (index >= 0 && create && exclusive) return -wasi.ERRNO_EXIST;
     if (index >= 0 && !mayUse(who, this.#entries[index])) return -wasi.ERRNO_ACCES;
@@ -59,7 +51,7 @@ export class NamedSemaphores {
     this.#entries[index].opens += opens;
   }
 
-  unlink({ uid, caps }: Identity, name: string): number {
+  unlink({ uid, caps }: FullCredentials, name: string): number {
     const entry: Named | undefined = this.#entries[this.#find(name)];
     if (!entry) return -wasi.ERRNO_NOENT;
     if (uid !== entry.owner.uid && !caps.includes('CAP_FOWNER')) return -wasi.ERRNO_ACCES;

@@ -1,0 +1,128 @@
+// What madvise(2), mlock(2) and munlock(2) do to attachments. Precondition throughout: the lock is held.
+
+import { firstFault, offsetIn, touchRange } from '../mm/access';
+import { discardPages, enforceBudget, pagesOverBudget, paging } from '../mm/pages';
+import { pinnedWithin } from '../mm/pins';
+import {
+  AddressSpace,
+  backedEnd,
+  MAY_BECOME_WRITABLE,
+  NOT_INHERITED,
+  PINNED,
+  RANDOM_HINT,
+  SEQUENTIAL_HINT,
+  UNDUMPED_HINT,
+} from '../mm/space';
+import { firstEndingAbove } from '../mm/tree';
+import {
+  MADV_DODUMP,
+  MADV_DOFORK,
+  MADV_DONTDUMP,
+  MADV_DONTFORK,
+  MADV_DONTNEED,
+  MADV_NORMAL,
+  MADV_RANDOM,
+  MADV_REMOVE,
+  MADV_SEQUENTIAL,
+  MADV_WILLNEED,
+} from '../shared/constants';
+import { EACCES, EINVAL, ENOMEM, EPERM } from '../shared/errno';
+import { Capability, Table } from '../shared/protocol';
+import { edit } from '../store/journal';
+import { addressOf, PAGE_MASK, PAGE_SHIFT, pagesFor } from '../store/layout';
+import { hasRoom } from '../store/pool';
+import { checkpoint, intend, Operation } from '../sync/intent';
+import { capable } from '../user/credentials';
+import { reflag } from './detach';
+import { Attacher } from './records';
+
+/** A change of flags is one word: those to clear, above those to set. */
+const CLEAR_SHIFT = 16;
+const NO_CHANGE: u32 = 0;
+
+function changeFor(advice: i32): u32 {
+  if (advice == MADV_NORMAL) return (RANDOM_HINT | SEQUENTIAL_HINT) << CLEAR_SHIFT;
+  if (advice == MADV_RANDOM) return (SEQUENTIAL_HINT << CLEAR_SHIFT) | RANDOM_HINT;
+  if (advice == MADV_SEQUENTIAL) return (RANDOM_HINT << CLEAR_SHIFT) | SEQUENTIAL_HINT;
+  if (advice == MADV_DONTFORK) return NOT_INHERITED;
+  if (advice == MADV_DOFORK) return NOT_INHERITED << CLEAR_SHIFT;
+  if (advice == MADV_DONTDUMP) return UNDUMPED_HINT;
+  return advice == MADV_DODUMP ? UNDUMPED_HINT << CLEAR_SHIFT : NO_CHANGE;
+}
+
+/** Returns -ENOMEM if the range has a hole. madvise goes on past one, and mlock does not. It can be run again. */
+export function markRange(who: Attacher, start: u64, end: u64, change: u32): i32 {
+  const stopsAtHole = ((change | (change >> CLEAR_SHIFT)) & PINNED) != 0;
+  let result = 0;
+  for (let address = start; address < end;) {
+    const mapping = firstEndingAbove(who.space, address);
+    if (!mapping || mapping.start > address) result = -ENOMEM;
+    if (!mapping || mapping.start >= end || (result && stopsAtHole)) break;
+    address = mapping.end;
+    const flags = <u16>((mapping.flags & ~(change >> CLEAR_SHIFT)) | change);
+    if (flags != mapping.flags) reflag(who, mapping, start, end, flags);
+    checkpoint();
+  }
+  return result;
+}
+
+function mark(who: Attacher, start: u64, end: u64, change: u32): i32 {
+  if (!hasRoom(Table.Mappings, 2)) return -ENOMEM;
+  const stated = intend(Operation.Mark, addressOf(who));
+  stated.start = start;
+  stated.end = end;
+  stated.flags = change;
+  return markRange(who, start, end, change);
+}
+
+/** MADV_DONTNEED drops only page tables, of which there are none here. */
+function letGo(space: AddressSpace, start: u64, end: u64, advice: i32): i32 {
+  let result = 0;
+  for (let address = start; address < end;) {
+    const mapping = firstEndingAbove(space, address);
+    if (!mapping || mapping.start >= end) return -ENOMEM;
+    if (mapping.start > address) result = -ENOMEM;
+    if (mapping.flags & PINNED && advice != MADV_WILLNEED) return -EINVAL;
+    const from = max(address, mapping.start);
+    const to = min(end, backedEnd(mapping));
+    address = mapping.end;
+    if (advice != MADV_REMOVE) continue;
+    if (!(mapping.flags & MAY_BECOME_WRITABLE)) return -EACCES;
+    const first = <u32>(offsetIn(mapping, from) >> PAGE_SHIFT);
+    if (from < to) discardPages(mapping.region, first, first + <u32>((to - from) >> PAGE_SHIFT));
+  }
+  return result;
+}
+
+export function advise(who: Attacher, start: u64, length: u64, advice: i32): i32 {
+  const change = changeFor(advice);
+  const end = start + (pagesFor(length) << PAGE_SHIFT);
+  const known = change != NO_CHANGE || advice == MADV_WILLNEED || advice == MADV_DONTNEED || advice == MADV_REMOVE;
+  if (!known || start & PAGE_MASK || (length && end <= start)) return -EINVAL;
+  return change != NO_CHANGE ? mark(who, start, end, change) : letGo(who.space, start, end, advice);
+}
+
+/** Whether `more` bytes stay within RLIMIT_MEMLOCK. Linux counts these apart from what SHM_LOCK holds. */
+export function mayPin(who: Attacher, more: u64): bool {
+  return pinnedWithin(who.space, 0, u64.MAX_VALUE) + more <= who.memlock || capable(who, Capability.IpcLock);
+}
+
+/** Touches a range up to its first page that cannot be read. Returns whether that was all of it. */
+export function populate(space: AddressSpace, start: u64, end: u64): bool {
+  const reached = firstFault(space, start, end, false);
+  touchRange(space, start, reached, false);
+  return reached == end;
+}
+
+export function pinPages(who: Attacher, address: u64, length: u64, pinned: bool): i32 {
+  const start = address & ~PAGE_MASK;
+  const end = start + (pagesFor(length + (address & PAGE_MASK)) << PAGE_SHIFT);
+  if (pinned && !who.memlock && !capable(who, Capability.IpcLock)) return -EPERM;
+  if (pinned && !mayPin(who, end - start - pinnedWithin(who.space, start, end))) return -ENOMEM;
+  if (end < start) return -EINVAL;
+  if (pinned) edit(paging()).pinning = 1;
+  const result = mark(who, start, end, pinned ? PINNED : PINNED << CLEAR_SHIFT);
+  if (pinned) return result == 0 && populate(who.space, start, end) ? 0 : -ENOMEM;
+  if (pagesOverBudget()) enforceBudget();
+  return result;
+}
