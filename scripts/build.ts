@@ -60,6 +60,7 @@ async function buildLibrary(): Promise<void> {
     index: 'host/index.ts',
     wasi: 'host/wasi/index.ts',
     cli: 'host/cli/main.ts',
+    keeper: 'host/cli/state/keeper.ts',
     run: 'host/run/index.ts',
   };
   await bundle({ outdir: 'dist', entryPoints, inject: ['scripts/text-decoder.ts'] });

@@ -1,7 +1,6 @@
 #!/usr/bin/env node
 // The `sysvipc` command.
 
-import { createRequire } from 'node:module';
 import { cflags } from './cflags.js';
 import type { Command, Ending } from './command.js';
 import { examples } from './folders.js';
@@ -13,6 +12,7 @@ import { causeOf, CommandError, misuse, print, report } from './output.js';
 import { playground } from './playground.js';
 import { run } from './run/command.js';
 import { STATE_OPTION, stateFrom } from './state/option.js';
+import { packageVersion } from './version.js';
 
 const COMMANDS: Record<string, Command> = { cflags, run, ipcs, ipcmk, ipcrm, playground, examples };
 
@@ -39,7 +39,7 @@ async function main(words: string[]): Promise<Ending> {
   try {
     const { options, operands } = parseOptions(OPTIONS, words, 'leading');
     if (options.some(([option]) => option === 'version')) {
-      print(`sysvipc ${createRequire(import.meta.url)('../package.json').version}`);
+      print(`sysvipc ${packageVersion()}`);
       return 0;
     }
     const state = stateFrom(options, process.env.SYSVIPC_STATE || undefined);

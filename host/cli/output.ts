@@ -30,9 +30,9 @@ export function causeOf(error: unknown): string {
   return getSystemErrorMap().get(errno)?.[1] ?? message;
 }
 
-const BUSY_MILLISECONDS = 2;
+export const BUSY_MILLISECONDS = 2;
 
-export function pauseForBusyFile(): void {
+function pauseForBusyFile(): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, BUSY_MILLISECONDS);
 }
 

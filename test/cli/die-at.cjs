@@ -1,8 +1,8 @@
-// Preloaded into the command: kills it just before its DIE_AT-th step in the file system, or half way through a write.
+// Preloaded into the command, or the script that DIE_IN names: kills it just before its DIE_AT-th step in the file system, or half way through a write.
 
 const fs = require('node:fs');
 
-let steps = Number(process.env.DIE_AT);
+let steps = process.argv[1]?.endsWith(process.env.DIE_IN ?? '') ? Number(process.env.DIE_AT) : Infinity;
 for (const name of ['openSync', 'readdirSync', 'writeSync', 'fsyncSync', 'renameSync', 'rmSync']) {
   const original = fs[name];
   fs[name] = (...args) => {

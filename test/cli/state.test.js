@@ -163,16 +163,6 @@ describeUnless(missingForWasi(), 'the state file of a run', () => {
     return command;
   }
 
-  it('makes a writer wait, and say so, but not a reader', async () => {
-    const { file, sizes } = newState();
-    const first = await running(file);
-    const second = launch(['--state', file, 'ipcmk', '-M1']);
-    await second.says('stderr', new RegExp(`waiting for process ${first.child.pid}`));
-    expect(sizes()).toEqual([]);
-    first.child.stdin.end();
-    expect([await first.ended, await second.ended, sizes()]).toEqual([0, 0, [4096, 1]]);
-  });
-
   it('is not overwritten if something else wrote it meanwhile', async () => {
     const { file } = newState();
     const command = await running(file);

@@ -1,7 +1,9 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isatty } from 'node:tty';
 import { strerror } from '../../common/errors.js';
 import type { Command } from '../command.js';
 import { type Options, type Parsed, parseOptions } from '../options.js';
-import { CommandError, printAll, report } from '../output.js';
+import { CommandError, misuse, print, printAll, report } from '../output.js';
 import { STATE_OPTION, stateFrom } from '../state/option.js';
 import { act } from '../state/session.js';
 import type { Survey } from './actions.js';
@@ -25,6 +27,7 @@ const OPTIONS = {
   human: { help: 'show sizes with a unit' },
   bytes: { short: 'b', help: 'show sizes in bytes' },
   json: { short: 'J', help: 'print JSON' },
+  watch: { short: 'w', help: 'show it again whenever it changes, until Ctrl-C' },
   ...STATE_OPTION,
 } satisfies Options;
 
@@ -78,6 +81,18 @@ function linesOf(survey: Survey, view: View): string[] {
   return [JSON.stringify(Object.fromEntries(parts.map((part) => [part, survey[part]])), null, 2)];
 }
 
+const WATCH_MILLISECONDS = 200;
+const CLEAR_SCREEN = '\x1b[H\x1b[2J';
+
+async function watch(look: () => Promise<Survey>, view: View): Promise<never> {
+  for (let shown = '', seen = ''; ; await sleep(WATCH_MILLISECONDS)) {
+    const survey = await look();
+    if (seen === (seen = JSON.stringify(survey))) continue;
+    const text = linesOf(survey, view).join('\n');
+    if (text !== shown) print((isatty(1) ? CLEAR_SCREEN : '') + (shown = text));
+  }
+}
+
 export const ipcs: Command = {
   summary: 'show segments, semaphore sets and queues, or their limits or totals',
   usage: ['[OPTIONS]'],
@@ -86,7 +101,13 @@ export const ipcs: Command = {
     const { options } = parseOptions(OPTIONS, args);
     const view = viewFrom(options);
     const set = view.kinds[0]?.list === 'semaphores' ? view.id : undefined;
-    printAll(linesOf(await act(stateFrom(options, state), 'survey', { set }), view));
+    const file = stateFrom(options, state);
+    const look = (): Promise<Survey> => act(file, 'survey', { set });
+    if (options.some(([name]) => name === 'watch')) {
+      if (file === undefined) throw misuse('--watch needs a state file: --state FILE');
+      return watch(look, view);
+    }
+    printAll(linesOf(await look(), view));
     return 0;
   },
 };

@@ -9,6 +9,7 @@ import { changeState } from '../state/session.js';
 import { engineFlags } from './engine.js';
 import { Interrupts } from './interrupts.js';
 import { groupsOf, OPTIONS, ordersFrom, programsFrom, readProgram } from './programs.js';
+import { runThrough } from './remote.js';
 import { ownStreams, StandardInput } from './stdio.js';
 
 export const run: Command = {
@@ -28,12 +29,18 @@ export const run: Command = {
       inherited,
     );
     const input = new StandardInput();
-    const programs = await programsFrom(ordersFrom(groups), readProgram, ownStreams(input), report);
+    const orders = ordersFrom(groups);
+    const files = new Map(
+      [...new Set(orders.map(({ args: [file] }) => file))].map((file) => [file, readProgram(file)]),
+    );
     try {
-      return await changeState(state, async (kernel) => {
-        const { signal, ended } = launch(kernel, programs);
-        const interrupts = new Interrupts(signal);
-        return interrupts.endingFor(await ended);
+      return await changeState(state, 'run', {
+        async alone(kernel) {
+          const { signal, ended } = launch(kernel, await programsFrom(orders, files, ownStreams(input), report));
+          const interrupts = new Interrupts(signal);
+          return interrupts.endingFor(await ended);
+        },
+        through: (line) => runThrough(line, orders, files, input.pull),
       });
     } finally {
       // Only now, so that a second Ctrl-C does not cut the saving short.

@@ -104,7 +104,7 @@ export function ordersFrom(groups: Group[]): Order[] {
 /** Prepares them all before any starts, so that none is left waiting for a partner that never comes. */
 export async function programsFrom(
   orders: Order[],
-  bytesOf: (file: string) => Uint8Array,
+  files: Map<string, Uint8Array>,
   streams: Streams,
   say: (line: string) => unknown,
 ): Promise<Program[]> {
@@ -112,7 +112,7 @@ export async function programsFrom(
   const programs: Program[] = [];
   for (const { trace, ...order } of orders) {
     const [file] = order.args;
-    const ready = modules.get(file) ?? (await prepared(file, bytesOf(file)));
+    const ready = modules.get(file) ?? (await prepared(file, files.get(file) as Uint8Array));
     modules.set(file, ready);
     programs.push({
       ...order,

@@ -2,6 +2,7 @@
 
 import * as fs from 'node:fs';
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
+import type { Sink, Source } from '../../snapshot/container.js';
 import { codeOf } from '../output.js';
 
 /** Node moves less than 2 GiB in one call. */
@@ -37,18 +38,26 @@ export function requireWritable(file: string): void {
   if (fs.statSync(file, { throwIfNoEntry: false })?.isFile()) using(file, 'r+', () => undefined);
 }
 
-/** `undefined` if there is no such file. */
-export function readWhole(file: string): Uint8Array | undefined {
+/** Lends the file's bytes, a chunk at a time; `undefined` if there is no such file. */
+export async function reading<T>(file: string, use: (source: Source | undefined) => Promise<T>): Promise<T> {
   const found = fs.statSync(file, { throwIfNoEntry: false });
-  if (!found) return undefined;
+  if (!found) return use(undefined);
   if (!found.isFile()) throw new Error('not a regular file');
-  return using(file, 'r', (fd) => {
-    const bytes = new Uint8Array(fs.fstatSync(fd).size);
-    let done = 0;
-    for (let read = -1; read !== 0 && done < bytes.length; done += read)
-      read = fs.readSync(fd, bytes, done, Math.min(bytes.length - done, LARGEST_STEP), null);
-    return bytes.subarray(0, done);
-  });
+  const fd = fs.openSync(file, 'r');
+  let buffer = new Uint8Array(0);
+  function read(position: number, length: number): Uint8Array {
+    if (length > buffer.length) buffer = new Uint8Array(length);
+    for (let done = 0, step; done < length; done += step) {
+      step = fs.readSync(fd, buffer, done, Math.min(length - done, LARGEST_STEP), position + done);
+      if (step === 0) throw new Error('it became shorter while it was read');
+    }
+    return buffer.subarray(0, length);
+  }
+  try {
+    return await use({ size: fs.fstatSync(fd).size, read });
+  } finally {
+    fs.closeSync(fd);
+  }
 }
 
 /** Differs once the file has been replaced or written to. */
@@ -68,10 +77,12 @@ function keepOwner(file: string, draft: number): void {
 }
 
 /** Precondition: `draft` exists, is empty, and lies beside `file`. `mayCommit` throws to call it off. */
-export function replaceWith(file: string, draft: string, bytes: Uint8Array, mayCommit: () => void): void {
+export function replaceWith(file: string, draft: string, save: (sink: Sink) => void, mayCommit: () => void): void {
   using(draft, 'r+', (fd) => {
-    for (let done = 0; done < bytes.length;)
-      done += fs.writeSync(fd, bytes, done, Math.min(bytes.length - done, LARGEST_STEP));
+    save(() => (bytes) => {
+      for (let done = 0; done < bytes.length;)
+        done += fs.writeSync(fd, bytes, done, Math.min(bytes.length - done, LARGEST_STEP));
+    });
     keepOwner(file, fd);
     fs.fsyncSync(fd);
   });

@@ -2,16 +2,19 @@
 //
 // A contender creates a claim, `FILE.lock.PID.TOKEN`, and then lists the folder. If it sees no other live claim it
 // has the lock, since any later contender will see this one. Otherwise it withdraws and tries again. Names are never
-// used twice, so anyone may delete a dead claim. The holder writes the new state into its claim and renames it over
-// the file, which commits and unlocks in one step.
+// used twice, so anyone may delete a dead claim. The holder writes each new state into a further claim and renames
+// that over the file, so a draft that a kill leaves behind is cleared away in the same manner.
 
-import { randomBytes, randomInt } from 'node:crypto';
+import { createHash, randomBytes, randomInt } from 'node:crypto';
 import { closeSync, fchmodSync, openSync, readdirSync, readFileSync, rmSync, unlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, report } from '../output.js';
+import { removeSocket, socketIn } from './socket.js';
 
 const PRIVATE = 0o600;
+/** In bytes. A name has 255, and a claim's ending takes up to 43. */
+const LONGEST_STEM = 212;
 const QUIET_MILLISECONDS = 1000;
 const LONGEST_PAUSE_MILLISECONDS = 40;
 // Columns of /proc/PID/stat, counted from the one after the name.
@@ -42,45 +45,76 @@ function isAlive(pid: number, birth: string): boolean {
 /** A dead claim that cannot be deleted, such as another user's in a sticky folder, does no harm. */
 function discard(claim: string): void {
   try {
+    const socket = socketIn(claim);
+    if (socket) removeSocket(socket);
     unlinkSync(claim);
   } catch {
     return;
   }
 }
 
-/** The pid behind another live claim, if there is one. Deletes the dead ones. */
-function rivalOf(file: string, own: string): number | undefined {
-  const prefix = `${basename(file)}.lock.`;
-  let rival: number | undefined;
-  for (const name of readdirSync(dirname(file))) {
-    const claim = name.startsWith(prefix) && /^([1-9]\d*)\.(\d*)-[0-9a-f]{16}$/.exec(name.slice(prefix.length));
-    if (!claim || name === basename(own)) continue;
-    if (isAlive(Number(claim[1]), claim[2])) rival = Number(claim[1]);
-    else discard(join(dirname(file), name));
-  }
-  return rival;
+/** A name that leaves no room for a claim's ending is replaced by its hash. */
+function prefixFor(file: string): string {
+  const name = basename(file);
+  return `${Buffer.byteLength(name) > LONGEST_STEM ? createHash('sha256').update(name).digest('hex') : name}.lock.`;
 }
 
-/** Waits for the lock. Resolves to the claim's path: rename or delete that to let go. */
-export async function claimLock(file: string): Promise<string> {
-  let quietUntil = performance.now() + QUIET_MILLISECONDS;
-  for (;;) {
-    const claim = `${file}.lock.${process.pid}.${birthOf(process.pid) ?? ''}-${randomBytes(8).toString('hex')}`;
-    const fd = openSync(claim, 'wx', PRIVATE);
-    // Whatever the umask took away.
-    fchmodSync(fd, PRIVATE);
-    closeSync(fd);
-    let rival: number | undefined = process.pid;
-    try {
-      rival = rivalOf(file, claim);
-    } finally {
-      if (rival !== undefined) rmSync(claim, { force: true });
-    }
-    if (rival === undefined) return claim;
-    if (performance.now() > quietUntil) {
-      report(`sysvipc: waiting for process ${rival}, which is using ${file}`);
-      quietUntil = Infinity;
-    }
-    await sleep(1 + randomInt(LONGEST_PAUSE_MILLISECONDS));
+export interface Claim {
+  path: string;
+  pid: number;
+}
+
+/** With `tidy`, deletes the dead ones. */
+export function liveClaims(file: string, tidy: boolean): Claim[] {
+  const prefix = prefixFor(file);
+  return readdirSync(dirname(file)).flatMap((name) => {
+    const claim = name.startsWith(prefix) && /^([1-9]\d*)\.(\d*)-[0-9a-f]{16}$/.exec(name.slice(prefix.length));
+    const path = join(dirname(file), name);
+    if (claim && isAlive(Number(claim[1]), claim[2])) return [{ path, pid: Number(claim[1]) }];
+    if (claim && tidy) discard(path);
+    return [];
+  });
+}
+
+export function createClaim(file: string): string {
+  const name = `${prefixFor(file)}${process.pid}.${birthOf(process.pid) ?? ''}-${randomBytes(8).toString('hex')}`;
+  const fd = openSync(join(dirname(file), name), 'wx', PRIVATE);
+  // Whatever the umask took away.
+  fchmodSync(fd, PRIVATE);
+  closeSync(fd);
+  return join(dirname(file), name);
+}
+
+/** The path of the claim that is now the lock, or the pid of a rival. The claims of `predecessor` do not count. */
+function tryLock(file: string, predecessor: number | undefined): string | number {
+  const rival = (): number | undefined =>
+    liveClaims(file, true).find(({ pid }) => pid !== process.pid && pid !== predecessor)?.pid;
+  let found = rival();
+  if (found !== undefined) return found;
+  const claim = createClaim(file);
+  try {
+    found = process.pid;
+    return (found = rival()) ?? claim;
+  } finally {
+    if (found !== undefined) rmSync(claim, { force: true });
+  }
+}
+
+/** Waits for the lock, and resolves to the claim's path: delete that to let go. Or to the first thing that `instead` finds. */
+export async function claimLock<T extends object>(
+  file: string,
+  instead: () => Promise<T | undefined>,
+  predecessor?: number,
+): Promise<string | T> {
+  for (
+    let quietUntil = performance.now() + QUIET_MILLISECONDS;
+    ;
+    await sleep(1 + randomInt(LONGEST_PAUSE_MILLISECONDS))
+  ) {
+    const outcome = (await instead()) ?? tryLock(file, predecessor);
+    if (typeof outcome !== 'number') return outcome;
+    if (performance.now() < quietUntil) continue;
+    report(`sysvipc: waiting for process ${outcome}, which is using ${file}`);
+    quietUntil = Infinity;
   }
 }

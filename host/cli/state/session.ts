@@ -1,64 +1,67 @@
-// The kernel that a command works on: a new one, or the one in the state file, which holds a snapshot.
+// The kernel that a command works on: a new one, the live one of a state file, or the one that the file holds.
 
 import { rmSync } from 'node:fs';
-import { createKernel, type Kernel } from '../../kernel/kernel.js';
-import { fingerprintOf } from '../../snapshot/transfer.js';
+import type { Kernel } from '../../kernel/kernel.js';
 import { caller } from '../caller.js';
 import { type ActionName, type AnswerOf, type InputOf, perform } from '../ipc/actions.js';
-import { causeOf, CommandError } from '../output.js';
-import { readWhole, realPathOf, replaceWith, requireWritable, versionOf } from './file.js';
+import { codeOf } from '../output.js';
+import { findKeeper, Line, startKeeper } from './client.js';
+import { realPathOf, requireWritable } from './file.js';
 import { claimLock } from './lock.js';
+import { CAN_SHARE } from './socket.js';
+import { explained, loadKernel, type Purpose, StoredKernel } from './stored.js';
 
-const MAX_BYTES = 2 ** 32;
-
-async function explained<T>(doing: string, file: string, action: () => T | Promise<T>): Promise<T> {
-  try {
-    return await action();
-  } catch (error) {
-    throw new CommandError(`cannot ${doing} the state file ${file}: ${causeOf(error)}`);
-  }
+interface Ways<T> {
+  /** On a kernel that this command has to itself. It must exit the processes that it starts. */
+  alone(kernel: Kernel): T | Promise<T>;
+  through(line: Line): Promise<T>;
 }
 
-/** The state as it was last saved. Takes no lock, and saves nothing. */
-export async function readState(file: string | undefined): Promise<Kernel> {
-  if (file === undefined) return createKernel({ maxBytes: MAX_BYTES });
-  return explained('read', file, () => {
-    const restore = readWhole(file);
-    if (restore?.length === 0) throw new Error('it is empty; remove it to start afresh');
-    return createKernel(restore ? { restore } : { maxBytes: MAX_BYTES });
-  });
-}
-
-/** Runs `change` alone on the state, and saves the result unless it throws. It must exit the processes it starts. */
-export async function changeState<T>(file: string | undefined, change: (kernel: Kernel) => T | Promise<T>): Promise<T> {
-  if (file === undefined) return change(await readState(file));
+/** What is changed is saved, unless `alone` throws. A `run` starts a keeper if there is none. */
+export async function changeState<T>(file: string | undefined, purpose: Purpose, ways: Ways<T>): Promise<T> {
+  if (file === undefined) return ways.alone(await loadKernel(file, '', purpose));
   const path = await explained('lock', file, () => realPathOf(file));
   await explained('change', file, () => requireWritable(path));
-  const claim = await explained('lock', file, () => claimLock(path));
+  const claim = await explained('lock', file, () => claimLock(path, () => findKeeper(path, file)));
+  if (claim instanceof Line) return ways.through(claim);
+  let line: Line;
   try {
-    const version = await explained('read', file, () => versionOf(path));
-    const kernel = await readState(file);
-    const before = fingerprintOf(kernel.link);
-    const result = await change(kernel);
-    if (before !== undefined && before === fingerprintOf(kernel.link)) return result;
-    await explained('save', file, () =>
-      replaceWith(path, claim, kernel.snapshot(), () => {
-        if (versionOf(path) !== version)
-          throw new Error("something else changed it, so this command's changes are lost");
-      }),
-    );
-    return result;
+    if (purpose !== 'run' || !CAN_SHARE) {
+      const stored = await StoredKernel.load(path, file, purpose);
+      const result = await ways.alone(stored.kernel);
+      await stored.save();
+      return result;
+    }
+    line = await startKeeper(path, file);
   } finally {
     rmSync(claim, { force: true });
+  }
+  return ways.through(line);
+}
+
+/** Takes no lock, and saves nothing. */
+async function readState<T>(file: string | undefined, ways: Ways<T>): Promise<T> {
+  const look = async (name: string): Promise<Line | undefined> => findKeeper(realPathOf(name), name);
+  // A folder that cannot be listed has no keeper to be found.
+  const line = file && (await look(file).catch((error) => (codeOf(error) ? undefined : Promise.reject(error))));
+  if (line) return ways.through(line);
+  const kernel = await loadKernel(file, file ?? '', 'tables');
+  try {
+    return await ways.alone(kernel);
+  } finally {
+    kernel.close();
   }
 }
 
 /** Performs an action as the calling user. */
-export async function act<Name extends ActionName>(
+export function act<Name extends ActionName>(
   file: string | undefined,
   name: Name,
   input: InputOf<Name>,
 ): Promise<AnswerOf<Name>> {
-  const action = (kernel: Kernel): AnswerOf<Name> => perform(kernel, caller(), name, input);
-  return name === 'survey' ? action(await readState(file)) : changeState(file, action);
+  const ways: Ways<AnswerOf<Name>> = {
+    alone: (kernel) => perform(kernel, caller(), name, input),
+    through: (line) => line.request(['act', caller(), name, input]) as Promise<AnswerOf<Name>>,
+  };
+  return name === 'survey' ? readState(file, ways) : changeState(file, 'change', ways);
 }

@@ -1,0 +1,79 @@
+// A kernel that comes from a state file, which holds a snapshot, and goes back to it. The data passes in chunks.
+
+import { rmSync } from 'node:fs';
+import { createKernel, type Kernel, startKernel } from '../../kernel/kernel.js';
+import { runningPids } from '../../run/supervisor/launch.js';
+import { readContents, type Source } from '../../snapshot/container.js';
+import { fingerprintOf, writeSnapshot } from '../../snapshot/transfer.js';
+import { causeOf, CommandError } from '../output.js';
+import { reading, replaceWith, versionOf } from './file.js';
+import { createClaim } from './lock.js';
+
+const MAX_BYTES = 2 ** 32;
+
+export async function explained<T>(doing: string, file: string, action: () => T | Promise<T>): Promise<T> {
+  try {
+    return await action();
+  } catch (error) {
+    if (error instanceof CommandError) throw error;
+    throw new CommandError(`cannot ${doing} the state file ${file}: ${causeOf(error)}`);
+  }
+}
+
+/** `tables` leaves out the bytes of segments and messages. */
+export type Purpose = 'tables' | 'change' | 'run';
+
+/** The state as it was last saved, or a new one. Messages call the file by `name`. */
+export async function loadKernel(path: string | undefined, name: string, purpose: Purpose): Promise<Kernel> {
+  const options = { clock: purpose === 'run' ? ('coarse' as const) : undefined };
+  async function from(source: Source | undefined): Promise<Kernel> {
+    if (!source) return createKernel({ ...options, maxBytes: MAX_BYTES });
+    if (source.size === 0) throw new Error('it is empty; remove it to start afresh');
+    const contents = readContents(source);
+    return startKernel(options, purpose === 'tables' ? { ...contents, readData() {} } : contents);
+  }
+  return path === undefined ? from(undefined) : explained('read', name, () => reading(path, from));
+}
+
+/** Precondition: this process holds the file's lock for as long as it uses this. */
+export class StoredKernel {
+  #fingerprint: string | undefined;
+
+  private constructor(
+    readonly kernel: Kernel,
+    private readonly path: string,
+    private readonly name: string,
+    private version: string,
+  ) {
+    this.#fingerprint = fingerprintOf(kernel.link);
+  }
+
+  static async load(path: string, name: string, purpose: Purpose): Promise<StoredKernel> {
+    const version = await explained('read', name, () => versionOf(path));
+    return new StoredKernel(await loadKernel(path, name, purpose), path, name, version);
+  }
+
+  /** Does nothing if nothing has changed. */
+  save(): Promise<void> {
+    const { kernel, path } = this;
+    return explained('save', this.name, () => {
+      const fingerprint = fingerprintOf(kernel.link);
+      if (fingerprint !== undefined && fingerprint === this.#fingerprint) return;
+      const draft = createClaim(path);
+      try {
+        replaceWith(
+          path,
+          draft,
+          (sink) => writeSnapshot(kernel.link, sink, runningPids(kernel)),
+          () => {
+            if (versionOf(path) !== this.version)
+              throw new Error("something else changed it, so this command's changes are lost");
+          },
+        );
+      } finally {
+        rmSync(draft, { force: true });
+      }
+      [this.version, this.#fingerprint] = [versionOf(path), fingerprint];
+    });
+  }
+}
