@@ -15,9 +15,8 @@ static double now(void) {
   return time.tv_sec * 1e6 + time.tv_nsec / 1e3;
 }
 
-static double a[SIDE][SIDE];
-
-__attribute__((noinline)) static void multiply(double (*product)[SIDE], int first, int step) {
+static void multiply_rows(double (*a)[SIDE], int first, int step) {
+  double(*product)[SIDE] = a + SIDE;
   for (int i = first; i < SIDE; i += step) {
     for (int j = 0; j < SIDE; j++) {
       double sum = 0;
@@ -27,19 +26,22 @@ __attribute__((noinline)) static void multiply(double (*product)[SIDE], int firs
   }
 }
 
+/* So that it compiles to the same code, whoever calls it. */
+static void (*volatile multiply)(double (*)[SIDE], int, int) = multiply_rows;
+
 /* The best of some rounds. With no children, in this process. */
 static double product_over(int children) {
-  int id = shmget(IPC_PRIVATE, sizeof a, 0600);
-  void *product = shmat(id, NULL, 0);
+  int id = shmget(IPC_PRIVATE, sizeof(double[2][SIDE][SIDE]), 0600);
+  double(*a)[SIDE] = shmat(id, NULL, 0);
   double best = 1e18;
   shmctl(id, IPC_RMID, NULL);
   for (int i = 0; i < SIDE * SIDE; i++) a[i / SIDE][i % SIDE] = i % 5;
   for (int round = 0; round < ROUNDS; round++) {
     double start = now();
-    if (children == 0) multiply(product, 0, 1);
+    if (children == 0) multiply(a, 0, 1);
 #ifndef WITHOUT_FORK
     for (int child = 0; child < children; child++)
-      if (fork() == 0) multiply(product, child, children), _exit(0);
+      if (fork() == 0) multiply(a, child, children), _exit(0);
     while (wait(NULL) > 0) {}
 #endif
     if (now() - start < best) best = now() - start;
