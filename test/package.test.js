@@ -71,6 +71,8 @@ function checkSession(page) {
   );
 }
 
+/** Their TypeScript runs programs that their sessions build. */
+const NEED_PROGRAMS = ['docs/wasi.md', 'docs/programs.md'];
 const usesClang = (page) => blocksOf(page, 'console').join().includes('$ clang');
 
 it('passes publint and arethetypeswrong', () => {
@@ -79,14 +81,15 @@ it('passes publint and arethetypeswrong', () => {
 });
 
 it('runs and type-checks the examples in the manual', () => {
-  expect(checkTypeScript(PAGES.filter((page) => page !== 'docs/wasi.md'))).toBeGreaterThanOrEqual(5);
+  expect(checkTypeScript(PAGES.filter((page) => !NEED_PROGRAMS.includes(page)))).toBeGreaterThanOrEqual(5);
   for (const page of PAGES.filter((name) => blocksOf(name, 'console').length > 0 && !usesClang(name)))
     checkSession(page);
 });
 
 it("type-checks without TypeScript's DOM library", () => {
   const code = `import { createKernel } from 'sysvipc-wasm'; import { compile } from 'sysvipc-wasm/wasi';
-    export const both = [(await createKernel()).spawn().pid, compile];`;
+    import { run } from 'sysvipc-wasm/run';
+    export const all = [(await createKernel()).spawn().pid, compile, run];`;
   fs.writeFileSync(`${folder}/plain.ts`, code);
   const options = ['--strict', '--noEmit', '--module', 'nodenext', '--target', 'es2022', '--lib', 'es2023'];
   expect(run(`${root}node_modules/.bin/tsc`, ...options, 'plain.ts')).toBe('');
@@ -104,7 +107,7 @@ it('works without TextDecoder and TextEncoder, as under jsdom', () => {
 describeUnless(missingForWasi(), "the manual's C examples", () => {
   it('build and run', () => {
     for (const page of PAGES.filter(usesClang)) checkSession(page);
-    expect(checkTypeScript(['docs/wasi.md'])).toBe(2);
+    expect(checkTypeScript(NEED_PROGRAMS)).toBe(3);
   });
 });
 
