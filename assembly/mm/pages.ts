@@ -37,7 +37,7 @@ export function isSwappable(region: Region): bool {
 }
 
 /** Precondition: `region` is being edited. */
-export function enqueue(region: Region): void {
+function enqueue(region: Region): void {
   const queue = edit(paging());
   const last = queue.newest;
   region.older = last;
@@ -47,7 +47,7 @@ export function enqueue(region: Region): void {
   queue.newest = region;
 }
 
-export function dequeue(region: Region): void {
+function dequeue(region: Region): void {
   const queue = edit(paging());
   const older = region.older;
   const newer = region.newer;
@@ -58,7 +58,7 @@ export function dequeue(region: Region): void {
 }
 
 /** Sets a region's counts and moves all totals with them. It keeps its place in the queue unless it `faulted`. */
-export function setPageCounts(region: Region, resident: u32, swapped: u32, faulted: bool): void {
+function setPageCounts(region: Region, resident: u32, swapped: u32, faulted: bool): void {
   const totals = edit(region.totals);
   totals.resident += resident - region.resident;
   totals.swapped += swapped - region.swapped;

@@ -93,7 +93,7 @@ export function splitMapping(who: Attacher, mapping: Mapping, at: u64): Mapping 
 }
 
 /** Takes it out of the tables, but leaves it counted. @inline */
-export function dropMapping(space: AddressSpace, mapping: Mapping): void {
+function dropMapping(space: AddressSpace, mapping: Mapping): void {
   revoke(space);
   removeNode(space, mapping);
   if (mapping.flags & PINNED) edit(mapping).flags = 0;

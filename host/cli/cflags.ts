@@ -20,7 +20,7 @@ const LINKER_FLAGS = [
   // Linux's 8 MiB of stack instead of 64 KiB, placed so that overflowing it faults.
   '-Wl,--stack-first,-z,stack-size=8388608',
   // The prelude corrects these.
-  '-Wl,--wrap=clock_nanosleep,--wrap=sleep,--wrap=sysconf',
+  '-Wl,--wrap=clock_nanosleep,--wrap=sleep,--wrap=sysconf,--wrap=__stdio_read',
   // The runner's calls set errno, and fork learns from the other that it need not copy the unused stack.
   '-Wl,--export-if-defined=errno,--export=__data_end',
 ];

@@ -43,8 +43,7 @@ export function isTrusted(module: WebAssembly.Module): boolean {
   return trusted.has(module);
 }
 
-/** @internal */
-export async function compileRewritten(outline: Outline): Promise<WebAssembly.Module> {
+async function compileRewritten(outline: Outline): Promise<WebAssembly.Module> {
   return trust(await WebAssembly.compile(rewriteModule(outline, HAS_MULTI_MEMORY)).catch(rethrowAsMalformed));
 }
 

@@ -77,6 +77,14 @@ describeUnless(missingForWasi(), 'run', () => {
     expect(await outputOf('echo', { program: pathToFileURL(roles()), stdin })).toEqual([0, 'ab']);
   });
 
+  it('shows a prompt on a terminal before it waits for the answer', async () => {
+    const [program, heard] = role('ask', { terminal: true });
+    program.stdin = (async function* () {
+      yield heard.text || '!';
+    })();
+    expect([await run([program]), heard.text]).toEqual([[0], 'name? n\n']);
+  });
+
   it('interrupts a read', async () => {
     const stdin = { [Symbol.asyncIterator]: () => ({ next: () => new Promise(() => {}) }) };
     expect(await outputOf('read', { stdin })).toEqual([0, 'ignoring 14\nread: EINTR\n']);

@@ -6,7 +6,7 @@
 // that over the file, so a draft that a kill leaves behind is cleared away in the same manner.
 
 import { createHash, randomBytes, randomInt } from 'node:crypto';
-import { closeSync, fchmodSync, openSync, readdirSync, readFileSync, rmSync, unlinkSync } from 'node:fs';
+import { closeSync, fchmodSync, lstatSync, openSync, readdirSync, readFileSync, rmSync, unlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, report } from '../output.js';
@@ -15,7 +15,8 @@ import { removeSocket, socketIn } from './socket.js';
 const PRIVATE = 0o600;
 /** In bytes. A name has 255, and a claim's ending takes up to 43. */
 const LONGEST_STEM = 212;
-const QUIET_MILLISECONDS = 1000;
+/** Before a command says that it waits. The user's own commands hold the lock only to load or save, so that gets longer. */
+const QUIET_MILLISECONDS = { own: 10_000, foreign: 1000 };
 const LONGEST_PAUSE_MILLISECONDS = 40;
 // Columns of /proc/PID/stat, counted from the one after the name.
 const STATE_COLUMN = 0;
@@ -85,18 +86,20 @@ export function createClaim(file: string): string {
   return join(dirname(file), name);
 }
 
-/** The path of the claim that is now the lock, or the pid of a rival. The claims of `predecessor` do not count. */
-function tryLock(file: string, predecessor: number | undefined): string | number {
-  const rival = (): number | undefined =>
-    liveClaims(file, true).find(({ pid }) => pid !== process.pid && pid !== predecessor)?.pid;
+/** The path of the claim that is now the lock, or a rival. The claims of `predecessor` do not count. */
+function tryLock(file: string, predecessor: number | undefined): string | Claim {
+  const rival = (): Claim | undefined =>
+    liveClaims(file, true).find(({ pid }) => pid !== process.pid && pid !== predecessor);
   let found = rival();
   if (found !== undefined) return found;
   const claim = createClaim(file);
+  let won = false;
   try {
-    found = process.pid;
-    return (found = rival()) ?? claim;
+    found = rival();
+    won = found === undefined;
+    return found ?? claim;
   } finally {
-    if (found !== undefined) rmSync(claim, { force: true });
+    if (!won) rmSync(claim, { force: true });
   }
 }
 
@@ -106,15 +109,15 @@ export async function claimLock<T extends object>(
   instead: () => Promise<T | undefined>,
   predecessor?: number,
 ): Promise<string | T> {
-  for (
-    let quietUntil = performance.now() + QUIET_MILLISECONDS;
-    ;
-    await sleep(1 + randomInt(LONGEST_PAUSE_MILLISECONDS))
-  ) {
-    const outcome = (await instead()) ?? tryLock(file, predecessor);
-    if (typeof outcome !== 'number') return outcome;
-    if (performance.now() < quietUntil) continue;
-    report(`sysvipc: waiting for process ${outcome}, which is using ${file}`);
-    quietUntil = Infinity;
+  for (let since = performance.now(); ; await sleep(1 + randomInt(LONGEST_PAUSE_MILLISECONDS))) {
+    const other = await instead();
+    if (other) return other;
+    const outcome = tryLock(file, predecessor);
+    if (typeof outcome === 'string') return outcome;
+    const owner = lstatSync(outcome.path, { throwIfNoEntry: false })?.uid;
+    const isOwn = owner === undefined || owner === process.geteuid?.();
+    if (performance.now() - since < QUIET_MILLISECONDS[isOwn ? 'own' : 'foreign']) continue;
+    report(`sysvipc: waiting for process ${outcome.pid}, which is using ${file}`);
+    since = Infinity;
   }
 }

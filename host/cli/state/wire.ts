@@ -22,7 +22,7 @@ export type ToCommand =
   | ['done', answer: unknown]
   | ['failed', message: string, status: number];
 
-export const LARGEST_MESSAGE = 1 << 27;
+const LARGEST_MESSAGE = 1 << 27;
 const HEAD = 4;
 
 export const toText = (bytes: Uint8Array): string => Buffer.from(bytes).toString('base64');

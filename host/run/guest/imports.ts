@@ -49,7 +49,7 @@ function lifeCalls(self: Self, handlers: Handlers, files: Files, forking: Forkin
 }
 
 /** A function that makes a call between two deliveries. `failed` gives its result for an errno. */
-export function delivering(handlers: Handlers, call: Import, failed?: (errno: number) => number): Import {
+function delivering(handlers: Handlers, call: Import, failed?: (errno: number) => number): Import {
   return (...args) => {
     handlers.deliver();
     let result: unknown;

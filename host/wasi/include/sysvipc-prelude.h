@@ -6,8 +6,9 @@
 __asm__(".ifndef __tls_base\n.globaltype __tls_base, i32\n__tls_base:\n.endif\n");
 #endif
 
-/* wasi-libc takes an interrupted sleep for an unsupported one, and a page for 64 KiB. The linker sends the calls
-   here. No header may be included yet, since the program has still to choose its features. */
+/* wasi-libc takes an interrupted sleep for an unsupported one and a page for 64 KiB, and leaves a prompt unshown while it
+   waits for the answer. The linker sends those calls here. No header may be included yet, since the program has still to
+   choose its features. */
 #ifndef __ASSEMBLER__
 #ifdef __cplusplus
 extern "C" {
@@ -49,6 +50,17 @@ __attribute__((__weak__)) unsigned __wrap_sleep(unsigned __seconds) {
   struct __sysvipc_time __time = {0, 0};
   __time.__seconds = __seconds;
   return __wrap_clock_nanosleep(&__sysvipc_monotonic, 0, &__time, &__time) ? (unsigned)__time.__seconds : 0;
+}
+
+extern void *const __sysvipc_stdin __asm__("stdin"), *const __sysvipc_stdout __asm__("stdout");
+int __sysvipc_isatty(int) __asm__("__isatty");
+int __sysvipc_fflush(void *) __asm__("fflush");
+__SIZE_TYPE__ __real___stdio_read(void *, void *, __SIZE_TYPE__);
+__SIZE_TYPE__ __wrap___stdio_read(void *, void *, __SIZE_TYPE__);
+
+__attribute__((__weak__)) __SIZE_TYPE__ __wrap___stdio_read(void *__file, void *__buffer, __SIZE_TYPE__ __length) {
+  if (__file == __sysvipc_stdin && __sysvipc_isatty(0) && __sysvipc_isatty(1)) __sysvipc_fflush(__sysvipc_stdout);
+  return __real___stdio_read(__file, __buffer, __length);
 }
 
 __attribute__((__weak__)) long __wrap_sysconf(int __name) {

@@ -27,6 +27,7 @@ int main(int argc, char **argv) {
     return id < 0 ? 1 : (say("kill: %s", outcome(kill(atoi(shmat(id, NULL, 0)), SIGINT))), 0);
   }
   if (IS("up") || IS("down")) say("%s", outcome(step(0, 0, IS("up") ? 1 : -1, 0)));
+  if (IS("ask")) printf("name? "), printf("%c\n", getchar());
   if (IS("echo")) for (int c; (c = getchar()) != EOF;) putchar(c);
   if (IS("read")) {
     sigaction(SIGALRM, &(struct sigaction){.sa_handler = shrug}, NULL), alarm(1);
