@@ -61,7 +61,9 @@ describeUnless(process.platform !== 'linux' && 'Linux', 'under a limit on addres
       runToEnd('sh', ['-c', 'ulimit -v 8000000; exec "$@"', 'sh', process.execPath, ...flags, ...script(code)], {
         cwd: root,
       }).stdout;
-    expect(limited()).toMatch(/^ERR_OUT_OF_MEMORY .*--disable-wasm-trap-handler/);
+    // Later versions of Node see the limit, and do without the trap handler by themselves.
+    const adapts = parseInt(process.versions.node) > 20 && limited() === 'made\n';
+    if (!adapts) expect(limited()).toMatch(/^ERR_OUT_OF_MEMORY .*--disable-wasm-trap-handler/);
     expect(limited('--disable-wasm-trap-handler')).toBe('made\n');
   });
 });

@@ -69,7 +69,7 @@ it('neither stores nor clears pages of zeros', async () => {
   const segment = c.createSegment(p, { size: 2 ** 28 });
   segment.bytes[5] = 1;
   const restore = kernel.snapshot();
-  const { p: later } = await start({ restore });
+  const { p: later } = await start({ restore, maxBytes: 2 ** 29 });
   expect([restore.length < 2 * PAGE, usage(later).shm_rss]).toEqual([true, 2 ** 16]);
   expect(c.openSegment(later, { id: segment.id }).bytes[5]).toBe(1);
   segment.remove();

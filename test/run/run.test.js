@@ -54,14 +54,16 @@ describeUnless(missingForWasi(), 'run', () => {
   it('starts a client after its server, every time, and checks who may signal', async () => {
     const kernel = await createKernel();
     for (let round = 0; round < 8; round++) {
-      const [[server, served], [stranger, refused], [client]] = [
-        role('server'),
-        role('client', { uid: 5 }),
-        role('client'),
-      ];
-      expect(await run([server, stranger, client], { kernel })).toEqual([0, 0, 0]);
-      expect([served.text, refused.text]).toEqual(['serving\ncleaned up after 2\n', 'kill: EPERM\n']);
+      const [[server, served], [client]] = [role('server'), role('client')];
+      expect([await run([server, client], { kernel }), served.text]).toEqual([[0, 0], 'serving\ncleaned up after 2\n']);
     }
+    let listening;
+    const ready = new Promise((resolve) => (listening = resolve));
+    const serving = run([role('server', { stdout: () => listening() })[0]], { kernel });
+    await ready;
+    const [stranger, refused] = role('client', { uid: 5 });
+    expect([await run([stranger], { kernel }), refused.text]).toEqual([[0], 'kill: EPERM\n']);
+    expect([await run([role('client')[0]], { kernel }), await serving]).toEqual([[0], [0]]);
     expect([listSegments(kernel.spawn()), kernel.check()]).toEqual([[], []]);
   });
 

@@ -64,7 +64,7 @@ async function keep(): Promise<void> {
 for (const flag of engineFlags()) setFlagsFromString(flag);
 process.title = 'sysvipc keeper';
 process.on('exit', withdraw).on('SIGTERM', die).on('SIGINT', die);
-process.stdin.on('close', () => --visitors === 0 && die()).resume();
+process.stdin.on('end', () => --visitors === 0 && die()).resume();
 await keep().then(
   () => writeSync(1, '\n'),
   (error) => {
