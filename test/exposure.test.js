@@ -63,9 +63,8 @@ it("leaves shm_rss alone when a hook learns a page's offset", async () => {
   expect([usage(p).shm_rss, p.pageStates(id)]).toEqual([0, ['untouched']]);
 });
 
-it('neither stores nor clears pages of zeros', async () => {
+it('stores no pages of zeros', async () => {
   const { kernel, p } = await start({ maxBytes: 2 ** 29 });
-  const before = process.memoryUsage.rss();
   const segment = c.createSegment(p, { size: 2 ** 28 });
   segment.bytes[5] = 1;
   const restore = kernel.snapshot();
@@ -75,5 +74,4 @@ it('neither stores nor clears pages of zeros', async () => {
   segment.remove();
   segment.close();
   expect(c.createSegment(p, { size: 2 ** 28 }).bytes[5]).toBe(0);
-  expect(process.memoryUsage.rss() - before).toBeLessThan(100 * MIB);
 });

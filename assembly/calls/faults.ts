@@ -1,6 +1,7 @@
 // The frames around an access to attached memory. An access to resident pages takes no lock.
 
-import { firstFault, peekResident, protectionAllows, touchRange } from '../mm/access';
+import { firstFault, peekResident, touchRange } from '../mm/access';
+import { protectionAllows } from '../mm/space';
 import { mappingAt } from '../mm/tree';
 import { Failure } from '../shared/protocol';
 import { abandon } from '../sync/lock';

@@ -1,24 +1,12 @@
 // From addresses to offsets in the linear memory.
 
-import { PROT_READ, PROT_WRITE } from '../shared/constants';
 import { emit } from '../shared/host';
 import { PageState } from '../shared/protocol';
 import { PAGE_SHIFT } from '../store/layout';
 import { touchPages } from './pages';
-import { AddressSpace, backedEnd, Mapping, OVERHANGS } from './space';
+import { AddressSpace, backedEnd, Mapping, OVERHANGS, permits, protectionAllows } from './space';
 import { endOfRun, stateOfPage } from './states';
 import { mappingAt } from './tree';
-
-/** Hardware that can write a page can read it. @inline */
-export function protectionAllows(mapping: Mapping, write: bool): bool {
-  return (mapping.flags & (write ? PROT_WRITE : PROT_READ | PROT_WRITE)) != 0;
-}
-
-/** Whether all of it can be accessed. @inline */
-export function permits(mapping: Mapping, write: bool): bool {
-  const bits: u32 = mapping.flags & (OVERHANGS | (write ? PROT_WRITE : PROT_READ | PROT_WRITE));
-  return bits - 1 < OVERHANGS - 1;
-}
 
 /** @inline */
 export function offsetIn(mapping: Mapping, address: u64): usize {

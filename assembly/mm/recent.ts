@@ -4,9 +4,8 @@
 import { PageState } from '../shared/protocol';
 import { settled } from '../store/epoch';
 import { PAGE_SHIFT } from '../store/layout';
-import { permits } from './access';
 import { catchUpWithGrowth } from './extents';
-import { AddressSpace } from './space';
+import { AddressSpace, permits } from './space';
 import { stateOfPage } from './states';
 import { mappingAt } from './tree';
 

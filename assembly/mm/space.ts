@@ -1,5 +1,6 @@
 // An address space, which processes can share, and its mappings. tree.ts keeps them in order.
 
+import { PROT_READ, PROT_WRITE } from '../shared/constants';
 import { AbiId, Table } from '../shared/protocol';
 import { Versioned } from '../store/epoch';
 import { edit } from '../store/journal';
@@ -98,4 +99,15 @@ export function exposeMapping(mapping: Mapping): usize {
   const first = <u32>(mapping.data >> PAGE_SHIFT);
   exposePages(first, first + <u32>((backedEnd(mapping) - mapping.start) >> PAGE_SHIFT));
   return mapping.data;
+}
+
+/** Hardware that can write a page can read it. @inline */
+export function protectionAllows(mapping: Mapping, write: bool): bool {
+  return (mapping.flags & (write ? PROT_WRITE : PROT_READ | PROT_WRITE)) != 0;
+}
+
+/** Whether all of it can be accessed. @inline */
+export function permits(mapping: Mapping, write: bool): bool {
+  const bits: u32 = mapping.flags & (OVERHANGS | (write ? PROT_WRITE : PROT_READ | PROT_WRITE));
+  return bits - 1 < OVERHANGS - 1;
 }

@@ -57,7 +57,7 @@ export function exposePages(first: u32, end: u32): void {
   }
 }
 
-/** Reading a page that was never written costs no memory, whereas clearing it would. */
+/** Most systems give memory to a page only when it is written, so this is cheaper than clearing or saving it. */
 export function holdsData(page: u32): bool {
   if (stateOfPage(page) == PageState.Untouched) return false;
   sync().heartbeat++;

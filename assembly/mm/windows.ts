@@ -18,11 +18,10 @@ import { addressOf, PAGE_SHIFT, WINDOWS_AT } from '../store/layout';
 import { append, firstIn, Links, nextIn, unlink } from '../store/list';
 import { fulfil } from '../sync/intent';
 import { self, Thread } from '../sync/threads';
-import { permits } from './access';
 import { allocateRecord, freeBlock } from './blocks';
 import { catchUpWithGrowth } from './extents';
 import { pagesOf } from './region';
-import { AddressSpace } from './space';
+import { AddressSpace, permits } from './space';
 import { endOfRun, pagesInState, STATE_STRIDE, stateOfPage } from './states';
 import { mappingAt } from './tree';
 
