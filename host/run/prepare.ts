@@ -1,9 +1,8 @@
 // From a program's bytes to a module that a worker can run.
 
-import { compile, type ModuleBytes, originalOf, outlineOf } from '../wasi/compile.js';
+import { compile, type ModuleBytes, originalIn, originalOf, outlineOf } from '../wasi/compile.js';
 import { ACCESSORS_MODULE, CALLS_MODULE, PROCESS_MODULE, WASI_MODULE } from '../wasi/import-modules.js';
 import { ModuleError, unsupported } from '../wasi/module-error.js';
-import { ORIGINAL_SECTION } from '../wasi/rewrite/contract.js';
 import { Section } from '../wasi/rewrite/outline.js';
 import { withProcessSupport } from './fork/pass.js';
 import { PROCESS_CALLS } from './process-calls.js';
@@ -33,8 +32,7 @@ function requireCommand(module: WebAssembly.Module): void {
 
 async function moduleFrom(bytes: ModuleBytes): Promise<WebAssembly.Module> {
   const given = outlineOf(bytes);
-  const original = given.importedModules.has(ACCESSORS_MODULE) ? given.custom(ORIGINAL_SECTION) : undefined;
-  const outline = original ? outlineOf(original) : given;
+  const outline = originalIn(given) ?? given;
   if (!outline.importedModules.has(PROCESS_MODULE)) return compile(outline.bytes);
   requireKnownImports(outline.functionNames);
   if (outline.globals > outline.open(Section.Global).u32()) throw unsupported('it imports a global');

@@ -52,6 +52,12 @@ export function originalOf(module: WebAssembly.Module): ArrayBuffer | undefined 
   return WebAssembly.Module.customSections(module, ORIGINAL_SECTION)[0];
 }
 
+/** @internal What a rewritten module was made from. */
+export function originalIn(outline: Outline): Outline | undefined {
+  const bytes = outline.importedModules.has(ACCESSORS_MODULE) ? outline.custom(ORIGINAL_SECTION) : undefined;
+  return bytes && outlineOf(bytes);
+}
+
 /** @internal */
 export function linkableFor(module: WebAssembly.Module): Promise<WebAssembly.Module> {
   if (!linkable.has(module)) {
@@ -69,9 +75,9 @@ export function rewrite(bytes: ModuleBytes): Uint8Array<ArrayBuffer> {
 /** Compiles a module, rewritten if it imports from `sysvipc`. The result can be posted to workers. */
 export async function compile(bytes: ModuleBytes): Promise<WebAssembly.Module> {
   const outline = outlineOf(bytes);
+  const original = originalIn(outline);
+  if (original) return compileRewritten(original);
   const isRewritten = outline.importedModules.has(ACCESSORS_MODULE);
-  const original = isRewritten ? outline.custom(ORIGINAL_SECTION) : undefined;
-  if (original) return compileRewritten(outlineOf(original));
   if (outline.importedModules.has(CALLS_MODULE) && !isRewritten) return compileRewritten(outline);
   return WebAssembly.compile(outline.bytes as BufferSource).catch(rethrowAsMalformed);
 }

@@ -49,14 +49,14 @@ function lifeCalls(self: Self, handlers: Handlers, files: Files, forking: Forkin
 }
 
 /** A function that makes a call between two deliveries. `failed` gives its result for an errno. */
-function delivering(handlers: Handlers, call: Import, failed?: (errno: number) => number): Import {
+function delivering(handlers: Handlers, call: Import, failed: (errno: number) => number): Import {
   return (...args) => {
     handlers.deliver();
     let result: unknown;
     try {
       result = call(...args);
     } catch (error) {
-      if (!failed || !(error instanceof Errno)) throw error;
+      if (!(error instanceof Errno)) throw error;
       handlers.deliver();
       return failed(error.number);
     }
