@@ -23,6 +23,10 @@ const LINKER_FLAGS = [
   '-Wl,--wrap=clock_nanosleep,--wrap=sleep,--wrap=sysconf,--wrap=__stdio_read',
   // The runner's calls set errno, and fork learns from the other that it need not copy the unused stack.
   '-Wl,--export-if-defined=errno,--export=__data_end',
+  // Old programs declare these wrongly or not at all. The runner mends such a call if the linker has kept the function.
+  `-Wl${['main', '__main_argc_argv', 'time', 'srand', 'srandom', 'srand48'].map((name) => `,--export-if-defined=${name}`).join('')}`,
+  // Otherwise printing a long double aborts.
+  '-lc-printscan-long-double',
 ];
 
 const SYSTEM_HEADERS = '/usr/include/wasm32-wasi';

@@ -4,6 +4,7 @@ import { compile, type ModuleBytes, originalIn, originalOf, outlineOf } from '..
 import { ACCESSORS_MODULE, CALLS_MODULE, PROCESS_MODULE, WASI_MODULE } from '../wasi/import-modules.js';
 import { ModuleError, unsupported } from '../wasi/module-error.js';
 import { Section } from '../wasi/rewrite/outline.js';
+import { withAdapters } from './adapters.js';
 import { withProcessSupport } from './fork/pass.js';
 import { PROCESS_CALLS } from './process-calls.js';
 
@@ -32,7 +33,7 @@ function requireCommand(module: WebAssembly.Module): void {
 
 async function moduleFrom(bytes: ModuleBytes): Promise<WebAssembly.Module> {
   const given = outlineOf(bytes);
-  const outline = originalIn(given) ?? given;
+  const outline = withAdapters(originalIn(given) ?? given);
   if (!outline.importedModules.has(PROCESS_MODULE)) return compile(outline.bytes);
   requireKnownImports(outline.functionNames);
   if (outline.globals > outline.open(Section.Global).u32()) throw unsupported('it imports a global');

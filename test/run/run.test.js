@@ -161,3 +161,24 @@ describeUnless(missingForWasi(), 'run', () => {
     expect(build(source, '-xc -w')).toMatchObject({ status: 1, stderr: expect.stringMatching(cause) });
   });
 });
+
+describeUnless(missingForWasi(), 'C as old textbooks write it', () => {
+  const start = '#include <stdio.h>\n#include <sys/shm.h>\n';
+
+  it.each([
+    ['void main() { if (fork()) wait(NULL); puts("a"); }', 'a\na\n'],
+    ['void main(int argc, char **argv) { puts(argv[argc - 1]); }', 'a.wasm\n'],
+    ['int main(int argc, char **argv, char **envp) { return puts(*argv) < 0; }', 'a.wasm\n'],
+    ['main() { srand(time(NULL)); printf("%d", time(NULL) > 1e9); }', '1'],
+    ['main() { char line[9] = "kept"; printf("%d %s", gets(line) == NULL, line); }', '1 kept'],
+    ['char *gets(char *line) { return "own"; } main() { puts(gets(0)); }', 'own\n'],
+    ['main() { printf("%.2Lf", 1.5L); }', '1.50'],
+  ])('runs: %s', (source, stdout) => {
+    expect(build(start + source, '-xc -w')).toMatchObject({ status: 0, stdout });
+  });
+
+  it('has error()', () => {
+    const source = '#include <errno.h>\n#include <error.h>\nint main() { error(3, ENOENT, "no %s", "key"); }';
+    expect(build(source, '-xc')).toEqual({ status: 3, stdout: '', stderr: 'no key: No such file or directory\n' });
+  });
+});

@@ -2,9 +2,8 @@
 // can be on the stack during a fork resumable. All other code is copied as it is.
 
 import { PROCESS_MODULE } from '../../wasi/import-modules.js';
-import { engineObjection, rejected } from '../../wasi/module-error.js';
 import { Writer } from '../../wasi/rewrite/bytes.js';
-import { HEADER, Kind, type Outline, Section, SECTION_ORDER } from '../../wasi/rewrite/outline.js';
+import { Kind, type Outline, Section } from '../../wasi/rewrite/outline.js';
 import { extended, NEW_GLOBAL } from '../../wasi/rewrite/sections.js';
 import { resumable } from './frames.js';
 import { Survey } from './survey.js';
@@ -18,10 +17,8 @@ export const GLOBAL_EXPORT = 'sysvipc:global';
 export const TABLE_EXPORT = 'sysvipc:table';
 
 export function withProcessSupport(outline: Outline): Uint8Array {
-  const cause = engineObjection(outline.bytes);
-  if (cause) throw rejected(cause);
+  outline.requireValid();
   outline.requirePlainMemory();
-  outline.parameterCounts();
   const survey = new Survey(outline, outline.functionNames.indexOf(`${PROCESS_MODULE}.fork`));
   const state = outline.globals;
   const entry = (name: string, kind: Kind, index: number): Uint8Array =>
@@ -34,19 +31,9 @@ export function withProcessSupport(outline: Outline): Uint8Array {
       .map((index, i) => entry(GLOBAL_EXPORT + i, Kind.Global, index)),
     ...(outline.open(Section.Table).u32() > 0 ? [entry(TABLE_EXPORT, Kind.Table, 0)] : []),
   ];
-  const code = new Writer().u32(outline.functions - outline.importedFunctions);
-  for (let index = outline.importedFunctions; index < outline.functions; index++)
-    code.sized(survey.mayFork(index) ? resumable(survey, index, state) : survey.body(index).rest());
-  const changed: Partial<Record<Section, Writer>> = {
+  return outline.with({
     [Section.Global]: extended(outline.open(Section.Global), [NEW_GLOBAL, NEW_GLOBAL]),
     [Section.Export]: extended(outline.open(Section.Export), exported),
-    [Section.Code]: code,
-  };
-
-  const output = new Writer(outline.bytes.length + code.length).copy(HEADER);
-  for (const id of SECTION_ORDER)
-    if (changed[id] || outline.has(id)) output.byte(id).sized(changed[id]?.result() ?? outline.open(id).rest());
-  const names = outline.custom('name');
-  if (names) output.byte(Section.Custom).sized(new Writer().name('name').copy(names).result());
-  return output.result();
+    [Section.Code]: survey.code((index) => (survey.mayFork(index) ? resumable(survey, index, state) : undefined)),
+  });
 }

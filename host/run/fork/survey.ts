@@ -76,6 +76,15 @@ export class Survey {
     return new Reader(bytes, at, end);
   }
 
+  /** A new code section, with the bodies that `replace` gives. */
+  code(replace: (index: number) => Uint8Array | undefined): Writer {
+    const { functions, importedFunctions } = this.outline;
+    const code = new Writer().u32(functions - importedFunctions);
+    for (let index = importedFunctions; index < functions; index++)
+      code.sized(replace(index) ?? this.body(index).rest());
+    return code;
+  }
+
   signatureOf(index: number): Signature {
     return this.signatures[this.outline.functionTypes[index]];
   }

@@ -7,6 +7,8 @@
 #define __NEED_gid_t
 #include <bits/alltypes.h>
 
+/* A definition that a program may replace with its own. */
+#define __SYSVIPC_DEFAULT extern __inline__ __attribute__((__gnu_inline__, __always_inline__))
 #define __SYSVIPC_IMPORT(name) __attribute__((__import_module__("sysvipc"), __import_name__(#name)))
 
 #ifdef __cplusplus

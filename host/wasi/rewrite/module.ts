@@ -1,7 +1,7 @@
 // Puts the rewritten module together.
 
 import { ACCESSORS_MODULE } from '../import-modules.js';
-import { engineObjection, rejected, unsupported } from '../module-error.js';
+import { engineObjection, unsupported } from '../module-error.js';
 import { Writer } from './bytes.js';
 import { CodeRewriter } from './code.js';
 import { DATA_SECTION, LIMITS_SECTION, ORIGINAL_SECTION } from './contract.js';
@@ -61,8 +61,7 @@ export function rewriteModule(outline: Outline, mayBeDirect: boolean): Uint8Arra
       putCustom(name, name === 'name' ? rewritten.names(content, code).result() : content.rest());
   }
   // An invalid module could become valid, by naming a local or a type that only the rewritten one has.
-  const cause = engineObjection(outline.bytes);
-  if (cause) throw rejected(cause);
+  outline.requireValid();
   checkLimits(outline, code, output.result());
   return output.result().slice();
 }

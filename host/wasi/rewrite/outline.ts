@@ -1,7 +1,7 @@
 // A module's sections, and what the rewriter needs to know from their declarations.
 
-import { malformed, unsupported } from '../module-error.js';
-import { Reader } from './bytes.js';
+import { engineObjection, malformed, rejected, unsupported } from '../module-error.js';
+import { Reader, Writer } from './bytes.js';
 import { MAX_PRIVATE_PAGES } from './contract.js';
 import { refuseGarbageCollection, skipType, skipTypes } from './opcodes.js';
 
@@ -24,7 +24,7 @@ export enum Section {
   Tag = 13,
 }
 
-export const SECTION_ORDER: readonly Section[] = [1, 2, 3, 4, 5, 13, 6, 7, 8, 9, 12, 10, 11];
+const SECTION_ORDER: readonly Section[] = [1, 2, 3, 4, 5, 13, 6, 7, 8, 9, 12, 10, 11];
 
 /** Of an import or export. */
 export enum Kind {
@@ -121,6 +121,23 @@ export class Outline {
   open(id: Section): Reader {
     const content = this.#sections.get(id);
     return content ? new Reader(this.bytes, content.at, content.end) : new Reader(NO_ITEMS);
+  }
+
+  /** The module with some sections replaced. Of its custom sections only the names are kept. */
+  with(changed: Partial<Record<Section, Writer>>): Uint8Array {
+    const output = new Writer(this.bytes.length).copy(HEADER);
+    for (const id of SECTION_ORDER)
+      if (changed[id] || this.has(id)) output.byte(id).sized(changed[id]?.result() ?? this.open(id).rest());
+    const names = this.custom('name');
+    if (names) output.byte(Section.Custom).sized(new Writer().name('name').copy(names).result());
+    return output.result();
+  }
+
+  /** Also refuses the types that no pass knows. */
+  requireValid(): void {
+    const cause = engineObjection(this.bytes);
+    if (cause) throw rejected(cause);
+    this.parameterCounts();
   }
 
   requirePlainMemory(): void {

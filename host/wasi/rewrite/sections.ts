@@ -172,7 +172,7 @@ export function passiveData(input: Reader, code: CodeRewriter): Writer {
 }
 
 // Subsections of the name section.
-const FUNCTION_NAMES = 1;
+export const FUNCTION_NAMES = 1;
 const LOCAL_NAMES = 2;
 const LABEL_NAMES = 3;
 
