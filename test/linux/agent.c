@@ -158,10 +158,11 @@ static void proc_file(const long *arg) {
 /* The child shares the file table and the supervisor as parent. Returns in both, with `slot` changed in the child. */
 static long start(int child, int flags) {
   long pid = syscall(SYS_clone, SIGCHLD | CLONE_FILES | flags, 0, 0, 0, 0);
-  require(pid >= 0, "clone");
+  if (pid < 0) return result(pid);
   shared->execed[child] = flags && shared->execed[slot];
   if (pid) return result(shared->pid[child] = pid);
   slot = child;
+  nested |= flags & CLONE_NEWUSER;
   return 0;
 }
 
@@ -176,7 +177,7 @@ static void serve(void) {
     if (IS("exec") && !nested) execute_again();
     volatile char *address = top + arg[0];
     if (IS("exit")) _exit(0);
-    if (IS("fork") && !start(arg[0], CLONE_PARENT)) continue;
+    if (IS("fork") && !start(arg[0], CLONE_PARENT | arg[1])) continue;
     if (IS("become") && !nested) become(arg);
     if (IS("get")) result(shmget(arg[0], arg[1], arg[2]));
     if (IS("ctl")) control(arg);
@@ -286,6 +287,7 @@ int main(int argc, char **argv) {
 
   for (long *arg = shared->arg; fgets(line, sizeof line, stdin);) {
     shared->text[0] = shared->reply[0] = 0;
+    memset(arg, 0, sizeof shared->arg);
     sscanf(line, "%d %15s %ld %ld %ld %ld %ld %ld %255[^\n]", &who, shared->op, arg, arg + 1, arg + 2, arg + 3, arg + 4,
            arg + 5, shared->text);
     if (IS("tick"))
@@ -305,6 +307,8 @@ int main(int argc, char **argv) {
       if (IS("exit")) shared->pid[who] = !waitpid(alive, NULL, 0);
       else require(read(shared->done[0], line, 1) == 1, "reply");
       if (IS("unshare") && count < MAX_NAMESPACES) namespaces[count++] = open_namespace(alive, "ipc");
+      if (IS("fork") && arg[1] & CLONE_NEWIPC && shared->pid[arg[0]] && count < MAX_NAMESPACES)
+        namespaces[count++] = open_namespace(shared->pid[arg[0]], "ipc");
     }
     settle();
     if (time(NULL) == before) printf("%ld %s\n", before, shared->reply);

@@ -170,7 +170,9 @@ export function stepper(kernel) {
         return '';
       case 'fork':
         if (slots[a]) return '';
-        slots[a] = process.fork({ pid });
+        slots[a] = b ? process.clone(b, { pid: pid > 0 ? pid : undefined }) : process.fork({ pid });
+        if (!slots[a]) return -process.errno;
+        if (b & (c.CLONE_NEWIPC | c.CLONE_NEWUSER)) entered(slots[a], b, 0);
         if (nested.has(process)) nested.add(slots[a]);
         if (execed.has(process)) execed.add(slots[a]);
         return slots[a].pid;

@@ -108,6 +108,7 @@ const LIFE = [
 /** Without these, every slot would soon sleep for good. */
 const WAKING = [...LIFE, [6, step('signal')], [2, step('exit')], [4, step('spawn')]];
 const LEAVING = [
+  [4, step('fork', slot, bits(c.CLONE_SYSVSEM, c.CLONE_NEWIPC, c.CLONE_NEWUSER))],
   [2, step('unshare', pick(c.CLONE_SYSVSEM, c.CLONE_SYSVSEM, c.CLONE_NEWIPC, c.CLONE_NEWUSER))],
   [4, step('setns', slot, constant(c.CLONE_NEWIPC))],
 ];
@@ -167,6 +168,8 @@ const SYSCTLS = [
   [2, proc(sysctl)],
 ];
 const NAMESPACES = [
+  // Not CLONE_NEWIPC alone: Linux refuses that only after it has copied the attachments, which sets their times.
+  [4, step('fork', slot, pick(c.CLONE_NEWUSER, c.CLONE_NEWUSER | c.CLONE_NEWIPC))],
   [5, step('unshare', pick(c.CLONE_NEWIPC, c.CLONE_NEWUSER, c.CLONE_NEWUSER, c.CLONE_NEWIPC | c.CLONE_NEWUSER))],
   [4, step('setns', slot, pick(c.CLONE_NEWIPC, c.CLONE_NEWUSER))],
   [
@@ -231,7 +234,7 @@ export const TRACES = {
   sysctls: traces([...CORE, ...SYSCTLS], 250),
   namespaces: traces([...CORE, ...LOCKS, ...SYSCTLS, ...NAMESPACES], 250),
   ids: churn,
-  semaphores: traces([...SEMAPHORES, ...WAKING], 300, [FIRST_SET]),
+  semaphores: traces([...SEMAPHORES, ...WAKING, [6, step('fork', slot, constant(c.CLONE_SYSVSEM))]], 300, [FIRST_SET]),
   queues: traces([...QUEUES, ...WAKING], 300, [FIRST_QUEUE]),
   'their limits and namespaces': traces([...SEMAPHORES, ...QUEUES, ...WAKING, ...LEAVING, ...limits(number)], 300, [
     FIRST_SET,
