@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import * as c from 'sysvipc-wasm';
 import { expect, it } from 'vitest';
 import { CREATE, KEY, MIB, PAGE, start, usage } from './support/calls.js';
+import { countWrites, joinAsMortal } from './workers/mortal.js';
 
 const PAGES = 5;
 const memoryOf = (kernel) => new Uint8Array(kernel.memory.buffer);
@@ -74,4 +75,17 @@ it('stores no pages of zeros', async () => {
   segment.remove();
   segment.close();
   expect(c.createSegment(p, { size: 2 ** 28 }).bytes[5]).toBe(0);
+});
+
+it('clears only the pages that hold data', async () => {
+  async function writesToReuse(filledPages) {
+    const { kernel, p } = await start();
+    const old = c.createSegment(p, { size: 50 * PAGE });
+    old.bytes.fill(1, 0, filledPages * PAGE);
+    old.remove();
+    old.close();
+    const later = (await joinAsMortal(kernel.share())).spawn();
+    return countWrites(kernel, () => later.shmget(0, 50 * PAGE, CREATE));
+  }
+  expect((await writesToReuse(50)) - (await writesToReuse(1))).toBe(49);
 });

@@ -38,3 +38,10 @@ export function executioner(kernel) {
     }
   };
 }
+
+export function countWrites(kernel, action) {
+  const words = new Int32Array(kernel.memory.buffer);
+  words[COUNTDOWN / 4] = 0;
+  action();
+  return -words[COUNTDOWN / 4];
+}
