@@ -2,6 +2,7 @@
 
 import { Failure, WASM_PAGE_SIZE } from '../../assembly/shared/protocol.js';
 import { errorFor } from '../common/errors.js';
+import { IN_NODE } from '../common/platform.js';
 import { Parcel } from './parcel.js';
 
 /** Turns the engine's refusal of memory or address space into an error that says what to do. */
@@ -18,13 +19,27 @@ export function createMemory(maximum: number): WebAssembly.Memory {
   }
 }
 
+/** Bytes of closed kernels that are worth a collection. */
+const TOLERATED_GARBAGE = 2 ** 27;
+/**
+ * Over half of Node's largest default heap, at which V8 collects at once. On Node 22 and 24 a gradual collection frees
+ * no shared memory if any grows meanwhile, as the next kernel's does.
+ */
+const URGENT_BALLAST = 2 ** 31 + 2 ** 27;
+
+let garbage = 0;
+
 /**
  * V8 does not count a shared memory as a reason to collect garbage. It does count an unshared one, which costs nothing
  * while it is untouched. This waits for the caller's stack to unwind, where the shared one may still be.
  */
 function urgeCollection(bytes: number): void {
+  garbage += bytes;
+  if (garbage < TOLERATED_GARBAGE) return;
+  const initial = (IN_NODE ? URGENT_BALLAST : garbage) / WASM_PAGE_SIZE;
+  garbage = 0;
   void Promise.resolve()
-    .then(() => new WebAssembly.Memory({ initial: bytes / WASM_PAGE_SIZE }))
+    .then(() => new WebAssembly.Memory({ initial }))
     .catch(() => undefined);
 }
 
