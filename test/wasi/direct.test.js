@@ -6,7 +6,7 @@ import { compile, instantiate, rewrite } from 'sysvipc-wasm/wasi';
 import { describe, expect, it } from 'vitest';
 import { CREATE, PAGE, withCode } from '../support/calls.js';
 import { hire } from '../workers/hire.js';
-import { accessAt, ACCESSES, AREA, assemble, HIGH, processWithArea, rewritten } from './modules.js';
+import { accessAt, ACCESSES, AREA, assemble, enlarged, HIGH, processWithArea, rewritten } from './modules.js';
 
 const hasMultiMemory = WebAssembly.validate(assemble('(module (memory 0) (memory 0))'));
 const SHMAT = '(import "sysvipc" "shmat" (func (param i32 i32 i32) (result i32)))';
@@ -64,21 +64,24 @@ describe("the kernel's memory", () => {
       fc.constantFrom(...kinds),
       offset,
       fc.array(near, { minLength: 30 }),
-      async (kind, by, targets) => {
-        const access = accessAt(kind, by, '(local.get 0)', ['(i64.const 0)']);
-        const { go } = await rewritten(
-          p,
-          assemble(`(module (memory 0)
-        (func (export "go") (param i32) (local $vector v128) (loop (drop ${access}))))`),
-        );
+      fc.boolean(),
+      async (kind, by, targets, large) => {
+        // Only the last turn goes to the target, so that it meets each version of the loop.
+        const access = accessAt(kind, by, '(select (local.get 1) (local.get 0) (local.get 2))', ['(i64.const 0)']);
+        const bytes =
+          assemble(`(module (memory 0) (func (export "go") (param i32 i32 i32) (local $vector v128) (drop ${access})
+  (loop (drop ${access}) (br_if 0 (i32.ge_s (local.tee 2 (i32.sub (local.get 2) (i32.const 1))) (i32.const 0))))))`);
+        const { go } = await rewritten(p, large ? enlarged(bytes) : bytes);
         const bits = kind.text.match(/(?:load|store)(\d+)(?:x(\d))?/) ?? kind.text.match(/^.(\d+)/);
         const size = (bits[1] * (bits[2] ?? 1)) / 8;
-        for (const target of targets) {
+        for (const [i, target] of targets.entries()) {
+          const turns = by <= HIGH ? i % 8 : 0;
+          const earlier = HIGH + (i % 3) * PAGE - by;
           const address = (target - by) >>> 0;
           const inside = address + by >= HIGH && address + by + size <= HIGH + AREA;
           outcomes[inside ? 'inside' : 'outside']++;
-          if (inside) go(address);
-          else expect(() => go(address)).toThrow(WebAssembly.RuntimeError);
+          if (inside) go(address, earlier, turns);
+          else expect(() => go(address, earlier, turns)).toThrow(WebAssembly.RuntimeError);
         }
       },
     );
@@ -124,6 +127,49 @@ describe('an access that has just worked', () => {
     await arrived();
     expect(() => spin(HIGH)).toThrow(change === 'exit' ? /exited/ : withCode('SIGSEGV'));
     expect(await result).toBeGreaterThan(1000);
+  });
+});
+
+describe('a loop that has settled on a segment', () => {
+  const LOOPS = assemble(`(module ${SHMAT} (import "host" "turn" (func $turn)) (memory 1)
+    (func (export "shift") (param $from i32) (param $end i32) (param $to i32) (local $sum i32)
+      (loop (local.set $sum (i32.add (local.get $sum) (i32.load (local.get $from))))
+        (local.set $from (i32.add (local.get $from) (i32.const 1024)))
+        (if (i32.eq (local.get $from) (local.get $end)) (then (i32.store (local.get $to) (local.get $sum))) (else (br 1)))))
+    (func (export "calling") (param i32) (loop (drop (i32.load (local.get 0))) (call $turn) (br 0))))`);
+
+  it('does not write to a read-only page beside a writable one', async () => {
+    const { p } = await processWithArea();
+    const { shift } = await rewritten(p, LOOPS, { host: { turn() {} } });
+    p.write(HIGH, new Uint8Array(2 * PAGE).fill(1));
+    p.mprotect(HIGH, PAGE, PROT_READ);
+    shift(HIGH, HIGH + 2 * PAGE, HIGH + PAGE + 4);
+    expect(() => shift(HIGH, HIGH + 2 * PAGE, HIGH + 4)).toThrow(withCode('SIGSEGV'));
+    expect([...p.read(HIGH + 4, 1), ...p.read(HIGH + PAGE + 4, 1)]).toEqual([1, 8]);
+  });
+
+  it('touches just the pages that it reads, also after a reclaim', async () => {
+    const { kernel, p } = await processWithArea();
+    const { shift } = await rewritten(p, LOOPS, { host: { turn() {} } });
+    const id = p.shmget(0, 8 * PAGE, CREATE);
+    const at = p.shmat(id);
+    shift(at, at + 6 * PAGE, 0);
+    kernel.reclaim(Infinity);
+    shift(at + PAGE, at + 4 * PAGE, 0);
+    expect(
+      p
+        .pageStates(id)
+        .map((state) => state[0])
+        .join(''),
+    ).toBe('srrrssuu');
+  });
+
+  it('faults in the turn after a call that detaches', async () => {
+    const { p } = await processWithArea();
+    let turns = 0;
+    const { calling } = await rewritten(p, LOOPS, { host: { turn: () => ++turns === 9 && p.shmdt(HIGH) } });
+    expect(() => calling(HIGH)).toThrow(withCode('SIGSEGV'));
+    expect(turns).toBe(9);
   });
 });
 

@@ -10,6 +10,9 @@ const callee = fc.nat(FUNCTIONS - 1);
 const local = fc.constantFrom('$a', '$b');
 const place = (bits, mask) => `(i32.add (global.get $base) (i32.and (i32.wrap_i64 ${bits}) (i32.const ${mask})))`;
 const odd = (bits) => `(i32.and (i32.wrap_i64 ${bits}) (i32.const 1))`;
+/** Whether any fuel is left. It is no call, since a loop that calls has fewer versions. */
+const SPEND = `(block (result i32) (global.set $fuel (i32.sub (global.get $fuel) (i32.const 1)))
+  (i32.gt_s (global.get $fuel) (i32.const 0)))`;
 const form = (text, ...parts) => fc.tuple(...parts).map((values) => text(...values));
 
 /** A module that `forks` has no exceptions and leaves its table alone. */
@@ -19,12 +22,14 @@ const expressions = (forks) =>
     const access = (kind, offset, address, ...values) =>
       accessAt(kind, offset, place(address, kind.text.includes('atomic') ? 0x1ff8 : 0x1fff), values);
     const offset = fc.nat((AREA - 0x2000) / 8 - 2).map((n) => n * 8);
+    const variable = form((name) => `(local.get ${name})`, local);
+    const plainAccess = form(access, fc.constantFrom(...KINDS), offset, variable, variable, variable);
     return {
       expression: fc.oneof(
         { maxDepth: 4, depthSize: 'large', withCrossShrink: true },
         fc.oneof(
           form((n) => `(i64.const ${n})`, fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n)),
-          form((name) => `(local.get ${name})`, local),
+          variable,
         ),
         { weight: 8, arbitrary: form(access, fc.constantFrom(...KINDS), offset, e, e, e) },
         form((op, a, b) => `(i64.${op} ${a} ${b})`, fc.constantFrom('add', 'xor', 'mul', 'rotl'), e, e),
@@ -39,10 +44,22 @@ const expressions = (forks) =>
           weight: 3,
           arbitrary: form(
             (c, a, b) => `(block (result i64) (block (loop (local.set $b ${a}) (drop (br_if 2 ${b} ${odd(c)}))
-            (if (call $spend) (then (br_table 1 2 1 ${odd('(local.get $a)')}))))) (local.get $b))`,
+            (if ${SPEND} (then (br_table 1 2 1 ${odd('(local.get $a)')}))))) (local.get $b))`,
             e,
             e,
             e,
+          ),
+        },
+        {
+          weight: 2,
+          arbitrary: form(
+            (
+              a,
+              b,
+            ) => `(block (result i64) (local.set $turns (i32.const 6)) (loop (local.set $a (i64.add (local.get $b) ${a}))
+      (local.set $b (i64.mul (local.get $a) ${b})) (br_if 0 (local.tee $turns (i32.sub (local.get $turns) (i32.const 1))))) (local.get $b))`,
+            plainAccess,
+            plainAccess,
           ),
         },
         form((a, b) => `(i64.sub ${a} (block (param i64) (result i64 i64) ${b}))`, e, e),
@@ -85,12 +102,13 @@ const modules = (forks) =>
       (table.init $later (i32.const 2) (i32.const 0) (i32.const 1))
       (table.init $later (i32.const 3) (i32.const 2) (i32.const 1))
       (global.set $fuel (i32.const 40)))
-    (func $spend (result i32)
-      (global.set $fuel (i32.sub (global.get $fuel) (i32.const 1)))
-      (i32.gt_s (global.get $fuel) (i32.const 0)))
+    (func $spend (result i32) ${SPEND})
     ${bodies
       .map(
-        (body, i) => `(func $f${i} (type $unary) (param $a i64) (result i64) (local $b i64) (local $vector v128)
+        (
+          body,
+          i,
+        ) => `(func $f${i} (type $unary) (param $a i64) (result i64) (local $b i64) (local $turns i32) (local $vector v128)
           (if (result i64) (call $spend) (then ${body}) (else (i64.const ${i}))))`,
       )
       .join('\n')}

@@ -6,9 +6,9 @@ import { PROT_NONE, PROT_READ, SHM_RDONLY } from 'sysvipc-wasm';
 import { instantiate, isSegmentationFault } from 'sysvipc-wasm/wasi';
 import { expect, it } from 'vitest';
 import { CREATE, PAGE, usage } from '../support/calls.js';
-import { accessAt, ACCESSES, AREA, assemble, HIGH, observe, processWithArea, rewritten, threeWays } from './modules.js';
+import { accessAt, ACCESSES, AREA, assemble, HIGH, observe, processWithArea, rewritten, everyWay } from './modules.js';
 
-const OFFSETS = [0, 24, 0x70000000, 0x80000000];
+const OFFSETS = [0, 24, 2 ** 26 - 16, 2 ** 26, 0x80000000];
 const accessModule = assemble(`(module (memory (export "memory") 1 1 shared)
   ${ACCESSES.flatMap((access) =>
     OFFSETS.map(
@@ -42,7 +42,7 @@ it('covers every load, store and atomic', () => {
 it.each([{}, { residentPages: 1 }])(
   'agrees at low and high addresses, across pages and mappings: %o',
   async (options) => {
-    const [original, low, high] = await threeWays((await processWithArea(options)).p, accessModule);
+    const [original, low, ...high] = await everyWay((await processWithArea(options)).p, accessModule);
     const places = [32, 33, PAGE - 8, PAGE - 3, 2 * PAGE - 1, 2 * PAGE - 7, AREA - 16, AREA - 4, AREA - 1, AREA];
     for (const { text } of ACCESSES) {
       for (const place of places) {
@@ -54,7 +54,7 @@ it.each([{}, { residentPages: 1 }])(
           const others = [
             observe(low, at(0)),
             observe(low, at(24)),
-            ...OFFSETS.map((offset) => observe(high, at(offset))),
+            ...high.flatMap((way) => OFFSETS.map((offset) => observe(way, at(offset)))),
           ];
           if (others.some((other) => other !== expected))
             expect([text, place, ...others]).toEqual([text, place, expected]);
@@ -137,11 +137,11 @@ it('waits on a segment until another thread notifies, and wakes one that waits',
 });
 
 it('copies, fills and initialises alike, overlapping and across mappings', async () => {
-  const ways = await threeWays((await processWithArea()).p, bulkModule);
+  const ways = await everyWay((await processWithArea()).p, bulkModule);
   const places = [0, 5, PAGE - 7, 2 * PAGE - 50, 2 * PAGE + 1, AREA - 100];
   function compare(action) {
     const [expected, ...others] = ways.map((way) => observe(way, action));
-    expect(others).toEqual([expected, expected]);
+    expect(others).toEqual([expected, expected, expected]);
   }
   for (const length of [0, 1, 7, 256, 257, 5000, -1]) {
     for (const to of places) {

@@ -2,6 +2,8 @@
 
 import { instantiate, rewrite } from 'sysvipc-wasm/wasi';
 import loadWabt from 'wabt';
+import { Writer } from '../../host/wasi/rewrite/bytes.ts';
+import { Outline, Section } from '../../host/wasi/rewrite/outline.ts';
 import { CREATE, PAGE, start } from '../support/calls.js';
 
 const wabt = await loadWabt();
@@ -33,8 +35,24 @@ export async function processWithArea(options) {
 
 export const rewritten = async (p, bytes, imports) => (await instantiate(p, rewrite(bytes), imports)).exports;
 
-/** The original module, and the rewritten one working on its own memory and on attachments. */
-export async function threeWays(p, bytes, imports) {
+/** The same module as a large program, which is rewritten in another way: its first function ends in many `nop`s. */
+export function enlarged(bytes) {
+  const outline = new Outline(bytes);
+  const input = outline.open(Section.Code);
+  const code = new Writer().u32(input.u32());
+  const first = input.sized().rest();
+  code.sized(Buffer.concat([first.subarray(0, -1), Buffer.alloc(1 << 17, 1), first.subarray(-1)]));
+  return outline.with({ [Section.Code]: code.copy(input.rest()) });
+}
+
+/** The original module, the rewritten one on its own memory and on attachments, and that again as a large program. */
+export async function everyWay(p, bytes, imports) {
+  const attached = (exports) => ({
+    exports,
+    base: HIGH,
+    put: (content) => p.write(HIGH, content),
+    get: () => p.read(HIGH, AREA),
+  });
   const own = (exports) => {
     const area = new Uint8Array(exports.memory.buffer, LOW, AREA);
     return { exports, base: LOW, put: (content) => area.set(content), get: () => area.slice() };
@@ -42,12 +60,8 @@ export async function threeWays(p, bytes, imports) {
   return [
     own((await WebAssembly.instantiate(bytes, imports)).instance.exports),
     own(await rewritten(p, bytes, imports)),
-    {
-      exports: await rewritten(p, bytes, imports),
-      base: HIGH,
-      put: (content) => p.write(HIGH, content),
-      get: () => p.read(HIGH, AREA),
-    },
+    attached(await rewritten(p, bytes, imports)),
+    attached(await rewritten(p, enlarged(bytes), imports)),
   ];
 }
 

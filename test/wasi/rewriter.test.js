@@ -7,7 +7,7 @@ import { readInputs } from '../../bench/wasi/inputs.ts';
 import { loadSqlite, workload } from '../../bench/wasi/sqlite.ts';
 import { withCode } from '../support/calls.js';
 import { moduleText } from './generated.js';
-import { assemble, HIGH, observe, processWithArea, rewritten, threeWays } from './modules.js';
+import { assemble, HIGH, observe, processWithArea, rewritten, everyWay } from './modules.js';
 
 const { validate } = WebAssembly;
 const SEED = Number(process.env.SEED ?? 1);
@@ -27,9 +27,9 @@ describe('a rewritten module', () => {
     const imports = { host: { imported: (value) => value * 3n } };
     let changed = 0;
     const agrees = fc.asyncProperty(moduleText, async (text) => {
-      const ways = await threeWays(p, assemble(text), imports);
+      const ways = await everyWay(p, assemble(text), imports);
       const [expected, ...others] = ways.map((way) => observe(way, ({ run }, base) => run(base)));
-      expect(others).toEqual([expected, expected]);
+      expect(others).toEqual([expected, expected, expected]);
       expect(expected).not.toContain('trap');
       if (expected.includes(':')) changed++;
     });

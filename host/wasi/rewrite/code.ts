@@ -1,48 +1,47 @@
 // Rewrites instructions in one pass: memory instructions by their templates, and function indexes past the new imports.
 
-import { SLOTS_OF_A_KIND, WINDOW_SLOTS } from '../../../assembly/shared/protocol.js';
+import { PLACES_OF_A_KIND, SLOTS_OF_A_KIND, WINDOW_KINDS } from '../../../assembly/shared/protocol.js';
 import { Reader, Writer } from './bytes.js';
-import { ACCESSOR_NAMES, ATTACHMENTS_START } from './contract.js';
+import { type Accessor, ACCESSOR_NAMES, ATTACHMENTS_START } from './contract.js';
 import { copierFor } from './copier.js';
 import { Decoder } from './decoder.js';
 import {
   BLOCK,
   BR,
-  BR_IF,
   BR_TABLE,
-  DROP,
-  ELSE,
+  Form,
   GLOBAL_GET,
   HAS_MEMORY_INDEX,
   Hole,
   I32_ADD,
   I32_CONST,
-  I32_EQ,
   I32_GE_S,
   I32_LT_U,
-  I32_NE,
   IF,
   KERNEL_MEMORY,
   leb,
-  LOAD_FROM_KERNEL,
-  LOCAL_GET,
   LOCAL_SET,
   LOOP,
-  Seen,
+  Spare,
+  SPARE_TYPES,
 } from './instructions.js';
-import { endOfPlainLoop, shiftLabels } from './loops.js';
-import { END, I32, IMMEDIATES, Immediates, skipType, VOID } from './opcodes.js';
-import type { Outline } from './outline.js';
-import { DIRECT_TEMPLATES, MEMORY_INIT, SPARE_TYPES, TEMPLATES, WINDOWS_SPARE } from './templates.js';
+import { type PlainLoop, plainLoopAt, shiftLabels } from './loops.js';
+import { END, IMMEDIATES, Immediates, skipType } from './opcodes.js';
+import { type Outline, Section } from './outline.js';
+import { COUNT_BITS, STAND_INS, standInFor } from './stand-ins.js';
+import { DIRECT_TEMPLATES, MEMORY_INIT, TEMPLATES } from './templates.js';
+import { NOTE, VERSIONS, VERSIONS_WITH_CALLS } from './versions.js';
 
 /** A branch hint: its length, and that the branch is taken. */
 const LIKELY = Uint8Array.of(1, 1);
 /** A larger function keeps to the accessors, whose code is a third as long, to stay within the engine's limit. */
 const LARGEST_DIRECT_BODY = 1 << 18;
+/** Most of a program with more code than this never meets a segment, so outside its loops it has `Form.Compact`. */
+const LARGEST_SMALL_PROGRAM = 1 << 17;
 /** With more, a function's later loops have one version. */
 const MOST_VERSIONED_LOOPS = 200;
-
-const TOUCH_KERNEL = Uint8Array.of(I32_CONST, 0, ...LOAD_FROM_KERNEL, 0, DROP);
+/** From here an offset leaves no room for a slot's count. From 2 GiB it could also wrap an address round into a window. */
+const LARGE_OFFSET = 2 ** (32 - COUNT_BITS);
 
 export class CodeRewriter {
   /** Whether any function so far has a `memory.init`. */
@@ -55,16 +54,17 @@ export class CodeRewriter {
   readonly #hints = new Writer();
   #hintedFunctions = 0;
   /** For each kind of slot, how many places have taken one. */
-  readonly #slotsTaken = new Int32Array(WINDOW_SLOTS / SLOTS_OF_A_KIND);
+  readonly #slotsTaken = new Int32Array(WINDOW_KINDS);
   #slot = 0;
+  #loopsSoFar = 0;
 
   // About the function being rewritten.
   readonly #head = new Writer();
   readonly #body = new Writer();
   #templates = TEMPLATES;
   #versionedLoops = 0;
-  /** The local that holds what the current loop has `Seen`; -1 outside such a loop. */
-  #seen = -1;
+  /** The one whose versions are being written, and `#slotsTaken` as it was before. */
+  #loop: (PlainLoop & { slot: number; slotsTaken: Int32Array }) | undefined;
   /** Where in `#body` each hinted `if` stands. */
   #branches: number[] = [];
   #declaredLocals = 0;
@@ -99,8 +99,8 @@ export class CodeRewriter {
       skipType(input);
     }
     const code = input.at;
-    this.#templates =
-      this.direct && input.end - code <= LARGEST_DIRECT_BODY ? DIRECT_TEMPLATES[Seen.OwnOnly] : TEMPLATES;
+    const form = this.outline.open(Section.Code).rest().length > LARGEST_SMALL_PROGRAM ? Form.Compact : Form.Own;
+    this.#templates = this.direct && input.end - code <= LARGEST_DIRECT_BODY ? DIRECT_TEMPLATES[form] : TEMPLATES;
     this.#versionedLoops = 0;
     this.#branches = [];
     this.#spares = [];
@@ -110,7 +110,7 @@ export class CodeRewriter {
     const head = this.#head.clear();
     head.u32(groups + this.#spares.length).copy(input.bytes, declarations, code);
     for (const type of this.#spares) head.byte(1).byte(type);
-    const windows = this.#spareIndexes[WINDOWS_SPARE];
+    const windows = this.#spareIndexes[Spare.Windows];
     if (windows >= 0) head.byte(GLOBAL_GET).u32(this.outline.globals).byte(LOCAL_SET).u32(windows);
 
     output
@@ -119,18 +119,33 @@ export class CodeRewriter {
       .append(this.#body);
     this.largestBody = Math.max(this.largestBody, head.length + this.#body.length);
     this.mostLocals = Math.max(this.mostLocals, this.#declaredLocals + this.#spares.length);
+    this.#hint(index, head.length);
+  }
+
+  /** For the function in `#body`, which starts `at` bytes into its entry. */
+  #hint(index: number, at: number): void {
     if (this.#branches.length === 0) return;
     this.#hintedFunctions++;
     this.#hints.u32(this.renumber(index)).u32(this.#branches.length);
-    for (const branch of this.#branches) this.#hints.u32(head.length + branch).copy(LIKELY);
+    for (const branch of this.#branches) this.#hints.u32(at + branch).copy(LIKELY);
   }
 
-  /** The entry of the function that copier.ts describes. */
-  copier(output: Writer): void {
+  /** The accessors whose types the added functions have: the copier, and then the stand-ins. */
+  get added(): Accessor[] {
+    if (this.outline.memories === 0) return [];
+    return ['init', ...(this.direct ? STAND_INS : [])];
+  }
+
+  /** Their entries in the code section. */
+  addFunctions(output: Writer): void {
     const windows = [GLOBAL_GET, ...leb(this.outline.globals)];
-    const code = copierFor(this.direct ? windows : undefined);
-    this.#expand(code, new Reader(new Uint8Array(0)), this.#body.clear());
-    output.sized(this.#body.result());
+    for (const i of this.added.keys()) {
+      const code = i > 0 ? standInFor(STAND_INS[i - 1], windows) : copierFor(this.direct ? windows : undefined);
+      this.#branches = [];
+      this.#expand(code, new Reader(new Uint8Array(0)), this.#body.clear());
+      output.sized(this.#body.result());
+      this.#hint(this.outline.functions + i, 0);
+    }
   }
 
   /** The content of a branch hint section, which lets an engine keep the accessor calls out of the way. */
@@ -138,35 +153,22 @@ export class CodeRewriter {
     return new Writer().u32(this.#hintedFunctions).append(this.#hints).result();
   }
 
-  /**
-   * Replaces a loop, whose `loop` has been written, by this. Each version goes back to the choice once it is the wrong one.
-   *
-   *   loop  if (seen == 0) loop ... end  else if (seen == Segments) loop ... end  else loop ... end  end
-   */
-  #versionLoop(input: Reader, end: number, output: Writer): void {
-    const seen = (this.#seen = this.#addLocal(I32));
-    const slotsTaken = this.#slotsTaken.slice();
-    const compare = (value: Seen, comparison: number): Writer =>
-      output.byte(LOCAL_GET).u32(seen).byte(I32_CONST).byte(value).byte(comparison);
-    for (const version of [Seen.OwnOnly, Seen.Segments, Seen.Both]) {
-      const depth = version === Seen.OwnOnly ? 1 : 2;
-      if (version !== Seen.Both) compare(version, I32_EQ).byte(IF).byte(VOID);
-      // An access ahead of the loop, so that the engine finds the kernel's memory once and not in every turn.
-      if (version !== Seen.OwnOnly) output.copy(TOUCH_KERNEL);
-      output.byte(LOOP).byte(VOID);
-      if (version !== Seen.Both)
-        compare(version, I32_NE)
-          .byte(BR_IF)
-          .byte(depth + 1);
-      this.#templates = DIRECT_TEMPLATES[version];
-      this.#slotsTaken.set(slotsTaken);
-      this.#instructions(new Reader(input.bytes, input.at, end), output, false, depth + 1);
-      output.byte(version === Seen.Both ? END : ELSE);
-    }
-    output.byte(END).byte(END);
-    this.#templates = DIRECT_TEMPLATES[Seen.OwnOnly];
-    this.#seen = -1;
-    input.at = end;
+  #versionLoop(loop: PlainLoop, input: Reader, output: Writer): void {
+    const slot = PLACES_OF_A_KIND + (this.#loopsSoFar++ % (SLOTS_OF_A_KIND - PLACES_OF_A_KIND));
+    this.#loop = { ...loop, slot, slotsTaken: this.#slotsTaken.slice() };
+    this.#versionedLoops++;
+    const outside = this.#templates;
+    this.#expand(loop.calls ? VERSIONS_WITH_CALLS : VERSIONS, input, output);
+    this.#templates = outside;
+    this.#loop = undefined;
+  }
+
+  /** A place has the same slot in every version. */
+  #version(form: Form, addedBlocks: number, { bytes }: Reader, output: Writer): void {
+    if (!this.#loop) return;
+    this.#templates = DIRECT_TEMPLATES[form];
+    this.#slotsTaken.set(this.#loop.slotsTaken);
+    this.#instructions(new Reader(bytes, this.#loop.start, this.#loop.end), output, false, addedBlocks);
   }
 
   /** `addedBlocks` is how many more than before enclose the loop whose body `input` holds. */
@@ -180,8 +182,7 @@ export class CodeRewriter {
       const plain = TEMPLATES[opcode];
       if (plain) {
         if (opcode === MEMORY_INIT) this.readsData = true;
-        // Such an offset could wrap an address round into a window.
-        const wraps = IMMEDIATES[opcode] >= Immediates.Memory && decoder.immediate >= ATTACHMENTS_START;
+        const wraps = IMMEDIATES[opcode] >= Immediates.Memory && decoder.immediate >= LARGE_OFFSET;
         this.#expand(
           (wraps ? plain : this.#templates[opcode]) ?? plain,
           input,
@@ -201,22 +202,18 @@ export class CodeRewriter {
         shiftLabels(opcode, labels, output.copy(bytes, copied, labels.at), depth + 1, addedBlocks);
         copied = input.at;
       } else if (opcode === LOOP && !untilEnd && this.#templates !== TEMPLATES) {
-        const end = this.#versionedLoops < MOST_VERSIONED_LOOPS && endOfPlainLoop(input, this.#templates);
-        if (!end) continue;
-        this.#versionedLoops++;
-        this.#versionLoop(input, end, output.copy(bytes, copied, input.at));
-        copied = end;
+        const loop = this.#versionedLoops < MOST_VERSIONED_LOOPS && plainLoopAt(input, this.#templates);
+        if (!loop) continue;
+        this.#versionLoop(loop, input, output.copy(bytes, copied, decoder.start));
+        copied = input.at = loop.end;
       }
     }
     output.copy(bytes, copied, input.at);
   }
 
-  #addLocal(type: number): number {
-    return this.#declaredLocals + this.#spares.push(type) - 1;
-  }
-
   #spareLocal(spare: number): number {
-    if (this.#spareIndexes[spare] < 0) this.#spareIndexes[spare] = this.#addLocal(SPARE_TYPES[spare]);
+    if (this.#spareIndexes[spare] < 0)
+      this.#spareIndexes[spare] = this.#declaredLocals + this.#spares.push(SPARE_TYPES[spare]) - 1;
     return this.#spareIndexes[spare];
   }
 
@@ -257,8 +254,16 @@ export class CodeRewriter {
           output.byte(lane);
           break;
         case Hole.Note:
-          i++;
-          if (this.#seen >= 0) output.byte(I32_CONST).byte(template[i]).byte(LOCAL_SET).u32(this.#seen);
+          if (this.#loop) this.#expand(NOTE, input, output);
+          break;
+        case Hole.LoopSlot:
+          output.s32(this.#loop?.slot ?? 0);
+          break;
+        case Hole.LoopWord:
+          output.u32(template[++i] + 4 * (this.#loop?.slot ?? 0));
+          break;
+        case Hole.Body:
+          this.#version(template[++i], template[++i], input, output);
           break;
         case Hole.LikelyIf:
           this.#branches.push(output.byte(IF).length - 1);
@@ -275,8 +280,12 @@ export class CodeRewriter {
         case Hole.SlotWord:
           output.u32(template[++i] + 4 * this.#slot);
           break;
-        case Hole.Windows:
-          output.byte(LOCAL_GET).u32(this.#spareLocal(WINDOWS_SPARE));
+
+        case Hole.Packed:
+          output.s32((immediate << COUNT_BITS) | (this.#slot % SLOTS_OF_A_KIND));
+          break;
+        case Hole.StandIn:
+          output.u32(this.renumber(this.outline.functions + 1 + template[++i]));
           break;
         case Hole.Copier:
           output.u32(this.renumber(this.outline.functions));
@@ -285,7 +294,7 @@ export class CodeRewriter {
   }
 
   #takeSlot(kind: number): void {
-    this.#slot = kind * SLOTS_OF_A_KIND + (this.#slotsTaken[kind]++ % SLOTS_OF_A_KIND);
+    this.#slot = kind * SLOTS_OF_A_KIND + (this.#slotsTaken[kind]++ % PLACES_OF_A_KIND);
   }
 
   /** Compares the address with 2 GiB less the offset, which cannot overflow as their sum could. */

@@ -3,7 +3,7 @@
 
 import { Writer } from './bytes.js';
 import { type Accessor, ACCESSOR_NAMES } from './contract.js';
-import { SIMD_PREFIX } from './opcodes.js';
+import { F32, F64, I32, I64, SIMD_PREFIX, V128 } from './opcodes.js';
 
 export type Code = readonly number[];
 
@@ -29,22 +29,51 @@ export enum Hole {
   Slot = -10,
   /** The offset of its word in the array whose own offset follows. */
   SlotWord = -11,
-  /** Leaves the address of the table of windows. */
-  Windows = -12,
+
+  /** The index of the stand-in for the accessor whose number follows. */
+  StandIn = -12,
   /** The index of the function that copies. */
   Copier = -13,
   /** Adds the static offset, if there is one. */
   AddOffset = -14,
-  /** In a loop with several versions, notes the `Seen` that follows. */
+  /** In a version of a loop that has a successor, notes the address as one that it was not made for. */
   Note = -15,
+  /** The loop's slot, as the operand of an `i32.const`. */
+  LoopSlot = -16,
+  /** The offset of its word in the array, or the part of one, whose own offset follows. */
+  LoopWord = -17,
+  /** The loop's body, with its `end`, in the `Form` that follows, inside as many added blocks as the number after that. */
+  Body = -18,
+  /** `Immediate`, with the count of the slot below it. */
+  Packed = -19,
 }
 
-/** What a loop has met so far, which only ever rises. That chooses the version of it that runs. */
-export enum Seen {
-  OwnOnly,
-  Segments,
-  Both,
+/** What a memory instruction on the direct path is made for. Each form is right for any address. */
+export enum Form {
+  /** Own memory, and short code: it calls a stand-in for a segment. */
+  Compact,
+  Own,
+  /** The window of its loop. */
+  Looped,
+  Any,
 }
+
+/** The locals that a function gains when it needs them. */
+export enum Spare {
+  Address,
+  /** Up to here they hold operands. */
+  Vector = 7,
+  /** From the start of a window. */
+  Distance,
+  Windows,
+  /** See versions.ts. */
+  Stray,
+  Tries,
+  LoopStart,
+  LoopOffset,
+}
+
+export const SPARE_TYPES = [I32, I32, I32, I64, I64, F32, F64, V128, I32, I32, I32, I32, I32, I32];
 
 export const UNREACHABLE = 0x00;
 export const BLOCK = 0x02;
@@ -64,7 +93,6 @@ export const LOCAL_TEE = 0x22;
 export const GLOBAL_GET = 0x23;
 export const GLOBAL_SET = 0x24;
 export const I32_LOAD = 0x28;
-export const I64_LOAD32_U = 0x35;
 export const MEMORY_SIZE = [0x3f, 0];
 export const MEMORY_GROW = 0x40;
 export const I32_CONST = 0x41;
@@ -74,17 +102,20 @@ export const I32_EQ = 0x46;
 export const I32_NE = 0x47;
 export const I32_LT_S = 0x48;
 export const I32_LT_U = 0x49;
+
 export const I32_LE_U = 0x4d;
 export const I32_GE_S = 0x4e;
 export const I32_GE_U = 0x4f;
-export const I64_LT_U = 0x54;
+export const I64_GT_S = 0x55;
 export const I64_LE_U = 0x58;
 export const I32_ADD = 0x6a;
 export const I32_SUB = 0x6b;
 export const I32_AND = 0x71;
 export const I32_OR = 0x72;
 export const I32_SHL = 0x74;
+export const I32_SHR_U = 0x76;
 export const I64_ADD = 0x7c;
+export const I64_SUB = 0x7d;
 export const WRAP = 0xa7;
 export const WIDEN_S = 0xac;
 export const WIDEN_U = 0xad;
@@ -100,3 +131,21 @@ export const call = (accessor: Accessor): Code => [CALL, Hole.Accessor, ACCESSOR
 
 /** A load from the table of windows, up to its offset. */
 export const LOAD_FROM_KERNEL: Code = [I32_LOAD, 2 | HAS_MEMORY_INDEX, KERNEL_MEMORY];
+
+export const getSpare = (spare: Spare): Code => [LOCAL_GET, Hole.Spare, spare];
+export const setSpare = (spare: Spare): Code => [LOCAL_SET, Hole.Spare, spare];
+/** A word of the table of windows. `whose` is `Hole.SlotWord` or `Hole.LoopWord`. */
+export const windowWord = (whose: Hole, array: number): Code => [
+  ...getSpare(Spare.Windows),
+  ...LOAD_FROM_KERNEL,
+  whose,
+  array,
+];
+
+/** Unsigned. V8 would load a `limit` twice if it could fold the load into a plain comparison. */
+export function isBelow(value: Code, limit: Code): Code {
+  return [...limit, WIDEN_U, ...value, WIDEN_U, I64_SUB, ...constant(0, I64_CONST), I64_GT_S];
+}
+
+/** The kind of slot for an access of `size` bytes. */
+export const kindOf = (size: number, writes = false): number => 2 * Math.log2(size) + Number(writes);

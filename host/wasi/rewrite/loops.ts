@@ -10,22 +10,33 @@ const LONGEST_BODY = 2000;
 /** Those that open a handler, or name a label in a way that `shiftLabels` does not know. */
 const UNSUITABLE = [0x06, 0x09, 0x18, 0x1f, 0xd5, 0xd6];
 
+/** `call`, `call_indirect` and `call_ref`. Nothing of a loop runs after a tail call. */
+const CALLS = [0x10, 0x11, 0x14];
+
 const scout = new Decoder();
 
+export interface PlainLoop {
+  /** Its body, with its `end`. */
+  start: number;
+  end: number;
+  calls: boolean;
+}
+
 /**
- * Where the body of the loop that has just been read ends, after its `end`, if it is a short loop that takes
- * and leaves nothing, and has an instruction for which `matters` has an entry.
+ * The loop whose `loop` has just been read, if it is a short one that takes and leaves nothing, and has an instruction
+ * for which `matters` has an entry.
  */
-export function endOfPlainLoop({ bytes, at, end }: Reader, matters: readonly unknown[]): number | undefined {
+export function plainLoopAt({ bytes, at, end }: Reader, matters: readonly unknown[]): PlainLoop | undefined {
   if (bytes[at - 1] !== VOID || bytes[at - 2] !== LOOP) return undefined;
   const input = new Reader(bytes, at, end);
-  let found = false;
+  let [found, calls] = [false, false];
   for (let depth = 0; !input.done && input.at - at < LONGEST_BODY;) {
     const opcode = scout.next(input);
     if (UNSUITABLE.includes(opcode)) break;
     found ||= matters[opcode] !== undefined;
+    calls ||= CALLS.includes(opcode);
     if (opcode === BLOCK || opcode === IF || opcode === LOOP) depth++;
-    if (opcode === END && depth-- === 0) return found ? input.at : undefined;
+    if (opcode === END && depth-- === 0) return found ? { start: at, end: input.at, calls } : undefined;
   }
   return undefined;
 }

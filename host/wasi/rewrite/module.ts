@@ -44,7 +44,7 @@ export function rewriteModule(outline: Outline, mayBeDirect: boolean): Uint8Arra
   if (code.direct && limits) putCustom(LIMITS_SECTION, limits);
   put(Section.Type, rewritten.types(outline.open(Section.Type)));
   put(Section.Import, rewritten.imports(outline, parameterCounts.length, code.direct));
-  put(Section.Function, rewritten.declarations(outline, parameterCounts.length));
+  put(Section.Function, rewritten.declarations(outline, parameterCounts.length, code));
   put(Section.Table, rewritten.tables(outline.open(Section.Table), code));
   if (!code.direct) putUnchanged(Section.Memory);
   putUnchanged(Section.Tag);

@@ -67,10 +67,9 @@ export function imports(outline: Outline, firstNewType: number, direct: boolean)
   );
 }
 
-/** A module with a memory gains the copier. */
-export function declarations(outline: Outline, firstNewType: number): Writer {
-  const copier = new Writer().u32(firstNewType + ACCESSOR_NAMES.indexOf('init')).result();
-  return extended(outline.open(Section.Function), outline.memories > 0 ? [copier] : []);
+export function declarations(outline: Outline, firstNewType: number, code: CodeRewriter): Writer {
+  const added = code.added.map((like) => new Writer().u32(firstNewType + ACCESSOR_NAMES.indexOf(like)).result());
+  return extended(outline.open(Section.Function), added);
 }
 
 /** Starts a table that has an initial value. */
@@ -156,8 +155,8 @@ export function functions(outline: Outline, parameterCounts: number[], code: Cod
     const type = outline.functionTypes[index] ?? input.fail('more bodies than functions');
     code.function(index, parameterCounts[type] ?? input.fail('unknown type'), input.sized(), output);
   };
-  mapList(input, output, rewriteFunction, outline.memories);
-  if (outline.memories > 0) code.copier(output);
+  mapList(input, output, rewriteFunction, code.added.length);
+  code.addFunctions(output);
   return output;
 }
 

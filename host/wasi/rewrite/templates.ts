@@ -5,12 +5,12 @@
 //   else if (it lies in this place's window) the same instruction on the kernel's memory       only on the direct path
 //   else the same effect, through an accessor
 //
-// An engine makes one arm fast at the cost of the others. So on the direct path there are three forms, each for what
-// the code has been seen to work on. Only a loop has all three; other code has the first.
+// The direct path has a template for each `Form`. A short loop is written in several of them (versions.ts).
 
 import {
   ATOMIC_SIZE_BITS,
   AtomicOperation,
+  SLOTS_OF_A_KIND,
   WINDOW_LENGTHS,
   WINDOW_OFFSETS,
   WINDOW_STARTS,
@@ -23,6 +23,8 @@ import {
   constant,
   DROP,
   ELSE,
+  Form,
+  getSpare,
   Hole,
   I32_ADD,
   I32_CONST,
@@ -31,20 +33,20 @@ import {
   I64_ADD,
   I64_CONST,
   I64_LE_U,
-  I64_LOAD32_U,
-  I64_LT_U,
   IF,
+  isBelow,
   KERNEL_MEMORY,
-  LOAD_FROM_KERNEL,
-  LOCAL_GET,
-  LOCAL_SET,
+  kindOf,
   LOCAL_TEE,
   MEMORY_GROW,
   MEMORY_SIZE,
-  Seen,
+  setSpare,
   simd,
+  Spare,
+  SPARE_TYPES,
   WIDEN_S,
   WIDEN_U,
+  windowWord,
   WRAP,
 } from './instructions.js';
 import {
@@ -61,10 +63,7 @@ import {
   V128,
   VOID,
 } from './opcodes.js';
-
-/** The types of the spare locals. The first holds the address; the last two, its distance and the table of windows. */
-export const SPARE_TYPES = [I32, I32, I32, I64, I64, F32, F64, V128, I32, I32];
-export const WINDOWS_SPARE = SPARE_TYPES.length - 1;
+import { STAND_INS } from './stand-ins.js';
 
 const BITS_OF_F32 = 0xbc;
 const BITS_OF_F64 = 0xbd;
@@ -73,15 +72,19 @@ const F64_OF_BITS = 0xbf;
 const EXTEND8_S = 0xc0;
 const EXTEND16_S = 0xc1;
 
-const ADDRESS: Code = [LOCAL_GET, Hole.Spare, 0];
+const ADDRESS = getSpare(Spare.Address);
 const PLACE: Code = [...ADDRESS, I32_CONST, Hole.Immediate];
-const DISTANCE: Code = [Hole.Spare, WINDOWS_SPARE - 1];
 
 const byOpcode = (): (Int16Array | undefined)[] => Array.from({ length: IMMEDIATES.length }, () => undefined);
 
 export const TEMPLATES = byOpcode();
 /** For the instructions that can reach a segment directly. */
-export const DIRECT_TEMPLATES = { [Seen.OwnOnly]: byOpcode(), [Seen.Segments]: byOpcode(), [Seen.Both]: byOpcode() };
+export const DIRECT_TEMPLATES = {
+  [Form.Compact]: byOpcode(),
+  [Form.Own]: byOpcode(),
+  [Form.Looped]: byOpcode(),
+  [Form.Any]: byOpcode(),
+};
 
 interface Replacement {
   /** Those after the address. Each function below is given the code that fetches them. */
@@ -98,56 +101,61 @@ interface Replacement {
   onKernel?: Code;
 }
 
-function throughWindow(
-  { size = 1, writes, result, length, onKernel = [Hole.OnKernel] }: Replacement,
-  fetches: Code[],
-  miss: Code,
-  aroundMiss = (code: Code): Code => code,
-): Code {
-  const word = (array: number): Code => [Hole.Windows, ...LOAD_FROM_KERNEL, Hole.SlotWord, array];
-  const address = length ? ADDRESS : [...ADDRESS, Hole.AddOffset];
-  // V8 loads a word twice if it can fold the load into a subtraction or a comparison. These forms keep it from that.
-  const room = [Hole.Windows, I64_LOAD32_U, ...LOAD_FROM_KERNEL.slice(1), Hole.SlotWord, WINDOW_LENGTHS];
-  const fits = length
-    ? [WIDEN_U, ...length(...fetches), WIDEN_U, I64_ADD, ...room, I64_LE_U]
-    : [WIDEN_U, ...room, I64_LT_U];
-  return [
-    ...[Hole.NewSlot, 2 * Math.log2(size) + Number(writes === true)],
-    ...[...address, ...word(WINDOW_STARTS), I32_ADD, LOCAL_TEE, ...DISTANCE, ...fits],
-    ...[
-      Hole.LikelyIf,
-      result,
-      LOCAL_GET,
-      ...DISTANCE,
-      ...word(WINDOW_OFFSETS),
-      I32_ADD,
-      ...fetches.flat(),
-      ...onKernel,
-    ],
-    ...[ELSE, ...aroundMiss([...miss, ...address, I32_CONST, Hole.Slot, ...call('refill')]), END],
-  ];
+/** The code that fetches each of a window's words. */
+type Window = Record<'start' | 'length' | 'offset', Code>;
+
+const WINDOW_OF_PLACE: Window = {
+  start: windowWord(Hole.SlotWord, WINDOW_STARTS),
+  length: windowWord(Hole.SlotWord, WINDOW_LENGTHS),
+  offset: windowWord(Hole.SlotWord, WINDOW_OFFSETS),
+};
+
+function windowOfLoop(kind: number): Window {
+  const length = windowWord(Hole.LoopWord, WINDOW_LENGTHS + 4 * SLOTS_OF_A_KIND * kind);
+  return { start: getSpare(Spare.LoopStart), length, offset: getSpare(Spare.LoopOffset) };
 }
+
+/** The sum of the address and the static offset, which an instruction with a length does not have. */
+const addressIn = ({ length }: Replacement): Code => (length ? ADDRESS : [...ADDRESS, Hole.AddOffset]);
+
+function throughWindow(window: Window, replacement: Replacement, fetches: Code[], miss: Code): Code {
+  const { result, length, onKernel = [Hole.OnKernel] } = replacement;
+  const distance = [...addressIn(replacement), ...window.start, I32_ADD, LOCAL_TEE, Hole.Spare, Spare.Distance];
+  const fits = length
+    ? [...distance, WIDEN_U, ...length(...fetches), WIDEN_U, I64_ADD, ...window.length, WIDEN_U, I64_LE_U]
+    : isBelow(distance, window.length);
+  const access = [...getSpare(Spare.Distance), ...window.offset, I32_ADD, ...fetches.flat(), ...onKernel];
+  return [...fits, Hole.LikelyIf, result, ...access, ELSE, ...miss, END];
+}
+
+/** Turns a call of an accessor into one of its stand-in. */
+const FOR_STAND_IN: Record<number, Hole | undefined> = { [Hole.Accessor]: Hole.StandIn, [Hole.Immediate]: Hole.Packed };
 
 function replace(opcode: number, replacement: Replacement): void {
   const { operands, result, otherwise, isPrivate = () => [Hole.IsPrivate] } = replacement;
   const spares: number[] = [];
   for (const type of operands) spares.push(SPARE_TYPES.findIndex((t, i) => t === type && i && !spares.includes(i)));
-  const fetches = spares.map((spare) => [LOCAL_GET, Hole.Spare, spare]);
-  const saved = [...spares.toReversed().flatMap((spare) => [LOCAL_SET, Hole.Spare, spare]), LOCAL_SET, Hole.Spare, 0];
-  const choose = (branch: number, attached: Code, ...ifPrivate: Code): Code => [
+  const fetches = spares.map(getSpare);
+  const saved = [...spares.toReversed(), Spare.Address].flatMap(setSpare);
+  const choose = (branch: number, attached: Code): Code => [
     ...[...ADDRESS, ...isPrivate(...fetches), branch, result],
-    ...[...ifPrivate, ...ADDRESS, ...fetches.flat(), Hole.Original, ELSE, ...attached, END],
+    ...[...ADDRESS, ...fetches.flat(), Hole.Original, ELSE, ...attached, END],
   ];
   const template = (code: Code): Int16Array => Int16Array.from([...saved, ...code]);
   const slow = otherwise(...fetches);
   TEMPLATES[opcode] = template(choose(Hole.LikelyIf, slow));
   if (!replacement.size) return;
-  const direct = throughWindow(replacement, fetches, slow);
-  DIRECT_TEMPLATES[Seen.OwnOnly][opcode] = template(choose(Hole.LikelyIf, [Hole.Note, Seen.Segments, ...direct]));
-  DIRECT_TEMPLATES[Seen.Segments][opcode] = template(
-    throughWindow(replacement, fetches, slow, (miss) => choose(IF, miss, Hole.Note, Seen.Both)),
-  );
-  DIRECT_TEMPLATES[Seen.Both][opcode] = template(choose(IF, direct));
+  const kind = kindOf(replacement.size, replacement.writes);
+  const refill = [...addressIn(replacement), I32_CONST, Hole.Slot, ...call('refill')];
+  const direct = [Hole.NewSlot, kind, ...throughWindow(WINDOW_OF_PLACE, replacement, fetches, [...slow, ...refill])];
+
+  const hasStandIn = slow[slow.indexOf(Hole.Accessor) + 1] < STAND_INS.length;
+  const compact = hasStandIn ? [Hole.NewSlot, kind, ...slow.map((part) => FOR_STAND_IN[part] ?? part)] : direct;
+  const looped = throughWindow(windowOfLoop(kind), replacement, fetches, [Hole.Note, ...choose(IF, compact)]);
+  DIRECT_TEMPLATES[Form.Compact][opcode] = template(choose(Hole.LikelyIf, compact));
+  DIRECT_TEMPLATES[Form.Own][opcode] = template(choose(Hole.LikelyIf, [Hole.Note, ...direct]));
+  DIRECT_TEMPLATES[Form.Looped][opcode] = template(looped);
+  DIRECT_TEMPLATES[Form.Any][opcode] = template(choose(IF, direct));
 }
 
 type Bits = 8 | 16 | 32 | 64 | 128;
