@@ -2,11 +2,12 @@
 
 import { createKernel, IPC_PRIVATE, type Process } from 'sysvipc-wasm';
 import { instantiate, rewrite } from 'sysvipc-wasm/wasi';
-import { type Loop, ratioOf, repeated, type Timer } from '../measure.js';
+import { type Loop, type Measured, ratioOf, repeated, type Timer } from '../measure.js';
 import { emptyCall } from '../paths.js';
 import type { Figure } from '../report.js';
 import type { Inputs } from './inputs.js';
-import { loadSqlite, workload } from './sqlite.js';
+import { copyToOwn, documentBytes, prepareSearch } from './library.js';
+import { type LoadedSqlite, loadSqlite, workload } from './sqlite.js';
 import { workFigures } from './work.js';
 
 const MIB = 1 << 20;
@@ -23,16 +24,34 @@ async function newGuest(): Promise<Process> {
   return (await createKernel()).spawn({ abi: 'wasm32' });
 }
 
-export async function sqliteFigure({ sqlite, glue }: Inputs): Promise<Figure> {
-  const p = await newGuest();
-  const both = [await loadSqlite(p, glue, rewrite(sqlite)), await loadSqlite(p, glue, sqlite)];
+/** The time of the first job over that of the second. */
+async function inTurns(jobs: (() => unknown)[]): Promise<Measured> {
   const rounds: number[][] = [];
   while (rounds.length < WARM_UP_ROUNDS + SQLITE_ROUNDS) {
-    rounds.push(both.map((engine) => milliseconds(() => workload(engine))));
+    rounds.push(jobs.map(milliseconds));
     // The optimising compiler works in the background, and needs a core.
     await new Promise((elapsed) => setTimeout(elapsed, rounds.length < WARM_UP_ROUNDS ? 200 : 0));
   }
-  return { name: 'rewritten SQLite', ...ratioOf(rounds.slice(WARM_UP_ROUNDS)), unit: 'x original', target: 1.35 };
+  return ratioOf(rounds.slice(WARM_UP_ROUNDS));
+}
+
+async function bothSqlites(p: Process, { sqlite, glue }: Inputs): Promise<LoadedSqlite[]> {
+  return [await loadSqlite(p, glue, rewrite(sqlite)), await loadSqlite(p, glue, sqlite)];
+}
+
+export async function sqliteFigure(inputs: Inputs): Promise<Figure> {
+  const jobs = (await bothSqlites(await newGuest(), inputs)).map((loaded) => () => workload(loaded));
+  return { name: 'rewritten SQLite', ...(await inTurns(jobs)), unit: 'x original', target: 1.35 };
+}
+
+async function libraryFigure(inputs: Inputs): Promise<Figure> {
+  const [p, bytes] = [await newGuest(), documentBytes()];
+  const both = await bothSqlites(p, inputs);
+  const addresses = [p.shmat(p.shmget(IPC_PRIVATE, bytes.length, 0o600)), copyToOwn(both[1], bytes)];
+  p.write(addresses[0], bytes);
+  const jobs = both.map(prepareSearch).map((search, i) => () => search(addresses[i]));
+  if (jobs[0]() !== jobs[1]()) throw new Error('the search went wrong');
+  return { name: "SQLite's JSON search on a segment", ...(await inTurns(jobs)), unit: 'x original' };
 }
 
 function rewritingFigure(timer: Timer, { sqlite }: Inputs): Figure {
@@ -69,5 +88,11 @@ async function accessFigures(timer: Timer, inputs: Inputs): Promise<Figure[]> {
 
 export async function guestFigures(timer: Timer, inputs: Inputs): Promise<Figure[]> {
   const work = inputs.work ? await workFigures(await newGuest(), inputs.work) : [];
-  return [...work, ...(await accessFigures(timer, inputs)), rewritingFigure(timer, inputs), await sqliteFigure(inputs)];
+  return [
+    ...work,
+    await libraryFigure(inputs),
+    ...(await accessFigures(timer, inputs)),
+    rewritingFigure(timer, inputs),
+    await sqliteFigure(inputs),
+  ];
 }

@@ -17,18 +17,32 @@ const STATEMENTS = `
   delete from t where a % 5 = 0;
   select sum(a), avg(a) from t`;
 
+export interface LoadedSqlite {
+  engine: initSqlJs.SqlJsStatic;
+  memory: WebAssembly.Memory;
+}
+
 /** `glue` is the package's script, which is evaluated anew because it keeps the first instance that it makes. */
-export function loadSqlite(process: Process, glue: string, bytes: ModuleBytes): Promise<initSqlJs.SqlJsStatic> {
+export function loadSqlite(process: Process, glue: string, bytes: ModuleBytes): Promise<LoadedSqlite> {
   return new Promise((loaded, failed) => {
+    let memory: WebAssembly.Memory;
     const instantiateWasm = (imports: object, done: (instance: WebAssembly.Instance) => void): object => {
-      instantiate(process, bytes, imports).then(done, failed);
+      instantiate(process, bytes, imports).then((instance) => {
+        memory = Object.values(instance.exports).find(
+          (item) => item instanceof WebAssembly.Memory,
+        ) as WebAssembly.Memory;
+        done(instance);
+      }, failed);
       return {};
     };
-    new Function(`${glue}; return initSqlJs`)()({ instantiateWasm }).then(loaded, failed);
+    new Function(`${glue}; return initSqlJs`)()({ instantiateWasm }).then(
+      (engine: initSqlJs.SqlJsStatic) => loaded({ engine, memory }),
+      failed,
+    );
   });
 }
 
-export function workload({ Database }: initSqlJs.SqlJsStatic): { rows: unknown; file: Uint8Array } {
+export function workload({ engine: { Database } }: LoadedSqlite): { rows: unknown; file: Uint8Array } {
   const database = new Database();
   const outcome = { rows: database.exec(STATEMENTS), file: database.export() };
   database.close();
