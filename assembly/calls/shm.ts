@@ -2,22 +2,24 @@
 
 import { indexOf } from '../ipc/directory';
 import { existingObject, keyTable, objectWithKey } from '../ipc/keys';
-import { answersTo, describePermissions, highestIndexShown, objectToStat, statObject } from '../ipc/stat';
+import { describePermissions, highestIndexShown, objectToStat, statObject } from '../ipc/stat';
+import { overlapsMapping } from '../mm/tree';
 import { IPC_CREAT, IPC_PRIVATE, IPC_RMID, SHM_LOCK, SHM_R, SHM_UNLOCK } from '../shared/constants';
 import { EINVAL, ENOENT } from '../shared/errno';
-import { STAT_BUFFER_ATTACHED, STAT_IS_WIDE, STAT_SIZE, StatBy } from '../shared/protocol';
+import { STAT_SIZE, StatBy } from '../shared/protocol';
 import { attachSegment } from '../shm/attach';
 import { lockSegment, removeSegment, setSegment, unlockSegment } from '../shm/control';
 import { detachSegment } from '../shm/detach';
 import { makeSegment, openSegment } from '../shm/get';
 import { Segment, segmentAt, totalsOf } from '../shm/records';
-import { clearSegmentPadding, describeSegment, describeSegmentLimits, describeSegmentUsage } from '../shm/stat';
+import { clearSegmentPadding, describeSegment, describeSegmentLimits, describeSegmentUsage, isWide } from '../shm/stat';
 import { order, settled, Versioned } from '../store/epoch';
+import { addressOf, EPOCH_AT } from '../store/layout';
 import { beginRead } from '../sync/reader';
-import { reply } from '../sync/threads';
+import { sync } from '../sync/state';
+import { isOwnThread } from '../sync/threads';
 import { segmentsIn } from '../task/namespaces';
 import { Task } from '../task/task';
-import { isAttached } from './access';
 import { beginAs, beginTimed, callerSettled, commitWith, retry, wide } from './frame';
 
 /** Another thread may have taken the key since the caller looked. */
@@ -52,28 +54,45 @@ export function shmdt(task: Task, serial: u32, low: u32, high: u32): i32 {
 }
 
 /**
- * IPC_STAT, SHM_STAT and SHM_STAT_ANY. The usual case, an owner with no writer about, is kept free of calls, loops
- * and all but one branch, so that it runs in registers. Precondition: `id` is not negative. @inline
+ * The usual `shmStat`: by the owner, with no writer about. Returns the segment's id, or -1 for any other case. It calls
+ * nothing, so it runs in registers. With `narrow`, no field may need more than 31 bits. @inline
  */
-export function shmStat(task: Task, serial: u32, id: i32, by: StatBy): i32 {
-  const epoch = beginRead();
+function statQuickly(task: Task, serial: u32, id: i32, idBits: i32, epoch: u64, narrow: bool): i32 {
+  if (!isOwnThread()) return -1;
   const table = segmentsIn(task.namespace);
   const segment = segmentAt(table, indexOf(id));
-  const usual =
-    u32(answersTo(segment, table, id, by)) &
-    u32(task.uid == segment.uid) &
-    u32((segment.mode & SHM_R) != 0) &
-    u32(task.userNamespace.level == 0) &
-    u32(task.serial == serial);
-  const result = select<i32>(0, segment.id, by == StatBy.Id);
+  const found = segment.id;
+  const unusual =
+    ((found ^ id) & idBits) |
+    (<u32>(addressOf(segment.table) ^ addressOf(table))) |
+    (task.uid ^ segment.uid) |
+    (~segment.mode & SHM_R) |
+    task.userNamespace.level |
+    (task.serial ^ serial) |
+    (sync().reapsWanted ^ sync().reapsDone);
+  if (unusual) return -1;
+  if (narrow && isWide(segment)) return -1;
   describePermissions(segment);
   describeSegment(segment);
-  if (usual && settled(segment, epoch) && task.stamp < epoch) return result;
-  return shmStatInGeneral(task, serial, id, by);
+  order();
+  return <i64>((segment.stamp - epoch) & (task.stamp - epoch)) < 0 ? found : -1;
 }
 
-/** Exported from the module, so that the optimiser does not fold it into its caller. */
-export function shmStatInGeneral(task: Task, serial: u32, id: i32, by: StatBy): i32 {
+export function shmStatQuickly(task: Task, serial: u32, id: i32, idBits: i32): i32 {
+  return statQuickly(task, serial, id, idBits, atomic.load<u64>(EPOCH_AT), true);
+}
+
+/** For a 64-bit guest, whose struct at `address` must lie in no attachment. Leaves the padding as it is. */
+export function shmStatQuicklyInto(task: Task, serial: u32, id: i32, idBits: i32, address: u32): i32 {
+  const epoch = atomic.load<u64>(EPOCH_AT);
+  const space = task.space;
+  if (overlapsMapping(space, address, <u64>address + STAT_SIZE)) return -1;
+  const found = statQuickly(task, serial, id, idBits, epoch, false);
+  return space.stamp < epoch ? found : -1;
+}
+
+/** IPC_STAT, SHM_STAT and SHM_STAT_ANY. Precondition: `id` is not negative. */
+export function shmStat(task: Task, serial: u32, id: i32, by: StatBy): i32 {
   while (true) {
     const epoch = beginRead();
     const table = segmentsIn(task.namespace);
@@ -81,19 +100,13 @@ export function shmStatInGeneral(task: Task, serial: u32, id: i32, by: StatBy): 
     const found = objectToStat(table, id, by);
     const result = statObject(task, table, id, by, found);
     describeSegment(changetype<Segment>(found));
-    if (viewer.level != 0) store<u32>(reply, 1, STAT_IS_WIDE);
+    clearSegmentPadding();
+
     const idsHold = viewer.level == 0 || settled(viewer, epoch);
     const witness: Versioned = found ? changetype<Versioned>(found) : table;
     if (callerSettled(task, serial, epoch) && settled(witness, epoch) && idsHold) return result;
     retry();
   }
-}
-
-/** `shmStat`, which also says whether a struct at `address` would lie in an attachment. That spares a second call. */
-export function shmStatForGuest(task: Task, serial: u32, id: i32, by: StatBy, address: f64): i32 {
-  store<u32>(reply, u32(isAttached(task, serial, address, STAT_SIZE)), STAT_BUFFER_ATTACHED);
-  clearSegmentPadding();
-  return shmStat(task, serial, id, by);
 }
 
 /** IPC_INFO. */

@@ -8,7 +8,7 @@ import { allocateRecord } from '../mm/blocks';
 import { IPC_NOWAIT, MSG_COPY, MSG_EXCEPT } from '../shared/constants';
 import { E2BIG, EAGAIN, EINVAL, ENOMEM, ENOMSG } from '../shared/errno';
 import { deliverBytes, fetchBytes } from '../shared/host';
-import { Patience, SleepingCall } from '../shared/protocol';
+import { Patience, REPLY_SIZE, SleepingCall } from '../shared/protocol';
 import { edit, rollBack } from '../store/journal';
 import { addressOf } from '../store/layout';
 import { firstIn, nextIn } from '../store/list';
@@ -33,6 +33,9 @@ import {
   textOf,
 } from './records';
 import { isTooLong, matches, post, QueueChange, serveQueue } from './waking';
+
+/** Up to here a text goes by way of the reply area, from which the host copies without allocating. */
+const SHORT_TEXT: u32 = 2 * REPLY_SIZE;
 
 /** The errors that come before the text is read. @inline */
 export function refuseMessage(table: QueueTable, id: i32, type: i64, length: f64): i32 {
@@ -78,8 +81,14 @@ export function findMessage(queue: Queue, type: i64, flags: i32): Message | null
 
 /** The text goes to the call's output, and the type to the start of the reply area. @inline */
 export function deliverMessage(message: Message, length: u32): i32 {
+  if (length > SHORT_TEXT) deliverBytes(textOf(message), length, 0);
+  for (let done: u32 = 0; length <= SHORT_TEXT && done < length; done += REPLY_SIZE) {
+    const step = min<u32>(length - done, REPLY_SIZE);
+    // A block's size is a multiple of 8.
+    for (let i: u32 = 0; i < step; i += 8) store<u64>(reply + i, load<u64>(textOf(message) + done + i));
+    deliverBytes(reply, step, done);
+  }
   store<i64>(reply, message.type);
-  deliverBytes(textOf(message), length, 0);
   return length;
 }
 

@@ -237,9 +237,6 @@ export const STAT_CPID = 80;
 export const STAT_LPID = 84;
 export const STAT_NATTCH = 88;
 export const STAT_SIZE = 112;
-export const STAT_BUFFER_ATTACHED = STAT_SIZE;
-/** Not 0 if a field other than the key needs more than 31 bits. Testing that in JavaScript costs a fifth of the call. */
-export const STAT_IS_WIDE = STAT_SIZE + 4;
 
 export const LIMITS_SHMMAX = 0;
 export const LIMITS_SHMMIN = 8;
@@ -297,3 +294,7 @@ export enum Section {
 
 /** Among the flags of a rehearsal of mremap: the embedder has something of its own where the mapping would grow. */
 export const MUST_MOVE = 8;
+
+/** The bits of an id by which a stat command names its object. */
+export const WHOLE_ID = -1;
+export const INDEX_OF_ID = 0x7fff;

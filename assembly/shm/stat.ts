@@ -9,7 +9,6 @@ import {
   LIMITS_SIZE,
   STAT_ATIME,
   STAT_CTIME,
-  STAT_IS_WIDE,
   STAT_NATTCH,
   STAT_SEGSZ,
   STAT_SEQ,
@@ -33,11 +32,17 @@ export function describeSegment(segment: Segment): void {
   v128.store(out, v128.load(from, offsetof<Segment>('ctime')), STAT_CTIME); // ctime, cpid, lpid
   store<u64>(out, regionOf(segment).size, STAT_SEGSZ);
   store<u64>(out, segment.nattch, STAT_NATTCH);
-  // The bits that JavaScript's small integers lack: of the four ids, of atime and dtime, and of ctime and the size.
+}
+
+/** Whether an id, a time or the size has a bit that JavaScript's small integers lack. @inline */
+export function isWide(segment: Segment): bool {
+  const from = addressOf(segment);
   const ids = i32x4.shr_u(v128.load(from, offsetof<Segment>('uid')), 31);
-  const times = i64x2.shr_u(v128.load(from, offsetof<Segment>('atime')), 31);
-  const isWide = u32(v128.any_true(v128.or(ids, times))) | (<u32>((segment.ctime | regionOf(segment).size) >> 31));
-  store<u32>(out, isWide, STAT_IS_WIDE);
+  const times = v128.or(
+    v128.load(from, offsetof<Segment>('atime')),
+    v128.load64_zero(from, offsetof<Segment>('ctime')),
+  );
+  return v128.any_true(v128.or(ids, i64x2.shr_u(times, 31))) || <i32>regionOf(segment).size < 0;
 }
 
 /** Only a guest that gets the struct as it is needs this. @inline */

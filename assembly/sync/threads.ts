@@ -148,8 +148,13 @@ export function slotOf(thread: Thread): u32 {
 }
 
 /** A thread that was reaped while still alive must not use a slot that may be another's by now. @inline */
+export function isOwnThread(): bool {
+  return self.status == ownStatus;
+}
+
+/** @inline */
 export function requireOwnThread(): void {
-  if (self.status == ownStatus) return;
+  if (isOwnThread()) return;
   raise(Failure.ThreadReaped, 0);
   unreachable();
 }

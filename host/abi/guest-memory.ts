@@ -1,6 +1,6 @@
 // Copying structs to and from a guest, whose buffer may lie in its own memory or in an attached segment.
 
-import { STAT_BUFFER_ATTACHED, STAT_SIZE } from '../../assembly/shared/protocol.js';
+import { STAT_SIZE } from '../../assembly/shared/protocol.js';
 import { isBytes, wrongType } from '../common/arguments.js';
 import { KernelError } from '../common/errors.js';
 import { readBytes, writeBytes } from '../module/attached-bytes.js';
@@ -68,29 +68,32 @@ export class GuestPort {
     return true;
   }
 
-  /** Moves a 64-bit stat straight from the reply area to the guest, if that is aligned plain memory. Else returns false. */
-  deliverWideStat(address: number): boolean {
+  /** Whether a 64-bit stat at `address` would lie in aligned plain memory, unless an attachment hides that. */
+  holdsWideStat(address: number): boolean {
+    const at = address >>> 3;
+    return at * 8 === address && at !== 0 && at + STAT_SIZE / 8 <= this.#quads.length;
+  }
+
+  /** Moves it there straight from the reply area, and clears its padding. */
+  deliverWideStat(address: number): void {
     const to = this.#quads;
     const at = address >>> 3;
-    if (at * 8 !== address || at === 0 || at + STAT_SIZE / 8 > to.length) return false;
-    if (this.handle.link.reply[STAT_BUFFER_ATTACHED >> 2]) return false;
     // V8 does not unroll loops, and a loop here costs as much as the stat itself.
     const from = this.handle.link.replyQuads;
     to[at] = from[0];
     to[at + 1] = from[1];
     to[at + 2] = from[2];
     to[at + 3] = from[3];
-    to[at + 4] = from[4];
-    to[at + 5] = from[5];
+    to[at + 4] = 0n;
+    to[at + 5] = 0n;
     to[at + 6] = from[6];
     to[at + 7] = from[7];
     to[at + 8] = from[8];
     to[at + 9] = from[9];
     to[at + 10] = from[10];
     to[at + 11] = from[11];
-    to[at + 12] = from[12];
-    to[at + 13] = from[13];
-    return true;
+    to[at + 12] = 0n;
+    to[at + 13] = 0n;
   }
 
   #setBytes(bytes: Uint8Array): void {

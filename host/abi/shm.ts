@@ -2,7 +2,7 @@
 
 import { IPC_INFO, IPC_SET, IPC_STAT, SHM_INFO, SHM_STAT, SHM_STAT_ANY } from '../../assembly/shared/constants.js';
 import { EFAULT, EINVAL } from '../../assembly/shared/errno.js';
-import { STAT_GID, STAT_MODE, STAT_UID, type StatBy } from '../../assembly/shared/protocol.js';
+import { INDEX_OF_ID, STAT_GID, STAT_MODE, STAT_UID, StatBy, WHOLE_ID } from '../../assembly/shared/protocol.js';
 import { lowWord } from '../common/arguments.js';
 import { statBy } from '../module/commands.js';
 import { attach } from '../module/hooks.js';
@@ -26,9 +26,14 @@ export function sysShmatInto(guest: Guest, id: number, address: number, flags: n
 function stat(guest: Guest, structs: Structs, id: number, by: StatBy, pointer: number): number {
   const { link, task, serial } = guest.handle;
   const layout = structs.shmStat;
-  if (layout.fields) return guest.deliverStat(link.exports.shmStat(task, serial, id, by), structs, layout, pointer);
-  const result = link.exports.shmStatForGuest(task, serial, id, by, pointer);
-  return result < 0 || guest.deliverWideStat(pointer) ? result : guest.deliver(result, layout, pointer);
+  if (!layout.fields && guest.holdsWideStat(pointer)) {
+    const found = link.exports.shmStatQuicklyInto(task, serial, id, by === StatBy.Id ? WHOLE_ID : INDEX_OF_ID, pointer);
+    if (found >= 0) {
+      guest.deliverWideStat(pointer);
+      return by === StatBy.Id ? 0 : found;
+    }
+  }
+  return guest.deliverStat(link.exports.shmStat(task, serial, id, by), structs, layout, pointer);
 }
 
 export function sysShmctl(guest: Guest, structs: Structs, id: number, command: number, pointer: number): number {

@@ -10,7 +10,6 @@ import {
   STAT_CPID,
   STAT_CTIME,
   STAT_DTIME,
-  STAT_IS_WIDE,
   STAT_LPID,
   STAT_NATTCH,
   STAT_SEGSZ,
@@ -60,7 +59,8 @@ export class ShmUsage {
   swap_successes = 0;
 }
 
-function readWideFields(reply: Int32Array, into: ShmidDs): void {
+/** @internal Corrects what `readShmStat` made of the fields that need more than 31 bits. */
+export function readWideFields(reply: Int32Array, into: ShmidDs): void {
   makeIdsUnsigned(into.shm_perm);
   into.shm_segsz >>>= 0;
   into.shm_atime = longAt(reply, STAT_ATIME);
@@ -70,7 +70,6 @@ function readWideFields(reply: Int32Array, into: ShmidDs): void {
 
 /** @internal */
 export function readShmStat(reply: Int32Array, into: ShmidDs): void {
-  const isWide = reply[STAT_IS_WIDE >> 2];
   readPermissions(reply, into.shm_perm);
   into.shm_segsz = reply[STAT_SEGSZ >> 2];
   into.shm_atime = reply[STAT_ATIME >> 2];
@@ -79,7 +78,6 @@ export function readShmStat(reply: Int32Array, into: ShmidDs): void {
   into.shm_cpid = reply[STAT_CPID >> 2];
   into.shm_lpid = reply[STAT_LPID >> 2];
   into.shm_nattch = reply[STAT_NATTCH >> 2];
-  if (isWide !== 0) readWideFields(reply, into);
 }
 
 /** Making a bigint allocates, so one is kept for as long as its words stay the same. */

@@ -2,14 +2,21 @@
 
 import { IPC_INFO, IPC_SET, IPC_STAT, SHM_INFO, SHM_STAT, SHM_STAT_ANY } from '../../assembly/shared/constants.js';
 import { EINVAL } from '../../assembly/shared/errno.js';
-import { StatBy } from '../../assembly/shared/protocol.js';
+import { INDEX_OF_ID, StatBy, WHOLE_ID } from '../../assembly/shared/protocol.js';
 import { highWord, isInt, isSize, isWord } from '../common/arguments.js';
-import { callShmStat } from '../module/call-sites.js';
-import { statBy } from '../module/commands.js';
+import { isStat, statBy } from '../module/commands.js';
 import { type Handle, refuse, refuseBuffer } from '../module/handle.js';
 import { attach, detach } from '../module/hooks.js';
 import { uidToSet } from './ipc-perm.js';
-import { readShmLimits, readShmStat, readShmUsage, ShmidDs, ShmLimits, ShmUsage } from './shm-buffers.js';
+import {
+  readShmLimits,
+  readShmStat,
+  readShmUsage,
+  readWideFields,
+  ShmidDs,
+  ShmLimits,
+  ShmUsage,
+} from './shm-buffers.js';
 
 export function shmget(handle: Handle, key: number, size: number, flags: number): number {
   if (!isWord(key) || !isSize(size) || !isWord(flags)) return refuse(handle, EINVAL);
@@ -25,11 +32,13 @@ export function shmdt(handle: Handle, addr: number): number {
   return isSize(addr) ? detach(handle, addr | 0, highWord(addr)) : refuse(handle, EINVAL);
 }
 
-function stat(handle: Handle, id: number, by: StatBy, buf: unknown): number {
-  const result = callShmStat(handle, id, by);
+function statInGeneral(handle: Handle, id: number, by: StatBy, buf: unknown): number {
+  const { link, task, serial } = handle;
+  const result = link.exports.shmStat(task, serial, id, by);
   if (result < 0) return result;
   if (!(buf instanceof ShmidDs)) return refuseBuffer(handle, 'buf', buf, 'ShmidDs');
-  readShmStat(handle.link.reply, buf);
+  readShmStat(link.reply, buf);
+  readWideFields(link.reply, buf);
   return result;
 }
 
@@ -53,15 +62,22 @@ function limits(handle: Handle, buf: unknown): number {
   return highest;
 }
 
-/** Short, so that it is inlined into its caller together with `stat`. */
+/** Short, so that it is inlined into its caller. */
 export function shmctl(handle: Handle, id: number, cmd: number, buf: unknown): number {
   if (typeof id !== 'number' || (id & 0x7fffffff) !== id) return refuse(handle, EINVAL);
-  if (cmd === IPC_STAT) return stat(handle, id, StatBy.Id, buf);
+  if ((cmd === IPC_STAT || cmd === SHM_STAT || cmd === SHM_STAT_ANY) && buf instanceof ShmidDs) {
+    const { link } = handle;
+    const found = link.statQuickly(handle.task, handle.serial, id, cmd === IPC_STAT ? WHOLE_ID : INDEX_OF_ID);
+    if (found >= 0) {
+      readShmStat(link.reply, buf);
+      return cmd === IPC_STAT ? 0 : found;
+    }
+  }
   return control(handle, id, cmd, buf);
 }
 
 function control(handle: Handle, id: number, cmd: number, buf: unknown): number {
-  if (cmd === SHM_STAT || cmd === SHM_STAT_ANY) return stat(handle, id, statBy(cmd, SHM_STAT), buf);
+  if (isStat(cmd, SHM_STAT)) return statInGeneral(handle, id, statBy(cmd, SHM_STAT), buf);
   if (cmd === SHM_INFO) return usage(handle, buf);
   if (cmd === IPC_SET) return set(handle, id, buf);
   if (cmd === IPC_INFO) return limits(handle, buf);

@@ -151,9 +151,9 @@ export interface KernelExports {
     rehearsal: boolean | number,
   ): number;
   shmdt(task: number, serial: number, low: number, high: number): number;
+  shmStatQuickly(task: number, serial: number, id: number, idBits: number): number;
+  shmStatQuicklyInto(task: number, serial: number, id: number, idBits: number, address: number): number;
   shmStat(task: number, serial: number, id: number, by: number): number;
-  shmStatInGeneral(task: number, serial: number, id: number, by: number): number;
-  shmStatForGuest(task: number, serial: number, id: number, by: number, address: number): number;
   shmLimits(task: number, serial: number): number;
   shmUsage(task: number, serial: number): number;
   shmSet(task: number, serial: number, id: number, uid: number, gid: number, mode: number): number;

@@ -81,12 +81,12 @@ export class Channels {
   #fetchBytes(at: number, length: number): void {
     const { source } = this;
     if (length > 0)
-      copyBytes(source.length === length ? source : source.subarray(0, length), this.held.upTo(at + length).bytes, at);
+      copyBytes(source.length === length ? source : source.subarray(0, length), this.held.upTo(at + length), at);
   }
 
   #deliverBytes(at: number, length: number, position: number): void {
     try {
-      this.target.reserve(position + length).fill(this.held.upTo(at + length), at, length, position);
+      copyBytes(this.held.range(at, length), this.target.reserve(position + length).bytes, position);
     } catch {
       // The buffer was detached while its call slept. Nothing may be thrown under the lock, so the text is lost.
     }

@@ -20,6 +20,7 @@ export interface Listener {
   hooks: AddressSpace;
 }
 
+let callSitesTaken = 0;
 let compiled: Promise<WebAssembly.Module> | undefined;
 
 export function kernelModule(): Promise<WebAssembly.Module> {
@@ -44,9 +45,8 @@ export class Link {
   /** By the address of the process's record. */
   readonly listeners = new Map<number, Listener>();
   readonly sleepers: Sleepers;
-  /** For call-sites.ts. */
-  shmStat: KernelExports['shmStat'];
-  callSite = 0;
+  #quickStat: KernelExports['shmStatQuickly'];
+  #callSite = 0;
 
   #stopClock: (() => void) | undefined;
 
@@ -56,7 +56,7 @@ export class Link {
     readonly channels: Channels,
   ) {
     this.changes = channels.changes;
-    this.shmStat = exports.shmStat;
+    this.#quickStat = exports.shmStatQuickly;
     const at = exports.replyAddress();
     const { buffer } = this.bytes(at + REPLY_SIZE);
     this.reply = new Int32Array(buffer, at, REPLY_SIZE / 4);
@@ -98,9 +98,30 @@ export class Link {
     Atomics.notify(this.bell, 0);
     Object.assign(this.channels, { source: staging.bytes, target: staging, lease: undefined }).held.release();
     this.exports = CLOSED_EXPORTS;
-    this.shmStat = throwClosed;
+    this.#quickStat = throwClosed;
     this.reply = this.bell = new Int32Array(1);
     this.replyQuads = new BigInt64Array(0);
+  }
+
+  /**
+   * V8 inlines a call into WebAssembly only at a place that has always called the same function, and each kernel's
+   * functions are its own. For IPC_STAT that is a quarter of its time, so a thread's first four kernels each get a place.
+   */
+  statQuickly(task: number, serial: number, id: number, idBits: number): number {
+    const stat = this.#quickStat;
+    // The bundler would merge a chain of `if`s into one call. Values far apart keep V8 from making a jump table.
+    switch (this.#callSite) {
+      case 100:
+        return stat(task, serial, id, idBits);
+      case 200:
+        return stat(task, serial, id, idBits);
+      case 300:
+        return stat(task, serial, id, idBits);
+      case 400:
+        return stat(task, serial, id, idBits);
+    }
+    this.#callSite ||= 100 * ++callSitesTaken;
+    return stat(task, serial, id, idBits);
   }
 
   /** Another instance that acts for this thread, with globals and a way of throwing of its own. */
@@ -127,7 +148,7 @@ export class Link {
 
   /** The whole memory, at least `end` bytes of it. */
   bytes(end: number): Uint8Array {
-    return this.channels.held.upTo(end).bytes;
+    return this.channels.held.upTo(end);
   }
 }
 

@@ -1,9 +1,8 @@
 // Getting a kernel's linear memory from the engine, and getting the engine to take it back.
 
-import { Failure, WASM_PAGE_SIZE } from '../../assembly/shared/protocol.js';
+import { Failure, REPLY_SIZE, WASM_PAGE_SIZE } from '../../assembly/shared/protocol.js';
 import { errorFor } from '../common/errors.js';
 import { IN_NODE } from '../common/platform.js';
-import { Parcel } from './parcel.js';
 
 /** Turns the engine's refusal of memory or address space into an error that says what to do. */
 export function rethrowRefusal(error: unknown): never {
@@ -46,11 +45,13 @@ function urgeCollection(bytes: number): void {
 /** This thread's hold on a kernel's memory. */
 export class HeldMemory {
   #memory: WebAssembly.Memory | undefined;
-  #whole: Parcel;
+  #whole: Uint8Array;
+  /** By length, the latest view of that many bytes. */
+  #ranges: (Uint8Array | undefined)[] = new Array(REPLY_SIZE + 1);
 
   constructor(memory: WebAssembly.Memory) {
     this.#memory = memory;
-    this.#whole = new Parcel(new Uint8Array(memory.buffer));
+    this.#whole = new Uint8Array(memory.buffer);
   }
 
   get released(): boolean {
@@ -63,18 +64,28 @@ export class HeldMemory {
   }
 
   /** The whole memory, at least `end` bytes of it. */
-  upTo(end: number): Parcel {
-    if (end > this.#whole.bytes.length) {
+  upTo(end: number): Uint8Array {
+    if (end > this.#whole.length) {
       // Another thread may have grown the memory, and only growing makes every engine notice.
       if (end > this.memory.buffer.byteLength) this.memory.grow(0);
-      this.#whole = new Parcel(new Uint8Array(this.memory.buffer));
+      this.#whole = new Uint8Array(this.memory.buffer);
     }
     return this.#whole;
+  }
+
+  /** Asking for a short one again allocates nothing. */
+  range(at: number, length: number): Uint8Array {
+    const known = length <= REPLY_SIZE ? this.#ranges[length] : undefined;
+    if (known?.byteOffset === at) return known;
+    const view = this.upTo(at + length).subarray(at, at + length);
+    if (length <= REPLY_SIZE) this.#ranges[length] = view;
+    return view;
   }
 
   release(): void {
     urgeCollection(this.memory.buffer.byteLength);
     this.#memory = undefined;
-    this.#whole = new Parcel(new Uint8Array(0));
+    this.#whole = new Uint8Array(0);
+    this.#ranges = [];
   }
 }

@@ -1,9 +1,6 @@
 // Bytes on their way into or out of the kernel: a message's text, or a list of operations or values.
 
-import { copyBytes, viewOf } from '../common/bytes.js';
-
-/** Up to here a loop is faster than making a subarray, and it allocates nothing. */
-const SHORT_COPY = 256;
+import { viewOf } from '../common/bytes.js';
 
 export class Parcel {
   view: DataView;
@@ -31,16 +28,6 @@ export class Parcel {
   prefix(length: number): Uint8Array {
     if (this.#prefix.length !== length) this.#prefix = this.reserve(length).bytes.subarray(0, length);
     return this.#prefix;
-  }
-
-  /** Copies `length` bytes from `from` in `source` to `position` in this one. */
-  fill(source: Parcel, from: number, length: number, position: number): void {
-    if (length > SHORT_COPY) return copyBytes(source.bytes.subarray(from, from + length), this.bytes, position);
-    const input = source.view;
-    const output = this.view;
-    let i = 0;
-    for (; i + 4 <= length; i += 4) output.setInt32(position + i, input.getInt32(from + i, true), true);
-    for (; i < length; i++) output.setUint8(position + i, input.getUint8(from + i));
   }
 }
 
