@@ -2,7 +2,7 @@
 // of its own, bound to its process, so nothing that it passes can name another. A fault throws.
 
 import { catchUpWithGrowth } from '../mm/extents';
-import { ready, remember } from '../mm/recent';
+import { forget, ready, remember } from '../mm/recent';
 import { createWindows, freeWindows, openWindow, WindowTable } from '../mm/windows';
 import { PAGE_SIZE } from '../shared/constants';
 import {
@@ -33,6 +33,8 @@ const MISSES_FOR_A_CHANGE: u32 = 7;
 export function bindGuest(process: Task, processSerial: u32): void {
   task = process;
   serial = processSerial;
+  windows = 0;
+  forget();
 }
 
 /** Returns the program's table of windows; 0 if there is no room, and then every access goes through an accessor. */

@@ -22,6 +22,10 @@ let olderData: usize = 0;
 let olderReadable: u64 = 0;
 let olderWritable: u64 = 0;
 
+export function forget(): void {
+  newerReadable = newerWritable = olderReadable = olderWritable = knownStamp = 0;
+}
+
 /** Precondition: `current` was the process's own after `epoch` was noted. */
 export function remember(current: AddressSpace, address: u64, epoch: u64): void {
   const stamp = current.stamp;

@@ -3,7 +3,9 @@
 import { compile, type ModuleBytes, originalIn, originalOf, outlineOf } from '../wasi/compile.js';
 import { ACCESSORS_MODULE, CALLS_MODULE, PROCESS_MODULE, WASI_MODULE } from '../wasi/import-modules.js';
 import { ModuleError, unsupported } from '../wasi/module-error.js';
-import { Section } from '../wasi/rewrite/outline.js';
+import { Reader } from '../wasi/rewrite/bytes.js';
+import { readMemoryLimits } from '../wasi/rewrite/outline.js';
+import { ownLimits } from '../wasi/rewrite/sections.js';
 import { withAdapters } from './adapters.js';
 import { withProcessSupport } from './fork/pass.js';
 import { PROCESS_CALLS } from './process-calls.js';
@@ -13,6 +15,8 @@ export interface Prepared {
   /** Whether it imports any of the process calls, and fork among them. */
   knowsProcesses: boolean;
   forks: boolean;
+  /** Of the memory that it imports, if it knows processes. */
+  limits?: WebAssembly.MemoryDescriptor;
 }
 
 function requireKnownImports(names: string[]): void {
@@ -31,22 +35,27 @@ function requireCommand(module: WebAssembly.Module): void {
     throw new ModuleError('ERR_WASM_UNSUPPORTED', `not a WASI command: it does not export ${missing.split(' ')[1]}`);
 }
 
-async function moduleFrom(bytes: ModuleBytes): Promise<WebAssembly.Module> {
-  const given = outlineOf(bytes);
-  const outline = withAdapters(originalIn(given) ?? given);
-  if (!outline.importedModules.has(PROCESS_MODULE)) return compile(outline.bytes);
-  requireKnownImports(outline.functionNames);
-  if (outline.globals > outline.open(Section.Global).u32()) throw unsupported('it imports a global');
-  return compile(withProcessSupport(outline));
+const importsOf = (module: WebAssembly.Module): string[] =>
+  WebAssembly.Module.imports(module).map((entry) => `${entry.module}.${entry.name}`);
+
+function plain(module: WebAssembly.Module): Prepared {
+  requireKnownImports(importsOf(module));
+  requireCommand(module);
+  if (importsOf(module).some((name) => name.startsWith(`${PROCESS_MODULE}.`)))
+    throw unsupported('it uses fork, signals or locks, so pass its bytes');
+  return { module, knowsProcesses: false, forks: false };
 }
 
 export async function prepare(program: ModuleBytes | WebAssembly.Module): Promise<Prepared> {
   const source = program instanceof WebAssembly.Module ? (originalOf(program) ?? program) : program;
-  const module = source instanceof WebAssembly.Module ? source : await moduleFrom(source as ModuleBytes);
-  const imports = WebAssembly.Module.imports(module).map((entry) => `${entry.module}.${entry.name}`);
-  requireKnownImports(imports);
+  if (source instanceof WebAssembly.Module) return plain(source);
+  const given = outlineOf(source as ModuleBytes);
+  const outline = withAdapters(originalIn(given) ?? given);
+  if (!outline.importedModules.has(PROCESS_MODULE)) return plain(await compile(outline.bytes));
+  requireKnownImports(outline.importNames);
+  if (outline.importNames.length > outline.importedFunctions) throw unsupported('it imports more than functions');
+  const module = await compile(withProcessSupport(outline));
   requireCommand(module);
-  const knowsProcesses = imports.some((name) => name.startsWith(`${PROCESS_MODULE}.`));
-  if (knowsProcesses && module === source) throw unsupported('it uses fork, signals or locks, so pass its bytes');
-  return { module, knowsProcesses, forks: imports.includes(`${PROCESS_MODULE}.fork`) };
+  const limits = readMemoryLimits(new Reader(ownLimits(outline) as Uint8Array));
+  return { module, knowsProcesses: true, forks: outline.importNames.includes(`${PROCESS_MODULE}.fork`), limits };
 }

@@ -91,8 +91,11 @@ export interface ForkImage {
 
 export interface Job {
   module: WebAssembly.Module;
-  /** Whether the supervisor's rewriter made it. */
+  /** The same number for all of a program's descendants. A module is a new object each time that it is posted. */
+  origin: number;
+  /** Whether the supervisor's rewriter made the module. */
   trusted: boolean;
+  limits?: WebAssembly.MemoryDescriptor;
   args: string[];
   env: Record<string, string>;
   trace: boolean;

@@ -46,6 +46,10 @@ export type SignalInfo = [code: Origin, pid: number, uid: number, status: number
 
 export const FROM_KERNEL: SignalInfo = [Origin.Kernel, 0, 0, 0];
 
+export const WNOHANG = 1;
+export const WUNTRACED = 2;
+export const WCONTINUED = 8;
+
 // Statuses as wait(2) gives them. That of a fatal signal is the signal's number.
 export const exitedWith = (code: number): number => (code & 0xff) << 8;
 export const stoppedBy = (signal: number): number => (signal << 8) | 0x7f;

@@ -55,8 +55,21 @@ function dropperOf(link: WeakRef<Link>, table: number): () => void {
 /** @internal */
 export interface Accessors {
   imports: WebAssembly.ModuleImports;
-  /** Gives the program a table of windows, and returns a function that frees it. */
-  openWindows(address: WebAssembly.Global): () => void;
+  /** Gives the program a table of windows. */
+  openWindows(address: WebAssembly.Global): void;
+  /** Precondition: none of the program's code will run again. */
+  release(): void;
+}
+
+/** The kernel instance of a released program, which spares the thread's next program making one. */
+const released = new WeakMap<Link, KernelExports>();
+
+async function instanceFor(link: Link): Promise<KernelExports> {
+  const spare = released.get(link);
+  released.delete(link);
+  const kernel: KernelExports =
+    spare ?? (await link.sibling((failure, detail) => trapWith(kernel, errorFor(failure, detail))));
+  return kernel;
 }
 
 function passiveData(module: WebAssembly.Module): Uint8Array[] {
@@ -70,7 +83,7 @@ function passiveData(module: WebAssembly.Module): Uint8Array[] {
 export async function accessorsFor(space: Space, module: WebAssembly.Module): Promise<Accessors> {
   const { link, task, serial } = space.handle;
   const fail = (failure: Failure, detail: number): never => trapWith(kernel, errorFor(failure, detail));
-  const kernel: KernelExports = await link.sibling(fail);
+  const kernel = await instanceFor(link);
   kernel.bindGuest(task, serial);
   let data: Uint8Array[] | undefined;
 
@@ -108,12 +121,19 @@ export async function accessorsFor(space: Space, module: WebAssembly.Module): Pr
       if (length !== 0) copyIn(to, source, from, length);
     },
   };
-  function openWindows(address: WebAssembly.Global): () => void {
+  let drop: (() => void) | undefined;
+
+  function openWindows(address: WebAssembly.Global): void {
     const table = (address.value = kernel.makeWindows());
-    if (table === 0) return () => undefined;
-    const drop = dropperOf(new WeakRef(link), table);
+    if (table === 0) return;
+    drop = dropperOf(new WeakRef(link), table);
     collected.register(imports.copy, drop, drop);
-    return () => void (collected.unregister(drop) && drop());
   }
-  return { imports, openWindows };
+
+  function release(): void {
+    if (drop && collected.unregister(drop)) drop();
+    released.set(link, kernel);
+  }
+
+  return { imports, openWindows, release };
 }

@@ -88,8 +88,8 @@ export async function linkProgram(
   const { [MEMORY_EXPORT]: memory, [START_EXPORT]: start, [WINDOWS_EXPORT]: windows } = instance.exports;
   if (memory instanceof WebAssembly.Memory) space.memory = memory;
   process.bind({ memory: space.memory ?? new Uint8Array(0) });
-  const release = direct ? accessors.openWindows(windows as WebAssembly.Global) : () => undefined;
-  return { instance, space, start: () => typeof start === 'function' && start(), release };
+  if (direct) accessors.openWindows(windows as WebAssembly.Global);
+  return { instance, space, start: () => typeof start === 'function' && start(), release: accessors.release };
 }
 
 /**

@@ -7,7 +7,10 @@ import { Outline, Section } from '../../host/wasi/rewrite/outline.ts';
 import { forkingModuleText } from '../wasi/generated.js';
 import { assemble, LOW } from '../wasi/modules.js';
 
-const instanceOf = (module, fork) => new WebAssembly.Instance(module, { env: { fork } }).exports;
+const instanceOf = (module, fork) => {
+  const memory = new WebAssembly.Memory({ initial: 1, maximum: 1, shared: true });
+  return new WebAssembly.Instance(module, { env: { fork, 'sysvipc:memory': memory } }).exports;
+};
 const areaOf = ({ memory }) => Buffer.from(new Uint8Array(memory.buffer, LOW).slice()).toString('hex');
 
 it('resumes generated modules in a copy', () => {

@@ -4,7 +4,7 @@
 import { PROCESS_MODULE } from '../../wasi/import-modules.js';
 import { Writer } from '../../wasi/rewrite/bytes.js';
 import { Kind, type Outline, Section } from '../../wasi/rewrite/outline.js';
-import { extended, NEW_GLOBAL } from '../../wasi/rewrite/sections.js';
+import { extended, NEW_GLOBAL, ownLimits } from '../../wasi/rewrite/sections.js';
 import { resumable } from './frames.js';
 import { Survey } from './survey.js';
 
@@ -16,10 +16,21 @@ export const CURSOR_EXPORT = 'sysvipc:cursor';
 export const GLOBAL_EXPORT = 'sysvipc:global';
 export const TABLE_EXPORT = 'sysvipc:table';
 
+/** The program's memory becomes an import from `env`, so that a worker can use one for several children. */
+export const MEMORY_IMPORT = 'sysvipc:memory';
+
+function withMemoryImported(outline: Outline): Partial<Record<Section, Writer>> {
+  const limits = ownLimits(outline);
+  if (!limits) return {};
+  const entry = new Writer().name(PROCESS_MODULE).name(MEMORY_IMPORT).byte(Kind.Memory).copy(limits).result();
+  return { [Section.Import]: extended(outline.open(Section.Import), [entry]), [Section.Memory]: new Writer().u32(0) };
+}
+
+/** Precondition: it imports only functions. */
 export function withProcessSupport(outline: Outline): Uint8Array {
   outline.requireValid();
   outline.requirePlainMemory();
-  const survey = new Survey(outline, outline.functionNames.indexOf(`${PROCESS_MODULE}.fork`));
+  const survey = new Survey(outline, outline.importNames.indexOf(`${PROCESS_MODULE}.fork`));
   const state = outline.globals;
   const entry = (name: string, kind: Kind, index: number): Uint8Array =>
     new Writer().name(name).byte(kind).u32(index).result();
@@ -32,6 +43,7 @@ export function withProcessSupport(outline: Outline): Uint8Array {
     ...(outline.open(Section.Table).u32() > 0 ? [entry(TABLE_EXPORT, Kind.Table, 0)] : []),
   ];
   return outline.with({
+    ...withMemoryImported(outline),
     [Section.Global]: extended(outline.open(Section.Global), [NEW_GLOBAL, NEW_GLOBAL]),
     [Section.Export]: extended(outline.open(Section.Export), exported),
     [Section.Code]: survey.code((index) => (survey.mayFork(index) ? resumable(survey, index, state) : undefined)),

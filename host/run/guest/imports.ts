@@ -6,6 +6,7 @@ import { callsFor } from '../../wasi/calls.js';
 import { PROCESS_MODULE, WASI_MODULE } from '../../wasi/import-modules.js';
 import type { Calls, LIFE_CALLS } from '../process-calls.js';
 import { NOT_YET, Word } from '../protocol.js';
+import { WNOHANG } from '../signals.js';
 import { nanosecondsIn } from './clocks.js';
 import type { Files } from './files.js';
 import type { Forking } from './forking.js';
@@ -20,7 +21,6 @@ import { wasiCalls } from './wasi-calls.js';
 type Import = (...args: never[]) => unknown;
 
 const ANY_CHILD = -1;
-const WNOHANG = 1;
 
 function lifeCalls(self: Self, handlers: Handlers, files: Files, forking: Forking): Calls<typeof LIFE_CALLS> {
   function waitpid(pid: number, status: number, options: number): number {
@@ -33,7 +33,10 @@ function lifeCalls(self: Self, handlers: Handlers, files: Files, forking: Forkin
   return {
     // For a program that calls them with no declaration.
     ...(callsFor(self.process, self.space, undefined) as Calls<['getpid', 'getuid', 'geteuid', 'getgid', 'getegid']>),
-    fork: () => forking.call(),
+    fork() {
+      if (!forking.isUnderWay) handlers.deliver();
+      return forking.call();
+    },
     wait: (status = 0) => waitpid(ANY_CHILD, status, 0),
     waitpid,
     getppid: () => self.word(Word.Parent),
@@ -48,19 +51,19 @@ function lifeCalls(self: Self, handlers: Handlers, files: Files, forking: Forkin
   };
 }
 
-/** A function that makes a call between two deliveries. `failed` gives its result for an errno. */
-function delivering(handlers: Handlers, call: Import, failed: (errno: number) => number): Import {
+/** A function that makes a call between two deliveries, if it has `handlers`. `failed` gives its result for an errno. */
+function delivering(handlers: Handlers | undefined, call: Import, failed: (errno: number) => number): Import {
   return (...args) => {
-    handlers.deliver();
+    handlers?.deliver();
     let result: unknown;
     try {
       result = call(...args);
     } catch (error) {
       if (!(error instanceof Errno)) throw error;
-      handlers.deliver();
+      handlers?.deliver();
       return failed(error.number);
     }
-    handlers.deliver();
+    handlers?.deliver();
     return result;
   };
 }
@@ -86,19 +89,12 @@ export function importsFor(self: Self, handlers: Handlers, files: Files, forking
   for (const { module, name } of WebAssembly.Module.imports(self.job.module)) {
     if (module === WASI_MODULE && Object.hasOwn(system, name))
       imports[module][name] = delivering(handlers, system[name], asResult);
-    if (module === PROCESS_MODULE) imports[module][name] = delivering(handlers, calls[name], failureOf(name));
+    // No handler may run while fork unwinds or rewinds.
+    if (module === PROCESS_MODULE && Object.hasOwn(calls, name))
+      imports[module][name] = delivering(name === 'fork' ? undefined : handlers, calls[name], failureOf(name));
   }
   // `withAttachedPointers` may use these on the program's behalf.
   for (const name of ['fd_fdstat_get', 'args_sizes_get', 'environ_sizes_get'])
     imports[WASI_MODULE][name] ??= delivering(handlers, system[name], asResult);
-  imports[PROCESS_MODULE].fork = (): number => {
-    try {
-      if (!forking.isUnderWay) handlers.deliver();
-      return forking.call();
-    } catch (error) {
-      if (error instanceof Errno) return inErrno(-1)(error.number);
-      throw error;
-    }
-  };
   return imports;
 }

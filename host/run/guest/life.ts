@@ -3,12 +3,15 @@
 import type { Kernel } from '../../kernel/kernel.js';
 import { isSegmentationFault } from '../../wasi/accessors.js';
 import { trust } from '../../wasi/compile.js';
+import { PROCESS_MODULE } from '../../wasi/import-modules.js';
 import { type Linked, linkProgram } from '../../wasi/program.js';
+import { MEMORY_IMPORT } from '../fork/pass.js';
 import { type Job, NOT_EXECUTABLE, Word } from '../protocol.js';
 import { exitedWith, SIGNALS } from '../signals.js';
 import { Forking } from './forking.js';
 import { Handlers, SIG_DFL, SIG_IGN } from './handlers.js';
 import { importsFor } from './imports.js';
+import { Leftover } from './leftover.js';
 import { Errno, Exit, type Post, Self } from './self.js';
 import { filesFor } from './wasi-calls.js';
 
@@ -48,10 +51,18 @@ function outcomeOf(thrown: unknown, handlers?: Handlers): Outcome {
   return [signal, text + placeOf(thrown as Error)];
 }
 
-export async function live(kernel: Kernel, job: Job, post: Post): Promise<Outcome> {
+const leftover = new Leftover();
+
+export async function live(kernel: Kernel, job: Job, post: Post): Promise<void> {
   const process = kernel.process(job.pid);
-  if (!process) return [SIGNALS.SIGKILL];
+  if (!process) return post(['done', SIGNALS.SIGKILL]);
   const self = new Self(kernel, process, job, post);
+  post(['done', ...(await outcomeFor(self))]);
+  if (job.limits) leftover.keep(self.space.memory);
+}
+
+async function outcomeFor(self: Self): Promise<Outcome> {
+  const { kernel, process, job, post } = self;
   const handlers = new Handlers(self);
   const files = filesFor(self, handlers);
   const forking = new Forking(self, handlers, files);
@@ -61,21 +72,20 @@ export async function live(kernel: Kernel, job: Job, post: Post): Promise<Outcom
   };
   let linked: Linked | undefined;
   try {
-    linked = await linkProgram(
-      process,
-      job.trusted ? trust(job.module) : job.module,
-      importsFor(self, handlers, files, forking),
-      {
-        space: self.space,
-        trace: job.trace ? (line) => self.ask('trace', line) : undefined,
-        around: (call) => (a, b, c, d, e) => {
-          handlers.deliver();
-          const result = call(a, b, c, d, e);
-          handlers.deliver();
-          return result;
-        },
+    const imports = importsFor(self, handlers, files, forking);
+    if (job.limits)
+      imports[PROCESS_MODULE][MEMORY_IMPORT] = leftover.takeFor(job) ?? new WebAssembly.Memory(job.limits);
+    linked = await linkProgram(process, job.trusted ? trust(job.module) : job.module, imports, {
+      space: self.space,
+
+      trace: job.trace ? (line) => self.ask('trace', line) : undefined,
+      around: (call) => (a, b, c, d, e) => {
+        handlers.deliver();
+        const result = call(a, b, c, d, e);
+        handlers.deliver();
+        return result;
       },
-    );
+    });
     self.exports = linked.instance.exports;
     self.space.memory = self.exports.memory as WebAssembly.Memory;
     if (!job.image) {

@@ -15,7 +15,7 @@ async function serve(): Promise<void> {
   let kernel: Kernel;
 
   async function receive(message: ToWorker): Promise<void> {
-    if ('pid' in message) return post(['done', ...(await live(kernel, message, post))]);
+    if ('pid' in message) return live(kernel, message, post);
     // No worker is stopped while it holds the lock, whereas Ctrl-Z can hold one up for any time.
     kernel = await joinKernel(message.ticket, { lockTimeout: Infinity, clock: message.coarse ? 'coarse' : undefined });
     post(['ready', kernel.link.bell]);

@@ -45,7 +45,12 @@ async function fork(table: ProcessTable, parent: Member, image: ForkImage): Prom
   const child = new Member(process, parent.program, parent.party, parent.group);
   for (const word of [Word.Blocked, Word.Handled, Word.Ignored, Word.ChildFlags]) child.set(word, parent.word(word));
   child.set(Word.Parent, parent.pid);
-  Object.assign(child, { parent, files: new Set(parent.files), semaphores: [...parent.semaphores] });
+  Object.assign(child, {
+    parent,
+    origin: parent.origin,
+    files: new Set(parent.files),
+    semaphores: [...parent.semaphores],
+  });
   for (const index of child.semaphores) table.named.count(index, 1);
   table.members.set(child.pid, child);
   try {
@@ -149,12 +154,14 @@ export async function hand(table: ProcessTable, member: Member, image?: ForkImag
     else if (message[0] === 'started' || message[0] === 'slept') member.onProgress?.(message[0]);
     else answer(message as Question).catch(party.onError);
   };
-  const { module, args, env } = program;
+  const { module, limits, args, env } = program;
   const files = image ? [] : descriptionsOf(program);
   const trace = program.trace !== undefined;
   runner.post({
     module,
+    origin: member.origin,
     trusted: isTrusted(module),
+    limits,
     args,
     env,
     trace,

@@ -28,11 +28,15 @@ export interface Party {
   onError(error: unknown): void;
 }
 
+let origins = 0;
+
 export class Member {
   readonly pid: number;
   readonly identity: FullCredentials;
   readonly mailbox = new Int32Array(new SharedArrayBuffer(MAILBOX_DATA_AT + MAILBOX_DATA_SIZE));
   parent: Member | undefined;
+  /** The same for a program and all its descendants, and for nobody else. */
+  origin = ++origins;
   runner: Runner | undefined;
   /** For wait(2), once it has ended. */
   status: number | undefined;

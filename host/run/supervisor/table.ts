@@ -13,12 +13,14 @@ import {
   SIGNALS,
   stoppedBy,
   STOPPING,
+  WCONTINUED,
+  WNOHANG,
+  WUNTRACED,
 } from '../signals.js';
 import type { Member } from './member.js';
 import { NamedSemaphores } from './named.js';
 import { Pool } from './pool.js';
 
-const [WNOHANG, WUNTRACED, WCONTINUED] = [1, 2, 8];
 /** The parent of orphans. No program that could ask is given this pid. */
 export const INIT_PID = 1;
 /** Milliseconds that a killed process has to reach a call, which saves its worker for the next. */

@@ -77,8 +77,8 @@ export class Outline {
   /** The type of each function, and the number of globals, with the imported ones. */
   readonly functionTypes: number[] = [];
   globals = 0;
-  /** `module.name` of each imported function. */
-  readonly functionNames: string[] = [];
+  /** `module.name` of each import. */
+  readonly importNames: string[] = [];
 
   readonly #sections = new Map<Section, Reader>();
   /** The first thing about its memory that the rewriter cannot handle. */
@@ -161,11 +161,12 @@ export class Outline {
   #readImport(input: Reader): void {
     const [module, name] = [input.name(), input.name()];
     this.importedModules.add(module);
+    this.importNames.push(`${module}.${name}`);
     const kind: Kind = input.byte();
     if (!(kind in Kind)) input.fail('unknown kind of import');
     if (kind === Kind.Memory) return this.#readMemory(input);
     if (kind === Kind.Function) {
-      this.importedFunctions = this.functionNames.push(`${module}.${name}`);
+      this.importedFunctions++;
       return void this.functionTypes.push(input.u32());
     }
     if (kind === Kind.Global) this.globals++;

@@ -15,6 +15,19 @@ static int compare(const void *a, const void *b) {
   return *(const int *)a - *(const int *)b;
 }
 
+static int swap_marks(volatile char *bytes) {
+  int found = 0;
+  for (int i = 0; i < 100000; i++) found |= bytes[i] == 'M', bytes[i] = 'M';
+  return found;
+}
+
+/* Whether an earlier child's marks show in the stack that the parent has never used, or in new heap. */
+static int (*volatile look)(volatile char *) = swap_marks;
+static __attribute__((noinline)) int finds_marks(int grows) {
+  char unused[200000];
+  return look(unused) || (grows && look(malloc(1 << 20)));
+}
+
 static void at_end(void) { say("atexit"); }
 
 int main(int argc, char **argv) {
@@ -27,6 +40,11 @@ int main(int argc, char **argv) {
   qsort(items, 3, sizeof *items, compare);
   if (forked_in_sort == 1) return 100 * items[0] + 10 * items[1] + items[2];
   reap("sorter", -1);
+
+  for (int i = 0; i < 30; i++) {
+    CHILD(pid) _exit(finds_marks(i % 10 == 9));
+    reap("marks of a sibling", pid);
+  }
 
   char *heap = malloc(20 << 20);
   volatile int *flag = shared(4);
