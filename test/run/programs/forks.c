@@ -15,16 +15,16 @@ static int compare(const void *a, const void *b) {
   return *(const int *)a - *(const int *)b;
 }
 
-static int swap_marks(volatile char *bytes) {
+static int swap_marks(volatile long long *words) {
   int found = 0;
-  for (int i = 0; i < 100000; i++) found |= bytes[i] == 'M', bytes[i] = 'M';
+  for (int i = 0; i < 12000; i++) found |= words[i] == 0x736563726574732e, words[i] = 0x736563726574732e;
   return found;
 }
 
 /* Whether an earlier child's marks show in the stack that the parent has never used, or in new heap. */
-static int (*volatile look)(volatile char *) = swap_marks;
+static int (*volatile look)(volatile long long *) = swap_marks;
 static __attribute__((noinline)) int finds_marks(int grows) {
-  char unused[200000];
+  long long unused[25000];
   return look(unused) || (grows && look(malloc(1 << 20)));
 }
 
