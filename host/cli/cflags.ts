@@ -16,15 +16,24 @@ const FLAGS = [
   '-D_WASI_EMULATED_PROCESS_CLOCKS',
 ];
 
+/** The prelude corrects these. The linker wraps only a name that it has met, so each is named as undefined too. */
+const WRAPPED = ['clock_nanosleep', 'sysconf', '__stdio_read', '__stdio_write', 'fflush'];
+
+const EXPORTED = [
+  // The runner's calls set errno, and hold back a handler while a stream is written.
+  ...['errno', '__sysvipc_writing'],
+  // Old programs declare these wrongly or not at all. The runner mends such a call if the linker has kept the function.
+  // Each is linked into every module, so none may need an import.
+  ...['main', 'srand', 'srandom', 'srand48'],
+];
+
 const LINKER_FLAGS = [
   // Linux's 8 MiB of stack instead of 64 KiB, placed so that overflowing it faults.
   '-Wl,--stack-first,-z,stack-size=8388608',
-  // The prelude corrects these.
-  '-Wl,--wrap=clock_nanosleep,--wrap=sleep,--wrap=sysconf,--wrap=__stdio_read',
-  // The runner's calls set errno, and fork learns from the other that it need not copy the unused stack.
-  '-Wl,--export-if-defined=errno,--export=__data_end',
-  // Old programs declare these wrongly or not at all. The runner mends such a call if the linker has kept the function.
-  `-Wl${['main', '__main_argc_argv', 'time', 'srand', 'srandom', 'srand48'].map((name) => `,--export-if-defined=${name}`).join('')}`,
+  // From this fork learns that it need not copy the unused stack.
+  '-Wl,--export=__data_end',
+  `-Wl,${WRAPPED.map((name) => `--wrap=${name},--undefined=${name}`).join()}`,
+  `-Wl,${EXPORTED.map((name) => `--export-if-defined=${name}`).join()}`,
   // Otherwise printing a long double aborts.
   '-lc-printscan-long-double',
 ];

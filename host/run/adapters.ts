@@ -1,4 +1,4 @@
-// C lets a call disagree with its function: `void main()`, or `time(NULL)` with no header. That works on Linux, but in
+// C lets a call disagree with its function: `void main()`, or `srand(1)` with no header. That works on Linux, but in
 // WebAssembly the linker warns, and sends the call to a function `signature_mismatch:NAME` that traps. This gives each of
 // those a body that calls the function meant, as far as the module still has it and its names.
 

@@ -87,6 +87,10 @@ describeUnless(missingForWasi(), 'run', () => {
     expect([await run([program]), heard.text]).toEqual([[0], 'name? n\n']);
   });
 
+  it.each([true, false])('runs a handler after the printf that it meets, not inside: terminal %s', async (terminal) => {
+    expect(await outputOf('printing', { terminal })).toEqual([0, 'first\nprinting once\nignoring 10\n']);
+  });
+
   it('interrupts a read', async () => {
     const stdin = { [Symbol.asyncIterator]: () => ({ next: () => new Promise(() => {}) }) };
     expect(await outputOf('read', { stdin })).toEqual([0, 'ignoring 14\nread: EINTR\n']);
@@ -170,6 +174,12 @@ describeUnless(missingForWasi(), 'C as old textbooks write it', () => {
     ['void main(int argc, char **argv) { puts(argv[argc - 1]); }', 'a.wasm\n'],
     ['int main(int argc, char **argv, char **envp) { return puts(*argv) < 0; }', 'a.wasm\n'],
     ['main() { srand(time(NULL)); printf("%d", time(NULL) > 1e9); }', '1'],
+    ['void sleep(int a, int b) { printf("%d", a + b); } main() { sleep(1, 2); }', '3'],
+    ['int time = 4; main() { printf("%d", time); }', '4'],
+    [
+      '#include <time.h>\nint main(int argc, char **argv) { time_t (*clock)(time_t *) = time; printf("%d", clock(0) >= time(0) - 1); }',
+      '1',
+    ],
     ['main() { char line[9] = "kept"; printf("%d %s", gets(line) == NULL, line); }', '1 kept'],
     ['char *gets(char *line) { return "own"; } main() { puts(gets(0)); }', 'own\n'],
     ['main() { printf("%.2Lf", 1.5L); }', '1.50'],

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import * as library from 'sysvipc-wasm';
 import { expect, it } from 'vitest';
 import { CLI, missingForWasi, runToEnd, scratchFolder, sysvipc } from '../support/command.js';
@@ -28,6 +29,21 @@ describeUnless(missingForWasi(), 'the headers', () => {
       int main() { next(); ++*p; __atomic_fetch_add(&other, 1, __ATOMIC_SEQ_CST); printf("%d %d %d", n, next(), other); }`;
     const script = `clang --target=wasm32-wasi -xc++ ${level} - $("$0" "$1" cflags) -o a.wasm && "$0" "$1" run a.wasm`;
     expect(runToEnd('sh', ['-c', script, process.execPath, CLI], { input, cwd: scratchFolder() }).stdout).toBe('6 5 8');
+  });
+
+  it.each([
+    ['-mexec-model=reactor', ['getpid']],
+    ['-nostdlib -Wl,--no-entry', ['getpid']],
+    ['-mexec-model=reactor -Wl,--export-all', expect.arrayContaining(['getpid'])],
+  ])('link a module that has no main with %s', (flags, imports) => {
+    const [cwd, input] = [
+      scratchFolder(),
+      '#include <sys/shm.h>\n__attribute__((export_name("f"))) int f() { return getpid(); }',
+    ];
+    const script = `clang --target=wasm32-wasi -xc ${flags} - $("$0" "$1" cflags) -o a.wasm`;
+    expect(runToEnd('sh', ['-c', script, process.execPath, CLI], { input, cwd }).stderr).toBe('');
+    const module = new WebAssembly.Module(readFileSync(`${cwd}/a.wasm`));
+    expect(WebAssembly.Module.imports(module).map(({ name }) => name)).toEqual(imports);
   });
 
   it('define each constant as the library does', () => {

@@ -91,6 +91,14 @@ export class Handlers {
     }
   }
 
+  /** `deliver`, for the start and the end of a call. sysvipc-prelude.h says why a stream's write puts that off. */
+  deliverUnlessWriting(): void {
+    const { self } = this;
+    const writing: number | undefined = self.due && !this.running ? self.global('__sysvipc_writing')?.value : undefined;
+    if (writing && self.intsAt(writing, 1)[0] > 0) self.putInts(writing + 4, 1);
+    else this.deliver();
+  }
+
   /** For a call that SA_RESTART starts again. */
   deliverOrInterrupt(): void {
     if (this.deliver()) failWith(wasi.ERRNO_INTR);

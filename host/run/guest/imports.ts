@@ -54,16 +54,16 @@ function lifeCalls(self: Self, handlers: Handlers, files: Files, forking: Forkin
 /** A function that makes a call between two deliveries, if it has `handlers`. `failed` gives its result for an errno. */
 function delivering(handlers: Handlers | undefined, call: Import, failed: (errno: number) => number): Import {
   return (...args) => {
-    handlers?.deliver();
+    handlers?.deliverUnlessWriting();
     let result: unknown;
     try {
       result = call(...args);
     } catch (error) {
       if (!(error instanceof Errno)) throw error;
-      handlers?.deliver();
+      handlers?.deliverUnlessWriting();
       return failed(error.number);
     }
-    handlers?.deliver();
+    handlers?.deliverUnlessWriting();
     return result;
   };
 }

@@ -6,6 +6,11 @@
 __asm__(".ifndef __tls_base\n.globaltype __tls_base, i32\n__tls_base:\n.endif\n");
 #endif
 
+/* clang would rename a main with two parameters, and the runner could then not find one that returns void. */
+#if !defined __ASSEMBLER__ && !defined __cplusplus
+#pragma redefine_extname main main
+#endif
+
 /* wasi-libc takes an interrupted sleep for an unsupported one and a page for 64 KiB, and leaves a prompt unshown while it
    waits for the answer. The linker sends those calls here. No header may be included yet, since the program has still to
    choose its features. */
@@ -23,7 +28,6 @@ extern const char __sysvipc_monotonic __asm__("_CLOCK_MONOTONIC");
 int __sysvipc_gettime(const void *, struct __sysvipc_time *) __asm__("clock_gettime");
 int __real_clock_nanosleep(const void *, int, const struct __sysvipc_time *, struct __sysvipc_time *);
 int __wrap_clock_nanosleep(const void *, int, const struct __sysvipc_time *, struct __sysvipc_time *);
-unsigned __wrap_sleep(unsigned);
 long __real_sysconf(int);
 long __wrap_sysconf(int);
 
@@ -46,12 +50,6 @@ __attribute__((__weak__)) int __wrap_clock_nanosleep(const void *__clock, int __
   return __interrupted;
 }
 
-__attribute__((__weak__)) unsigned __wrap_sleep(unsigned __seconds) {
-  struct __sysvipc_time __time = {0, 0};
-  __time.__seconds = __seconds;
-  return __wrap_clock_nanosleep(&__sysvipc_monotonic, 0, &__time, &__time) ? (unsigned)__time.__seconds : 0;
-}
-
 extern void *const __sysvipc_stdin __asm__("stdin"), *const __sysvipc_stdout __asm__("stdout");
 int __sysvipc_isatty(int) __asm__("__isatty");
 int __sysvipc_fflush(void *) __asm__("fflush");
@@ -61,6 +59,37 @@ __SIZE_TYPE__ __wrap___stdio_read(void *, void *, __SIZE_TYPE__);
 __attribute__((__weak__)) __SIZE_TYPE__ __wrap___stdio_read(void *__file, void *__buffer, __SIZE_TYPE__ __length) {
   if (__file == __sysvipc_stdin && __sysvipc_isatty(0) && __sysvipc_isatty(1)) __sysvipc_fflush(__sysvipc_stdout);
   return __real___stdio_read(__file, __buffer, __length);
+}
+
+/* A handler that ran in the middle of a stream's write would print the stream's buffer again. So this counts such writes,
+   and the runner then sets the second word instead of running a handler. Any call lets that run afterwards. */
+extern volatile int __sysvipc_writing[2];
+__attribute__((__weak__)) volatile int __sysvipc_writing[2];
+int __sysvipc_yield(void) __asm__("sched_yield");
+__SIZE_TYPE__ __real___stdio_write(void *, const void *, __SIZE_TYPE__);
+__SIZE_TYPE__ __wrap___stdio_write(void *, const void *, __SIZE_TYPE__);
+int __real_fflush(void *);
+int __wrap_fflush(void *);
+
+static __inline__ void __sysvipc_written(void) {
+  if (--__sysvipc_writing[0] || !__sysvipc_writing[1]) return;
+  __sysvipc_writing[1] = 0;
+  __sysvipc_yield();
+}
+
+__attribute__((__weak__)) __SIZE_TYPE__ __wrap___stdio_write(void *__file, const void *__bytes, __SIZE_TYPE__ __length) {
+  __sysvipc_writing[0]++;
+  __length = __real___stdio_write(__file, __bytes, __length);
+  __sysvipc_written();
+  return __length;
+}
+
+__attribute__((__weak__)) int __wrap_fflush(void *__file) {
+  int __result;
+  __sysvipc_writing[0]++;
+  __result = __real_fflush(__file);
+  __sysvipc_written();
+  return __result;
 }
 
 __attribute__((__weak__)) long __wrap_sysconf(int __name) {

@@ -4,6 +4,7 @@
 #ifndef __SYSVIPC_UNISTD_H
 #define __SYSVIPC_UNISTD_H
 
+#include <__struct_timespec.h>
 #include <__sysvipc.h>
 
 #ifdef __cplusplus
@@ -21,6 +22,15 @@ int pause(void);
 int dup(int);
 int dup2(int, int);
 int getpagesize(void);
+
+int __sysvipc_nanosleep(const struct timespec *, struct timespec *) __asm__("nanosleep");
+
+/* wasi-libc's does not say how much was left. */
+__SYSVIPC_DEFAULT unsigned sleep(unsigned __seconds) {
+  struct timespec __time = {0, 0};
+  __time.tv_sec = __seconds;
+  return __sysvipc_nanosleep(&__time, &__time) ? (unsigned)__time.tv_sec : 0;
+}
 
 #ifdef __cplusplus
 }

@@ -33,6 +33,13 @@ int main(int argc, char **argv) {
     sigaction(SIGALRM, &(struct sigaction){.sa_handler = shrug}, NULL), alarm(1);
     say("read: %s", outcome(read(0, &pid, 1)));
   }
+  if (IS("printing")) {
+    volatile int *sent = shared(4);
+    signal(SIGUSR1, shrug), say("first");
+    CHILD(pid) kill(getppid(), SIGUSR1), *sent = 1;
+    while (!*sent) {}
+    say("%s once", argv[1]), _exit(0);
+  }
   if (IS("crowd")) {
     int children = 0;
     while ((pid = fork()) > 0) children++;

@@ -11,6 +11,12 @@
 extern "C" {
 #endif
 
+/* Old programs call time with no header, which cannot work where its result is wider than an int. */
+#if !defined _TIME_H && !defined __cplusplus
+time_t __sysvipc_seconds(time_t *) __asm__("time");
+#define time(result) __sysvipc_seconds(result)
+#endif
+
 #define IPC_PRIVATE ((key_t)0)
 
 #define IPC_CREAT 01000
