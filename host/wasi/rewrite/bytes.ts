@@ -40,6 +40,16 @@ export class Reader {
     return this.fail('integer too large');
   }
 
+  s32(): number {
+    let [value, shift] = [0, 0];
+    for (let more = true; more; shift += 7) {
+      const byte = this.byte();
+      value |= (byte & 127) << shift;
+      more = byte > 127;
+    }
+    return shift < 32 ? (value << (32 - shift)) >> (32 - shift) : value;
+  }
+
   /** Any LEB128 number. The engine checks its range. */
   skipInteger(): void {
     while (this.byte() > 127);

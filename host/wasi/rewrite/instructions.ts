@@ -46,6 +46,8 @@ export enum Hole {
   Body = -18,
   /** `Immediate`, with the count of the slot below it. */
   Packed = -19,
+  /** The first `stray` of a loop: one of the pointers that it seems to use, if that is into an attachment, or else 0. */
+  FirstStray = -20,
 }
 
 /** What a memory instruction on the direct path is made for. Each form is right for any address. */

@@ -1,5 +1,6 @@
 // A module's sections, and what the rewriter needs to know from their declarations.
 
+import { WASM_PAGE_SIZE } from '../../../assembly/shared/protocol.js';
 import { engineObjection, malformed, rejected, unsupported } from '../module-error.js';
 import { Reader, Writer } from './bytes.js';
 import { MAX_PRIVATE_PAGES } from './contract.js';
@@ -74,6 +75,8 @@ export class Outline {
   readonly importedModules = new Set<string>();
   importedFunctions = 0;
   memories = 0;
+  /** Of its memory. */
+  initialBytes = 0;
   /** The type of each function, and the number of globals, with the imported ones. */
   readonly functionTypes: number[] = [];
   globals = 0;
@@ -184,6 +187,7 @@ export class Outline {
     if (++this.memories > 1) this.#obstacle ??= 'it has several memories';
     else if (flags & IS_64_BIT) this.#obstacle = 'it uses memory64';
     else if (flags & HAS_PAGE_SIZE) this.#obstacle = 'its memory has a custom page size';
-    else if (limits.u32() > MAX_PRIVATE_PAGES) this.#obstacle = 'its memory starts at 2 GiB or more, where segments go';
+    else if ((this.initialBytes = limits.u32() * WASM_PAGE_SIZE) > MAX_PRIVATE_PAGES * WASM_PAGE_SIZE)
+      this.#obstacle = 'its memory starts at 2 GiB or more, where segments go';
   }
 }

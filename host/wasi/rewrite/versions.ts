@@ -28,8 +28,11 @@ import {
   I32_LT_S,
   I32_LT_U,
   IF,
+  leb,
   LOAD_FROM_KERNEL,
+  LOCAL_GET,
   LOOP,
+  SELECT,
   setSpare,
   Spare,
   windowWord,
@@ -43,7 +46,20 @@ const clear = (spare: Spare): Code => [...constant(0), ...setSpare(spare)];
 
 /** Leaves for the label `next` once it has strayed, and for the outermost of its `added` blocks when it ends. */
 function version(form: Form, added: number, next: number): Code {
-  return [...clear(Spare.Stray), LOOP, VOID, ...STRAY, BR_IF, next + 1, Hole.Body, form, added, BR, added - 1];
+  return [
+    ...(form === Form.Own ? [Hole.FirstStray] : constant(0)),
+    ...setSpare(Spare.Stray),
+    LOOP,
+    VOID,
+    ...STRAY,
+    BR_IF,
+    next + 1,
+    Hole.Body,
+    form,
+    added,
+    BR,
+    added - 1,
+  ];
 }
 
 const word = (array: number): Code => windowWord(Hole.LoopWord, array);
@@ -81,3 +97,14 @@ export const VERSIONS_WITH_CALLS = versions([]);
 
 /** For `Hole.Note`. An address below the attachments that its offset takes into one only leads to the last version. */
 export const NOTE = Int16Array.from([...getSpare(Spare.Address), ...setSpare(Spare.Stray)]);
+
+/** Just below 0 lie small negative numbers, which a loop may add to a pointer, and hardly any attachments. */
+const HIGHEST_POINTER = -(1 << 24);
+
+/** For `Hole.FirstStray`. */
+export function firstStrayAmong(pointers: number[]): Code {
+  return pointers.reduce((others: Code, local) => {
+    const pointer = [LOCAL_GET, ...leb(local)];
+    return [...pointer, ...others, ...pointer, ...constant(HIGHEST_POINTER), I32_LT_S, SELECT];
+  }, constant(0));
+}
