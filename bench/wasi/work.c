@@ -84,6 +84,27 @@ JOB(hashing) {
   return probes;
 }
 
+/* Almost nothing but loads and stores. */
+JOB(stencil) {
+  float(*grids)[SIDE][SIDE] = memory;
+  for (int i = 0; i < 2 * SIDE * SIDE; i++) ((float *)memory)[i] = i % 11;
+  for (int step = 0; step < 40; step++) {
+    float(*from)[SIDE] = grids[step % 2], (*to)[SIDE] = grids[1 - step % 2];
+    for (int i = 1; i < SIDE - 1; i++)
+      for (int j = 1; j < SIDE - 1; j++) to[i][j] = (from[i - 1][j] + from[i + 1][j] + from[i][j - 1] + from[i][j + 1]) / 4;
+  }
+  return grids[0][9][9] * 1000;
+}
+
+/* One loop over the given memory and the stack. */
+JOB(histogram) {
+  uint8_t *bytes = memory;
+  uint32_t counts[256] = {0}, state = 2;
+  for (int i = 0; i < PIXELS; i++) bytes[i] = draw(&state) >> 24;
+  for (int i = 0; i < PIXELS; i++) counts[bytes[i]]++;
+  return counts[bytes[0]];
+}
+
 static int compare(const void *a, const void *b) { return strcmp(a, b); }
 
 /* The C library's own code, through a function pointer. */

@@ -8,7 +8,7 @@ import type { Figure } from '../report.js';
 type Jobs = Record<string, (memory?: number) => number>;
 
 const KINDS = ['sort', 'matrix', 'frame', 'records'];
-const FURTHER = ['tree', 'hashing', 'qsort_of_strings'];
+const FURTHER = ['tree', 'hashing', 'stencil', 'histogram', 'qsort_of_strings'];
 const ROUNDS = 12;
 /** In a round. A page's clock is too coarse for one. */
 const REPEATS = 4;
