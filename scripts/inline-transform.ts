@@ -9,7 +9,7 @@ export const inlineTransform = {
       for (const statement of source.statements) {
         if (statement.kind !== NodeKind.FunctionDeclaration) continue;
         const { range } = statement;
-        if (!source.text.slice(0, range.start).trimEnd().endsWith('@inline */')) continue;
+        if (!/@inline\s+\*\/\s*$/.test(source.text.slice(0, range.start))) continue;
         const decorator = Node.createDecorator(Node.createIdentifierExpression('inline', range), null, range);
         (statement as FunctionDeclaration).decorators = [decorator];
       }

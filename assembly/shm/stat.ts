@@ -1,5 +1,6 @@
 // The structs of the shmctl commands that only read, left in the thread's reply area. All of it is safe for a reader.
 
+import { Region } from '../mm/region';
 import {
   LIMITS_SHMALL,
   LIMITS_SHMMAX,
@@ -42,7 +43,8 @@ export function isWide(segment: Segment): bool {
     v128.load(from, offsetof<Segment>('atime')),
     v128.load64_zero(from, offsetof<Segment>('ctime')),
   );
-  return v128.any_true(v128.or(ids, i64x2.shr_u(times, 31))) || <i32>regionOf(segment).size < 0;
+  const size = v128.load32_zero(addressOf(regionOf(segment)), offsetof<Region>('size'));
+  return v128.any_true(v128.or(ids, i64x2.shr_u(v128.or(times, size), 31)));
 }
 
 /** Only a guest that gets the struct as it is needs this. @inline */
