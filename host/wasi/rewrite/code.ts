@@ -46,6 +46,7 @@ export class CodeRewriter {
   readonly #head = new Writer();
   readonly #body = new Writer();
   #templates = TEMPLATES;
+  #codeAt = 0;
   #versionedLoops = 0;
   #guesser: Guesser | undefined;
   /** Where the accesses start that have `Form.Own`, whatever `#templates` says. */
@@ -83,7 +84,8 @@ export class CodeRewriter {
     const code = input.at;
     this.#templates = this.direct && input.end - code <= LARGEST_DIRECT_BODY ? DIRECT_TEMPLATES[this.#form] : TEMPLATES;
     this.#versionedLoops = 0;
-    this.#guesser = new Guesser(new Reader(input.bytes, code, input.end), this.#isStatic);
+    this.#guesser = undefined;
+    this.#codeAt = code;
     this.#expander.beginFunction(locals);
     this.#instructions(input, this.#body.clear(), false);
 
@@ -135,7 +137,8 @@ export class CodeRewriter {
 
   #versionLoop(loop: PlainLoop, input: Reader, output: Writer): void {
     const [expander, outside] = [this.#expander, this.#templates];
-    const { own, pointers } = (this.#guesser as Guesser).guessAt(loop);
+    this.#guesser ??= new Guesser(new Reader(input.bytes, this.#codeAt, input.end), this.#isStatic);
+    const { own, pointers } = this.#guesser.guessAt(loop);
     const slotsTaken = expander.slotsTaken.slice();
     const writeBody = (form: Form, addedBlocks: number): void => {
       this.#templates = DIRECT_TEMPLATES[form];
