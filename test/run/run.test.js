@@ -187,8 +187,10 @@ describeUnless(missingForWasi(), 'C as old textbooks write it', () => {
     expect(build(start + source, '-xc -w')).toMatchObject({ status: 0, stdout });
   });
 
-  it('has error()', () => {
-    const source = '#include <errno.h>\n#include <error.h>\nint main() { error(3, ENOENT, "no %s", "key"); }';
-    expect(build(source, '-xc')).toEqual({ status: 3, stdout: '', stderr: 'no key: No such file or directory\n' });
+  it('has the functions that complain', () => {
+    const source = `#include <err.h>\n#include <error.h>
+    int main() { error(0, ENOENT, "no %s", "key"); warnx("%d", 2); errno = EEXIST; err(3, NULL); }`;
+    const stderr = 'no key: No such file or directory\n2\nFile exists\n';
+    expect(build(source, '-xc')).toEqual({ status: 3, stdout: '', stderr });
   });
 });
