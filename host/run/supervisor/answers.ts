@@ -34,7 +34,9 @@ function setTimer(table: ProcessTable, member: Member, due: number, interval: nu
     if (interval > 0) setTimer(table, member, Math.max(due + interval, now), interval);
     table.signal(member, SIGNALS.SIGALRM);
   };
-  member.timer = { due, handle: setTimeout(expire, Math.min(due - performance.now(), LONGEST_TIMEOUT)) };
+  // Node warns of a negative delay.
+  const delay = Math.min(Math.max(due - performance.now(), 0), LONGEST_TIMEOUT);
+  member.timer = { due, handle: setTimeout(expire, delay) };
 }
 
 /** The parent waits until the child has a worker, so that the two start together as they would on Linux. */

@@ -45,6 +45,8 @@ int main(void) {
   CHILD(pid) pause();
   soon(), say("sem_wait: %s", outcome(sem_wait(semaphore)));
   soon(), say("wait: %s", outcome(wait(NULL)));
+  count = 0, setitimer(ITIMER_REAL, &(struct itimerval){{0, 100}, {0, 1}}, NULL);
+  while (count < 20) pause();
   alarm(30), say("alarm had %u", alarm(0));
 
   kill(pid, SIGSTOP), waitpid(pid, &status, WUNTRACED), say("stopped %d by %d", WIFSTOPPED(status), WSTOPSIG(status));
