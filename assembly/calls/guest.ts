@@ -3,16 +3,9 @@
 
 import { catchUpWithGrowth } from '../mm/extents';
 import { forget, ready, remember } from '../mm/recent';
-import { createWindows, freeWindows, openWindow, WindowTable } from '../mm/windows';
+import { createWindows, freeWindows, isLoopSlot, openWindow, WindowTable } from '../mm/windows';
 import { PAGE_SIZE } from '../shared/constants';
-import {
-  ATOMIC_SIZE_BITS,
-  AtomicOperation,
-  PLACES_OF_A_KIND,
-  SLOTS_OF_A_KIND,
-  WINDOW_LENGTHS,
-  WINDOW_SLOTS,
-} from '../shared/protocol';
+import { ATOMIC_SIZE_BITS, AtomicOperation, WINDOW_LENGTHS, WINDOW_SLOTS } from '../shared/protocol';
 import { settled } from '../store/epoch';
 import { PAGE_SHIFT } from '../store/layout';
 import { readEpoch } from '../sync/reader';
@@ -53,8 +46,7 @@ export function dropWindows(table: WindowTable): void {
 /** Follows an access that missed its window. */
 export function refill(address: u32, slot: u32): void {
   if (!windows || slot >= <u32>WINDOW_SLOTS) return;
-  const isLoop = slot % SLOTS_OF_A_KIND >= <u32>PLACES_OF_A_KIND;
-  if (!isLoop && load<u32>(windows + slot * 4, WINDOW_LENGTHS) && ++misses % MISSES_FOR_A_CHANGE != 0) return;
+  if (!isLoopSlot(slot) && load<u32>(windows + slot * 4, WINDOW_LENGTHS) && ++misses % MISSES_FOR_A_CHANGE != 0) return;
   const epoch = readEpoch();
   const space = task.space;
   if (task.serial == serial && settled(task, epoch))

@@ -105,6 +105,11 @@ function startOfResidentRun(page: u32, floor: u32): u32 {
   return first;
 }
 
+/** @inline */
+export function isLoopSlot(slot: u32): bool {
+  return slot % SLOTS_OF_A_KIND >= <u32>PLACES_OF_A_KIND;
+}
+
 /** An access of a kind fits if it starts this much before the end. @inline */
 function slackOf(kind: u32): u32 {
   return (1 << (kind >> 1)) - 1;
@@ -122,7 +127,7 @@ function setLengthsOfLoop(at: usize, readable: u32, writable: u32): void {
 export function openWindow(table: WindowTable, slot: u32, space: AddressSpace, address: u32, epoch: u64): void {
   const kind = slot / SLOTS_OF_A_KIND;
   const slack = slackOf(kind);
-  const isLoop = slot % SLOTS_OF_A_KIND >= <u32>PLACES_OF_A_KIND;
+  const isLoop = isLoopSlot(slot);
   const mapping = mappingAt(space, address);
   if (table.space != addressOf(space) || !mapping || !permits(mapping, (kind & 1) != 0)) return;
   const shift = <u32>mapping.start - <u32>mapping.data;

@@ -35,13 +35,11 @@ function requireCommand(module: WebAssembly.Module): void {
     throw new ModuleError('ERR_WASM_UNSUPPORTED', `not a WASI command: it does not export ${missing.split(' ')[1]}`);
 }
 
-const importsOf = (module: WebAssembly.Module): string[] =>
-  WebAssembly.Module.imports(module).map((entry) => `${entry.module}.${entry.name}`);
-
 function plain(module: WebAssembly.Module): Prepared {
-  requireKnownImports(importsOf(module));
+  const imports = WebAssembly.Module.imports(module).map((entry) => `${entry.module}.${entry.name}`);
+  requireKnownImports(imports);
   requireCommand(module);
-  if (importsOf(module).some((name) => name.startsWith(`${PROCESS_MODULE}.`)))
+  if (imports.some((name) => name.startsWith(`${PROCESS_MODULE}.`)))
     throw unsupported('it uses fork, signals or locks, so pass its bytes');
   return { module, knowsProcesses: false, forks: false };
 }

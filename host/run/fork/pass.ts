@@ -16,7 +16,7 @@ export const CURSOR_EXPORT = 'sysvipc:cursor';
 export const GLOBAL_EXPORT = 'sysvipc:global';
 export const TABLE_EXPORT = 'sysvipc:table';
 
-/** The program's memory becomes an import from `env`, so that a worker can use one for several children. */
+/** The program's memory becomes an import, so that a worker can use one for several children. */
 export const MEMORY_IMPORT = 'sysvipc:memory';
 
 function withMemoryImported(outline: Outline): Partial<Record<Section, Writer>> {

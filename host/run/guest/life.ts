@@ -77,7 +77,6 @@ async function outcomeFor(self: Self): Promise<Outcome> {
       imports[PROCESS_MODULE][MEMORY_IMPORT] = leftover.takeFor(job) ?? new WebAssembly.Memory(job.limits);
     linked = await linkProgram(process, job.trusted ? trust(job.module) : job.module, imports, {
       space: self.space,
-
       trace: job.trace ? (line) => self.ask('trace', line) : undefined,
       around: (call) => (a, b, c, d, e) => {
         handlers.deliver();

@@ -140,7 +140,6 @@ export class Expander {
         case Hole.SlotWord:
           output.u32(template[++i] + 4 * this.#slot);
           break;
-
         case Hole.Packed:
           output.s32((immediate << COUNT_BITS) | (this.#slot % SLOTS_OF_A_KIND));
           break;

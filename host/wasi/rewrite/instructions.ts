@@ -29,7 +29,6 @@ export enum Hole {
   Slot = -10,
   /** The offset of its word in the array whose own offset follows. */
   SlotWord = -11,
-
   /** The index of the stand-in for the accessor whose number follows. */
   StandIn = -12,
   /** The index of the function that copies. */
@@ -104,7 +103,6 @@ export const I32_EQ = 0x46;
 export const I32_NE = 0x47;
 export const I32_LT_S = 0x48;
 export const I32_LT_U = 0x49;
-
 export const I32_LE_U = 0x4d;
 export const I32_GE_S = 0x4e;
 export const I32_GE_U = 0x4f;
