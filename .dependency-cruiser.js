@@ -2,7 +2,21 @@
 
 const LAYERS = {
   assembly: ['shared', 'store', 'sync', 'user', 'mm', 'ipc', 'shm sem msg', 'task', 'inspect snapshot', 'calls'],
-  host: ['common', 'module', 'abi proc snapshot', 'kernel', 'objects', 'wasi', 'run', 'cli playground'],
+  host: [
+    'common',
+    'module',
+    'abi proc snapshot',
+    'kernel',
+    'objects',
+    'binary',
+    'passes',
+    'link',
+    'wasi emscripten',
+    'files',
+    'run',
+    'toolchain',
+    'cli playground',
+  ],
 };
 
 const downwards = Object.entries(LAYERS).flatMap(([top, lines]) =>

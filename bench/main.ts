@@ -3,12 +3,12 @@
 import { accessSync, constants, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { drawChart } from './chart.js';
-import { formatComparison } from './compare.js';
-import { repeatRuns } from './medians.js';
-import { endProgress, notice } from './progress.js';
-import { formatReport, type Report } from './report.js';
-import { runBenchmark } from './run.js';
+import { drawChart } from './reporting/chart.js';
+import { formatComparison } from './reporting/compare.js';
+import { repeatRuns } from './measuring/whole-runs.js';
+import { endProgress, notice } from './reporting/progress.js';
+import { formatReport, type Report } from './reporting/report.js';
+import { runBenchmark } from './measuring/one-run.js';
 
 const HELP = `Usage: npm run bench -- [OPTIONS]
 

@@ -64,7 +64,7 @@ async function buildLibrary(): Promise<void> {
     run: 'host/run/index.ts',
   };
   await bundle({ outdir: 'dist', entryPoints, inject: ['scripts/text-decoder.ts'] });
-  cpSync('host/wasi/include', 'dist/include', { recursive: true });
+  cpSync('host/toolchain/include', 'dist/include', { recursive: true });
   writeFileSync('dist/include/runner.imports', PROCESS_CALLS.join('\n'));
   const notices = Object.entries(LICENCES).map(
     ([bundled, holder]) => `This package includes ${bundled}.\n\n${readFileSync(`node_modules/${holder}`, 'utf8')}`,

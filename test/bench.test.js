@@ -2,9 +2,9 @@
 
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { drawChart } from '../bench/chart.ts';
-import { mergeRuns } from '../bench/medians.ts';
-import { formatReport } from '../bench/report.ts';
+import { drawChart } from '../bench/reporting/chart.ts';
+import { mergeRuns } from '../bench/measuring/whole-runs.ts';
+import { formatReport } from '../bench/reporting/report.ts';
 import { runToEnd, scratchFolder } from './support/command.js';
 import { root } from './support/tools.js';
 

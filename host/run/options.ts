@@ -4,7 +4,7 @@ import { checkOptions, isBytes, wrongType } from '../common/arguments.js';
 import { builtin, IN_NODE } from '../common/platform.js';
 import { decodeText, encodeText, printable } from '../common/text.js';
 import { CREDENTIAL_NAMES, type Credentials, encodeCredentials } from '../kernel/credentials.js';
-import type { ModuleBytes } from '../wasi/compile.js';
+import type { ModuleBytes } from '../link/compile.js';
 import { hostStream } from './host-streams.js';
 import { prepare, type Prepared } from './prepare.js';
 import type { Program } from './supervisor/member.js';

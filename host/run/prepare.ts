@@ -1,13 +1,12 @@
 // From a program's bytes to a module that a worker can run.
 
-import { compile, type ModuleBytes, originalIn, originalOf, outlineOf } from '../wasi/compile.js';
-import { ACCESSORS_MODULE, CALLS_MODULE, PROCESS_MODULE, WASI_MODULE } from '../wasi/import-modules.js';
-import { ModuleError, unsupported } from '../wasi/module-error.js';
-import { Reader } from '../wasi/rewrite/bytes.js';
-import { readMemoryLimits } from '../wasi/rewrite/outline.js';
-import { ownLimits } from '../wasi/rewrite/sections.js';
-import { withAdapters } from './adapters.js';
-import { withProcessSupport } from './fork/pass.js';
+import { Reader } from '../binary/bytes.js';
+import { ModuleError, unsupported } from '../binary/module-error.js';
+import { readMemoryLimits } from '../binary/outline.js';
+import { compile, type ModuleBytes, originalIn, originalOf, outlineOf } from '../link/compile.js';
+import { withProcessSupport } from '../passes/fork/pass.js';
+import { ACCESSORS_MODULE, CALLS_MODULE, PROCESS_MODULE, WASI_MODULE } from '../passes/import-modules.js';
+import { withAdapters } from '../passes/mended-calls.js';
 import { PROCESS_CALLS } from './process-calls.js';
 
 export interface Prepared {
@@ -54,6 +53,6 @@ export async function prepare(program: ModuleBytes | WebAssembly.Module): Promis
   if (outline.importNames.length > outline.importedFunctions) throw unsupported('it imports more than functions');
   const module = await compile(withProcessSupport(outline));
   requireCommand(module);
-  const limits = readMemoryLimits(new Reader(ownLimits(outline) as Uint8Array));
+  const limits = readMemoryLimits(new Reader(outline.ownLimits as Uint8Array));
   return { module, knowsProcesses: true, forks: outline.importNames.includes(`${PROCESS_MODULE}.fork`), limits };
 }

@@ -1,6 +1,7 @@
 export type * from '../common/ambient.js';
 
-export { isSegmentationFault, type SegmentationFault } from './accessors.js';
-export { ModuleError, type ModuleErrorCode } from './module-error.js';
-export { compile, type ModuleBytes, rewrite } from './compile.js';
-export { instantiate, type InstantiateOptions } from './program.js';
+export { isSegmentationFault, type SegmentationFault } from '../link/accessors.js';
+export { ModuleError, type ModuleErrorCode } from '../binary/module-error.js';
+export { compile, type ModuleBytes, rewrite } from '../link/compile.js';
+export type { InstantiateOptions } from '../link/program.js';
+export { instantiate } from './instantiate.js';

@@ -1,11 +1,11 @@
 // Reads and writes whose buffers lie in attachments. The data passes through the program's memory a window at a time.
 
 import { viewOf } from '../common/bytes.js';
-import { WASI_ERRNO } from './errno.js';
-import { ATTACHMENTS_START } from './rewrite/contract.js';
+import { WASI_ERRNO } from '../link/errno.js';
+import { ATTACHMENTS_START } from '../passes/segments/contract.js';
 import type { Transfer } from './signatures.js';
-import type { Space } from './space.js';
-import { type Argument, staged, unsigned, type WasiFunction, wordAt } from './staging.js';
+import type { Space } from '../link/space.js';
+import { type Argument, staged, unsigned, type WasiFunction, wordAt } from '../link/staging.js';
 
 const IOVEC_SIZE = 8;
 const LARGEST_WINDOW = 1 << 18;

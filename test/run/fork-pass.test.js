@@ -2,8 +2,8 @@
 
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { withProcessSupport } from '../../host/run/fork/pass.ts';
-import { Outline, Section } from '../../host/wasi/rewrite/outline.ts';
+import { withProcessSupport } from '../../host/passes/fork/pass.ts';
+import { Outline, Section } from '../../host/binary/outline.ts';
 import { forkingModuleText } from '../wasi/generated.js';
 import { assemble, LOW } from '../wasi/modules.js';
 

@@ -7,7 +7,7 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
-import { chromiumPath, find, launchChromium } from '../../bench/browser.ts';
+import { chromiumPath, find, launchChromium } from '../../bench/measuring/browsers.ts';
 import { scratchFolder } from './command.js';
 
 const ISOLATION = { 'Cross-Origin-Opener-Policy': 'same-origin', 'Cross-Origin-Embedder-Policy': 'require-corp' };

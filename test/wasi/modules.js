@@ -2,8 +2,8 @@
 
 import { instantiate, rewrite } from 'sysvipc-wasm/wasi';
 import loadWabt from 'wabt';
-import { Writer } from '../../host/wasi/rewrite/bytes.ts';
-import { Outline, Section } from '../../host/wasi/rewrite/outline.ts';
+import { Writer } from '../../host/binary/bytes.ts';
+import { Outline, Section } from '../../host/binary/outline.ts';
 import { CREATE, PAGE, start } from '../support/calls.js';
 
 const wabt = await loadWabt();

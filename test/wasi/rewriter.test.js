@@ -3,10 +3,10 @@
 import fc from 'fast-check';
 import { compile, instantiate, ModuleError, rewrite } from 'sysvipc-wasm/wasi';
 import { describe, expect, it } from 'vitest';
-import { readInputs } from '../../bench/wasi/inputs.ts';
-import { loadSqlite, workload } from '../../bench/wasi/sqlite.ts';
-import { Guesser, staticDataOf } from '../../host/wasi/rewrite/guesses.ts';
-import { Outline, Section } from '../../host/wasi/rewrite/outline.ts';
+import { readInputs } from '../../bench/subjects/programs/inputs.ts';
+import { loadSqlite, workload } from '../../bench/subjects/programs/sqlite.ts';
+import { Guesser, staticDataOf } from '../../host/passes/segments/guesses.ts';
+import { Outline, Section } from '../../host/binary/outline.ts';
 import { withCode } from '../support/calls.js';
 import { moduleText } from './generated.js';
 import { assemble, HIGH, observe, processWithArea, rewritten, everyWay } from './modules.js';

@@ -3,7 +3,7 @@
 
 import { wasi } from '@bjorn3/browser_wasi_shim';
 import { WASM_PAGE_SIZE } from '../../../assembly/shared/protocol.js';
-import { CURSOR_EXPORT, GLOBAL_EXPORT, STATE_EXPORT } from '../fork/pass.js';
+import { CURSOR_EXPORT, GLOBAL_EXPORT, STATE_EXPORT } from '../../passes/fork/pass.js';
 import type { ForkImage } from '../protocol.js';
 import type { Files } from './files.js';
 import type { Handlers } from './handlers.js';

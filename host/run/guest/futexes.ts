@@ -2,7 +2,7 @@
 // memory, or among the named semaphores, whose addresses are in the page that no program's memory reaches.
 
 import { WASM_PAGE_SIZE } from '../../../assembly/shared/protocol.js';
-import { MAX_PRIVATE_PAGES } from '../../wasi/rewrite/contract.js';
+import { MAX_PRIVATE_PAGES } from '../../passes/segments/contract.js';
 import { Word } from '../protocol.js';
 import { SIGNALS } from '../signals.js';
 import type { Handlers } from './handlers.js';

@@ -1,7 +1,7 @@
 // Running a process's signal handlers, at the start and the end of its calls.
 
 import { wasi } from '@bjorn3/browser_wasi_shim';
-import { GLOBAL_EXPORT, TABLE_EXPORT } from '../fork/pass.js';
+import { GLOBAL_EXPORT, TABLE_EXPORT } from '../../passes/fork/pass.js';
 import { type Action, infoIndex, NOT_YET, type Question, Word } from '../protocol.js';
 import { HARMLESS, LAST_SIGNAL, lowestIn, setOf, SIGNALS, UNCATCHABLE } from '../signals.js';
 import { Exit, failWith, type Self } from './self.js';

@@ -2,8 +2,8 @@
 
 import { wasi } from '@bjorn3/browser_wasi_shim';
 import { PAGE_SIZE } from '../../../assembly/shared/constants.js';
-import { callsFor } from '../../wasi/calls.js';
-import { PROCESS_MODULE, WASI_MODULE } from '../../wasi/import-modules.js';
+import { callsFor } from '../../link/calls.js';
+import { PROCESS_MODULE, WASI_MODULE } from '../../passes/import-modules.js';
 import type { Calls, LIFE_CALLS } from '../process-calls.js';
 import { NOT_YET, Word } from '../protocol.js';
 import { WNOHANG } from '../signals.js';

@@ -1,11 +1,12 @@
 // One process, from its job to its status.
 
 import type { Kernel } from '../../kernel/kernel.js';
-import { isSegmentationFault } from '../../wasi/accessors.js';
-import { trust } from '../../wasi/compile.js';
-import { PROCESS_MODULE } from '../../wasi/import-modules.js';
-import { type Linked, linkProgram } from '../../wasi/program.js';
-import { MEMORY_IMPORT } from '../fork/pass.js';
+import { isSegmentationFault } from '../../link/accessors.js';
+import { trust } from '../../link/compile.js';
+import { type Linked, linkProgram } from '../../link/program.js';
+import { MEMORY_IMPORT } from '../../passes/fork/pass.js';
+import { PROCESS_MODULE } from '../../passes/import-modules.js';
+import { adaptWasi } from '../../wasi/pointers.js';
 import { type Job, NOT_EXECUTABLE, Word } from '../protocol.js';
 import { exitedWith, SIGNALS } from '../signals.js';
 import { Forking } from './forking.js';
@@ -77,6 +78,7 @@ async function outcomeFor(self: Self): Promise<Outcome> {
       imports[PROCESS_MODULE][MEMORY_IMPORT] = leftover.takeFor(job) ?? new WebAssembly.Memory(job.limits);
     linked = await linkProgram(process, job.trusted ? trust(job.module) : job.module, imports, {
       space: self.space,
+      adapt: adaptWasi,
       trace: job.trace ? (line) => self.ask('trace', line) : undefined,
       around: (call) => (a, b, c, d, e) => {
         handlers.deliver();

@@ -3,7 +3,7 @@
 import { wasi } from '@bjorn3/browser_wasi_shim';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Process } from '../../kernel/process.js';
-import { Space } from '../../wasi/space.js';
+import { Space } from '../../link/space.js';
 import { type Job, NOT_YET, type Notice, type Question, Word } from '../protocol.js';
 import { SIGNALS } from '../signals.js';
 

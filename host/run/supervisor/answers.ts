@@ -1,7 +1,7 @@
 // Handing a process to a worker, and answering what it then asks.
 
 import { wasi } from '@bjorn3/browser_wasi_shim';
-import { isTrusted } from '../../wasi/compile.js';
+import { isTrusted } from '../../link/compile.js';
 import {
   type Description,
   type ForkImage,

@@ -1,0 +1,16 @@
+// Prints one group of figures as JSON, for `inChild`.
+
+import { coarseFigures, severalKernelsFigures } from '../subjects/one-thread.js';
+import { Timer } from './timer.js';
+import type { Figure } from '../reporting/report.js';
+import { guestFigures, sqliteFigure } from '../subjects/programs/figures.js';
+import { readInputs } from '../subjects/programs/inputs.js';
+
+const GROUPS: Record<string, () => Promise<Figure[]>> = {
+  wasi: async () => guestFigures(new Timer(), await readInputs()),
+  sqlite: async () => [await sqliteFigure(await readInputs())],
+  coarse: () => coarseFigures(new Timer()),
+  kernels: () => severalKernelsFigures(new Timer()),
+};
+
+console.log(JSON.stringify(await GROUPS[process.argv[2]]()));

@@ -1,0 +1,49 @@
+// The WASI figures in Node: those of figures.ts, and the ring of examples/ beside the same C on Linux.
+
+import { spawnSync } from 'node:child_process';
+import { engineFlags } from '../../../host/cli/run/engine.js';
+import { inChild } from '../../measuring/own-process.js';
+import { medianOf } from '../../measuring/timer.js';
+import { notice } from '../../reporting/progress.js';
+import type { Figure } from '../../reporting/report.js';
+
+const MESSAGES = '5000000';
+const ROUNDS = 5;
+
+export function rewrittenFigures(): Figure[] {
+  const unaided = inChild([], 'sqlite');
+  return [
+    ...inChild(engineFlags(), 'wasi'),
+    ...unaided.map((figure) => ({ ...figure, name: `${figure.name}, no V8 flags` })),
+  ];
+}
+
+/** `compile` and `run` are shell commands. The first builds program `$name`. */
+function ringFigure(name: string, compile: string, run: string, needs: string): Figure[] {
+  const shell = (script: string): { status: number | null; stderr: string } =>
+    spawnSync('sh', ['-ec', script], { encoding: 'utf8', env: { ...process.env, NODE: process.execPath } });
+  const built = shell(`for name in producer consumer; do ${compile}; done`).status === 0;
+  const rounds = Array.from({ length: built ? ROUNDS : 0 }, () => parseFloat(shell(run).stderr));
+  if (built && !rounds.some(Number.isNaN)) return [{ name, ...medianOf(rounds), unit: 'M messages/s' }];
+  notice(`"${name}" is missing: it needs ${needs}`);
+  return [];
+}
+
+export function ringFigures(): Figure[] {
+  const both = [
+    ...ringFigure(
+      'ring between two WASI programs',
+      'clang --target=wasm32-wasi -O2 examples/ring/$name.c $("$NODE" dist/cli.js cflags) -o build/ring-$name.wasm',
+      `SYSVIPC_STATE= "$NODE" dist/cli.js run build/ring-producer.wasm ${MESSAGES} : build/ring-consumer.wasm`,
+      'the WASI toolchain (apt-get install clang lld wasi-libc libclang-rt-14-dev-wasm32)',
+    ),
+    ...ringFigure(
+      'ring between two Linux processes',
+      'clang -O2 examples/ring/$name.c -o build/ring-$name',
+      `unshare -ri sh -c 'build/ring-producer ${MESSAGES} & build/ring-consumer'`,
+      'clang, Linux and the right to make namespaces',
+    ),
+  ];
+  if (both.length < 2) return both;
+  return [...both, { name: 'ring', value: both[0].value / both[1].value, unit: 'x Linux', least: 0.7 }];
+}

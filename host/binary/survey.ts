@@ -1,0 +1,63 @@
+// The types of a module's functions and globals, and their bodies.
+
+import { Reader, Writer } from './bytes.js';
+import type { Signature } from './entries.js';
+import { skipType } from './immediates.js';
+import { readList } from './lists.js';
+import { Outline, Section } from './outline.js';
+import { Renumbering } from './renumbering.js';
+
+/** Only its first byte, which is all there is of a number's type. */
+export function readType(input: Reader): number {
+  const type = input.bytes[input.at];
+  skipType(input);
+  return type;
+}
+
+/** The types of the locals that a function's entry in the code section declares. */
+export function readLocals(input: Reader): number[] {
+  return readList(input, () => Array<number>(input.u32()).fill(readType(input))).flat();
+}
+
+/** Precondition: the module is valid, and imports no globals. */
+export class Survey {
+  readonly signatures: Signature[];
+  readonly globals: { type: number; mutable: boolean }[];
+  /** The functions that its globals and element segments name. */
+  readonly referenced = new Set<number>();
+  readonly #bodies: Reader[];
+
+  constructor(readonly outline: Outline) {
+    const noting = new Renumbering((index) => this.referenced.add(index) && index);
+    this.signatures = readList(outline.open(Section.Type), (input) => {
+      input.byte();
+      return { parameters: readList(input, readType), results: readList(input, readType) };
+    });
+    this.globals = readList(outline.open(Section.Global), (input) => {
+      const global = { type: readType(input), mutable: input.byte() !== 0 };
+      noting.instructions(input, new Writer(), true);
+      return global;
+    });
+    this.#bodies = readList(outline.open(Section.Code), (input) => input.sized());
+    noting.elements(outline);
+  }
+
+  /** A new reader of a function's entry in the code section. */
+  body(index: number): Reader {
+    const { bytes, at, end } = this.#bodies[index - this.outline.importedFunctions];
+    return new Reader(bytes, at, end);
+  }
+
+  /** A new code section, with the bodies that `replace` gives. */
+  code(replace: (index: number) => Uint8Array | undefined): Writer {
+    const { functions, importedFunctions } = this.outline;
+    const code = new Writer().u32(functions - importedFunctions);
+    for (let index = importedFunctions; index < functions; index++)
+      code.sized(replace(index) ?? this.body(index).rest());
+    return code;
+  }
+
+  signatureOf(index: number): Signature {
+    return this.signatures[this.outline.functionTypes[index]];
+  }
+}

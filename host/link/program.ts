@@ -1,0 +1,92 @@
+// From a module to an instance that acts as a process.
+
+import { Reader } from '../binary/bytes.js';
+import { unsupported } from '../binary/module-error.js';
+import { readMemoryLimits } from '../binary/outline.js';
+import type { Process } from '../kernel/process.js';
+import { ACCESSORS_MODULE, CALLS_MODULE } from '../passes/import-modules.js';
+import {
+  KERNEL_IMPORT,
+  LIMITS_SECTION,
+  MEMORY_EXPORT,
+  OWN_IMPORT,
+  START_EXPORT,
+  WINDOWS_EXPORT,
+} from '../passes/segments/contract.js';
+import { accessorsFor } from './accessors.js';
+import { callsFor, type CCall } from './calls.js';
+import { isTrusted } from './compile.js';
+import { Space } from './space.js';
+
+export interface InstantiateOptions {
+  /** Gets a line for each System V call, as strace would print it. */
+  trace?: (line: string) => void;
+}
+
+/** @internal */
+export interface Linked {
+  instance: WebAssembly.Instance;
+  space: Space;
+  /** Runs its start function, if it has one that is still to run. */
+  start(): void;
+  /** For a caller who knows that none of its code will run again. Otherwise the garbage collector sees to it. */
+  release(): void;
+}
+
+/** @internal */
+export interface LinkOptions extends InstantiateOptions {
+  space?: Space;
+  /** Gives the import modules whose functions have to be taught about pointers into attachments. */
+  adapt?: (given: WebAssembly.Imports, space: Space) => WebAssembly.Imports;
+  /** Wraps each of the C calls. */
+  around?: (call: CCall) => CCall;
+}
+
+/** Node 22 aborts if a module with two memories calls node:wasi's functions directly. */
+function wrapped(runtime: WebAssembly.ModuleImports): WebAssembly.ModuleImports {
+  const wrap = (value: unknown): unknown =>
+    typeof value === 'function' ? (...args: unknown[]) => value(...args) : value;
+  return new Proxy({}, { get: (_, name) => wrap(Reflect.get(runtime, name)) });
+}
+
+function memoriesFor(process: Process, module: WebAssembly.Module): WebAssembly.ModuleImports {
+  if (!isTrusted(module))
+    throw unsupported("it asks for the kernel's memory, and this package's rewriter did not make it");
+  const [limits] = WebAssembly.Module.customSections(module, LIMITS_SECTION);
+  const own = limits && new WebAssembly.Memory(readMemoryLimits(new Reader(new Uint8Array(limits))));
+  return { [KERNEL_IMPORT]: process.handle.link.memory, [OWN_IMPORT]: own };
+}
+
+/** @internal */
+export async function linkProgram(
+  process: Process,
+  module: WebAssembly.Module,
+  given: WebAssembly.Imports,
+  { trace, space = new Space(process.handle), around = (call) => call, adapt }: LinkOptions,
+): Promise<Linked> {
+  const needs = WebAssembly.Module.imports(module);
+  if (!needs.some((entry) => entry.module === ACCESSORS_MODULE)) {
+    if (needs.some((entry) => entry.module === CALLS_MODULE))
+      throw unsupported("it was not rewritten; use this package's compile()");
+    return { instance: await WebAssembly.instantiate(module, given), space, start() {}, release() {} };
+  }
+
+  const direct = needs.some((entry) => entry.module === ACCESSORS_MODULE && entry.kind === 'memory');
+  const memories = direct ? memoriesFor(process, module) : {};
+  const accessors = await accessorsFor(space, module);
+  const imports = { ...given, ...adapt?.(given, space) };
+  for (const name of Object.keys(imports))
+    if (direct && name.startsWith('wasi')) imports[name] = wrapped(imports[name]);
+  const instance = await WebAssembly.instantiate(module, {
+    ...imports,
+    [CALLS_MODULE]: Object.fromEntries(
+      Object.entries(callsFor(process, space, trace)).map(([name, call]) => [name, around(call)]),
+    ),
+    [ACCESSORS_MODULE]: { ...accessors.imports, ...memories },
+  });
+  const { [MEMORY_EXPORT]: memory, [START_EXPORT]: start, [WINDOWS_EXPORT]: windows } = instance.exports;
+  if (memory instanceof WebAssembly.Memory) space.memory = memory;
+  process.bind({ memory: space.memory ?? new Uint8Array(0) });
+  if (direct) accessors.openWindows(windows as WebAssembly.Global);
+  return { instance, space, start: () => typeof start === 'function' && start(), release: accessors.release };
+}

@@ -1,0 +1,39 @@
+// A program's address space as the host sees it: its own memory below 2 GiB, and attachments above.
+
+import { readBytes, writeBytes } from '../module/attached-bytes.js';
+import type { Handle } from '../module/handle.js';
+import { ATTACHMENTS_START } from '../passes/segments/contract.js';
+
+export class Space {
+  /** If it has one. Known once the program has been instantiated, which is before any of it runs. */
+  memory: WebAssembly.Memory | undefined;
+  #bytes = new Uint8Array(0);
+
+  constructor(readonly handle: Handle) {}
+
+  /** The program's own memory: at least `end` bytes of it, if it has so many. */
+  own(end: number): Uint8Array {
+    // Growing empties the old view, or leaves it too short.
+    if (end >= this.#bytes.length && this.memory) this.#bytes = new Uint8Array(this.memory.buffer);
+    return this.#bytes;
+  }
+
+  /** How many bytes from the start of a range can be accessed. */
+  reach(address: number, length: number, write: boolean): number {
+    const { link, task, serial } = this.handle;
+    if (address >= ATTACHMENTS_START) return link.exports.reach(task, serial, address, length, write);
+    return Math.max(0, Math.min(length, this.own(address + length).length - address));
+  }
+
+  /** Precondition: the range is within reach. */
+  read(address: number, length: number): Uint8Array {
+    if (address >= ATTACHMENTS_START) return readBytes(this.handle, address, length);
+    return this.own(address + length).slice(address, address + length);
+  }
+
+  /** Precondition: the range is within reach. */
+  write(address: number, bytes: Uint8Array): void {
+    if (address >= ATTACHMENTS_START) writeBytes(this.handle, address, bytes);
+    else if (bytes.length > 0) this.own(address + bytes.length).set(bytes, address);
+  }
+}

@@ -1,0 +1,84 @@
+// C lets a call disagree with its function: `void main()`, or `srand(1)` with no header. That works on Linux, but in
+// WebAssembly the linker warns, and sends the call to a function `signature_mismatch:NAME` that traps. This gives each of
+// those a body that calls the function meant, as far as the module still has it and its names.
+
+import { Reader } from '../binary/bytes.js';
+import { type Code, constant, leb } from '../binary/code.js';
+import type { Signature } from '../binary/entries.js';
+import { ModuleError } from '../binary/module-error.js';
+import {
+  CALL,
+  DROP,
+  END,
+  I32,
+  I32_CONST,
+  I32_WRAP_I64,
+  I64,
+  I64_CONST,
+  I64_EXTEND_I32_S,
+  LOCAL_GET,
+} from '../binary/opcodes.js';
+import { Outline, Section } from '../binary/outline.js';
+import { FUNCTION_NAMES } from '../binary/renumbering.js';
+import { Survey } from '../binary/survey.js';
+
+const STUB = 'signature_mismatch:';
+
+/** By the type that a value has, and then the one that it should have. */
+const CONVERSIONS: Record<number, Record<number, Code | undefined> | undefined> = {
+  [I32]: { [I64]: [I64_EXTEND_I32_S] },
+  [I64]: { [I32]: [I32_WRAP_I64] },
+};
+
+/** Precondition: `to` is an integer type. With no `from`, the value is 0. */
+function converted(from: number | undefined, to: number): Code | undefined {
+  if (from === to) return [];
+  if (to !== I32 && to !== I64) return undefined;
+  return from === undefined ? constant(0, to === I32 ? I32_CONST : I64_CONST) : CONVERSIONS[from]?.[to];
+}
+
+/** `undefined` unless the two differ only in integers. */
+function adapter(called: Signature, target: number, { parameters, results }: Signature): Uint8Array | undefined {
+  const given = (i: number): Code => (i < called.parameters.length ? [LOCAL_GET, ...leb(i)] : []);
+  const steps = [
+    ...parameters.flatMap((type, i) => [given(i), converted(called.parameters[i], type)]),
+    [CALL, ...leb(target)],
+    called.results.length > 0 ? converted(results[0], called.results[0]) : results.map(() => DROP),
+  ];
+  const fits = steps.every((step) => step !== undefined) && Math.max(results.length, called.results.length) <= 1;
+  return fits ? Uint8Array.from([0, ...(steps as Code[]).flat(), END]) : undefined;
+}
+
+/** Of several with one name, the first: the C library has a `main` too, and comes after the program. */
+function functionsByName(outline: Outline): Map<string, number> {
+  const functions = new Map<string, number>();
+  const input = new Reader(outline.custom('name') ?? new Uint8Array(0));
+  try {
+    while (!input.done) {
+      const [id, part] = [input.byte(), input.sized()];
+      if (id !== FUNCTION_NAMES) continue;
+      part.each(() => {
+        const [index, name] = [part.u32(), part.name()];
+        if (index < outline.functions && !functions.has(name)) functions.set(name, index);
+      });
+    }
+  } catch (error) {
+    // Engines ignore damaged names.
+    if (!(error instanceof ModuleError)) throw error;
+  }
+  return functions;
+}
+
+export function withAdapters(outline: Outline): Outline {
+  const functions = functionsByName(outline);
+  const stubs = [...functions].filter(([name]) => name.startsWith(STUB));
+  if (stubs.length === 0) return outline;
+  outline.requireValid();
+  const survey = new Survey(outline);
+  const bodies = new Map<number, Uint8Array | undefined>();
+  for (const [name, index] of stubs) {
+    const target = functions.get(name.slice(STUB.length));
+    if (target !== undefined) bodies.set(index, adapter(survey.signatureOf(index), target, survey.signatureOf(target)));
+  }
+  return new Outline(outline.with({ [Section.Code]: survey.code((index) => bodies.get(index)) }));
+}

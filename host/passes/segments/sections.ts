@@ -1,0 +1,78 @@
+// The sections that change, each as a function from its old content to its new.
+
+import { Reader, Writer } from '../../binary/bytes.js';
+import { exportEntry, typeEntry } from '../../binary/entries.js';
+import { extended, mapList } from '../../binary/lists.js';
+import { unsupported } from '../../binary/module-error.js';
+import { Kind, type Outline, Section } from '../../binary/outline.js';
+import { NOT_ACTIVE, readSegmentHead } from '../../binary/renumbering.js';
+import { ACCESSORS_MODULE } from '../import-modules.js';
+import type { CodeRewriter } from './code.js';
+import {
+  ACCESSOR_NAMES,
+  ACCESSORS,
+  KERNEL_IMPORT,
+  MEMORY_EXPORT,
+  OWN_IMPORT,
+  START_EXPORT,
+  WINDOWS_EXPORT,
+} from './contract.js';
+
+export function types(outline: Outline): Writer {
+  const added = Object.values(ACCESSORS).map(([parameters, results]) => typeEntry({ parameters, results }));
+  return extended(outline.open(Section.Type), added);
+}
+
+/** Shared, and of up to 4 GiB. */
+const KERNEL_LIMITS = Uint8Array.of(3, 1, 0x80, 0x80, 4);
+
+export function imports(outline: Outline, firstNewType: number, direct: boolean): Writer {
+  const entry = (name: string, kind: Kind): Writer => new Writer().name(ACCESSORS_MODULE).name(name).byte(kind);
+  const added = ACCESSOR_NAMES.map((name, index) => entry(name, Kind.Function).u32(firstNewType + index));
+  const limits = outline.ownLimits;
+  if (direct && limits) added.push(entry(OWN_IMPORT, Kind.Memory).copy(limits));
+  if (direct) added.push(entry(KERNEL_IMPORT, Kind.Memory).copy(KERNEL_LIMITS));
+  return extended(
+    outline.open(Section.Import),
+    added.map((item) => item.result()),
+  );
+}
+
+export function declarations(outline: Outline, firstNewType: number, code: CodeRewriter): Writer {
+  const added = code.added.map((like) => new Writer().u32(firstNewType + ACCESSOR_NAMES.indexOf(like)).result());
+  return extended(outline.open(Section.Function), added);
+}
+
+export function exports(outline: Outline, { renumbering, direct }: CodeRewriter): Writer {
+  const reserved = [MEMORY_EXPORT, START_EXPORT, WINDOWS_EXPORT].find((name) => outline.exports.has(name));
+  if (reserved) throw unsupported(`it exports ${reserved}, which is reserved`);
+  const start = outline.has(Section.Start) ? [renumbering.index(outline.open(Section.Start).u32())] : [];
+  return extended(renumbering.exports(outline), [
+    ...(direct ? [exportEntry(WINDOWS_EXPORT, Kind.Global, outline.globals)] : []),
+    ...(outline.memories > 0 ? [exportEntry(MEMORY_EXPORT, Kind.Memory, 0)] : []),
+    ...start.map((index) => exportEntry(START_EXPORT, Kind.Function, index)),
+  ]);
+}
+
+export function functions(outline: Outline, parameterCounts: number[], code: CodeRewriter): Writer {
+  const input = outline.open(Section.Code);
+  const output = new Writer(3 * input.rest().length);
+  const rewriteFunction = (number: number): void => {
+    const index = outline.importedFunctions + number;
+    const type = outline.functionTypes[index] ?? input.fail('more bodies than functions');
+    code.function(index, parameterCounts[type] ?? input.fail('unknown type'), input.sized(), output);
+  };
+  mapList(input, output, rewriteFunction, code.added.length);
+  code.addFunctions(output);
+  return output;
+}
+
+/** The content of `DATA_SECTION`. */
+export function passiveData(input: Reader): Writer {
+  const output = new Writer();
+  return mapList(input, output, () => {
+    const flags = readSegmentHead(input);
+    const bytes = input.sized().rest();
+    output.sized(flags & NOT_ACTIVE ? bytes : new Uint8Array(0));
+  });
+}

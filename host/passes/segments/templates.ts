@@ -1,0 +1,345 @@
+// What each memory instruction is replaced with:
+//
+//   (the operands move to spare locals)
+//   if (address + offset < 2 GiB) the original instruction
+//   else if (it lies in this place's window) the same instruction on the kernel's memory       only on the direct path
+//   else the same effect, through an accessor
+//
+// The direct path has a template for each `Form`. A short loop is written in several of them (versions.ts).
+
+import {
+  ATOMIC_SIZE_BITS,
+  AtomicOperation,
+  SLOTS_OF_A_KIND,
+  WINDOW_LENGTHS,
+  WINDOW_OFFSETS,
+  WINDOW_STARTS,
+} from '../../../assembly/shared/protocol.js';
+import { type Code, constant, simd } from '../../binary/code.js';
+import { IMMEDIATES } from '../../binary/immediates.js';
+import {
+  ATOMIC_PREFIX,
+  BULK_PREFIX,
+  CALL,
+  DROP,
+  ELSE,
+  END,
+  F32,
+  F32_LOAD,
+  F32_REINTERPRET_I32,
+  F32_STORE,
+  F64,
+  F64_LOAD,
+  F64_REINTERPRET_I64,
+  F64_STORE,
+  I32,
+  I32_ADD,
+  I32_CONST,
+  I32_EXTEND16_S,
+  I32_EXTEND8_S,
+  I32_GE_S,
+  I32_LOAD,
+  I32_LOAD16_S,
+  I32_LOAD16_U,
+  I32_LOAD8_S,
+  I32_LOAD8_U,
+  I32_OR,
+  I32_REINTERPRET_F32,
+  I32_STORE,
+  I32_STORE16,
+  I32_STORE8,
+  I32_WRAP_I64,
+  I64,
+  I64_ADD,
+  I64_CONST,
+  I64_EXTEND_I32_S,
+  I64_EXTEND_I32_U,
+  I64_LE_U,
+  I64_LOAD,
+  I64_LOAD16_S,
+  I64_LOAD16_U,
+  I64_LOAD32_S,
+  I64_LOAD32_U,
+  I64_LOAD8_S,
+  I64_LOAD8_U,
+  I64_REINTERPRET_F64,
+  I64_STORE,
+  I64_STORE16,
+  I64_STORE32,
+  I64_STORE8,
+  IF,
+  LOCAL_TEE,
+  MEMORY_COPY,
+  MEMORY_FILL,
+  MEMORY_GROW,
+  MEMORY_INIT,
+  MEMORY_SIZE,
+  prefixed,
+  SIMD_PREFIX,
+  V128,
+  VOID,
+} from '../../binary/opcodes.js';
+import { MAX_PRIVATE_PAGES } from './contract.js';
+import {
+  call,
+  Form,
+  getSpare,
+  Hole,
+  isBelow,
+  KERNEL_MEMORY,
+  kindOf,
+  setSpare,
+  Spare,
+  SPARE_TYPES,
+  windowWord,
+} from './holes.js';
+import { STAND_INS } from './stand-ins.js';
+
+const ADDRESS = getSpare(Spare.Address);
+const PLACE: Code = [...ADDRESS, I32_CONST, Hole.Immediate];
+
+const byOpcode = (): (Int16Array | undefined)[] => Array.from({ length: IMMEDIATES.length }, () => undefined);
+
+export const TEMPLATES = byOpcode();
+/** For the instructions that can reach a segment directly. */
+export const DIRECT_TEMPLATES = {
+  [Form.Compact]: byOpcode(),
+  [Form.Own]: byOpcode(),
+  [Form.Looped]: byOpcode(),
+  [Form.Any]: byOpcode(),
+};
+
+interface Replacement {
+  /** Those after the address. Each function below is given the code that fetches them. */
+  operands: Code;
+  result: number;
+  otherwise(...operands: Code[]): Code;
+  isPrivate?(...operands: Code[]): Code;
+  /** The bytes that it accesses, if it can do so directly, and whether it writes them. */
+  size?: number;
+  writes?: boolean;
+  /** For an instruction whose size is an operand. */
+  length?(...operands: Code[]): Code;
+  /** In place of `Hole.OnKernel`. */
+  onKernel?: Code;
+}
+
+/** The code that fetches each of a window's words. */
+type Window = Record<'start' | 'length' | 'offset', Code>;
+
+const WINDOW_OF_PLACE: Window = {
+  start: windowWord(Hole.SlotWord, WINDOW_STARTS),
+  length: windowWord(Hole.SlotWord, WINDOW_LENGTHS),
+  offset: windowWord(Hole.SlotWord, WINDOW_OFFSETS),
+};
+
+function windowOfLoop(kind: number): Window {
+  const length = windowWord(Hole.LoopWord, WINDOW_LENGTHS + 4 * SLOTS_OF_A_KIND * kind);
+  return { start: getSpare(Spare.LoopStart), length, offset: getSpare(Spare.LoopOffset) };
+}
+
+/** The sum of the address and the static offset, which an instruction with a length does not have. */
+const addressIn = ({ length }: Replacement): Code => (length ? ADDRESS : [...ADDRESS, Hole.AddOffset]);
+
+function throughWindow(window: Window, replacement: Replacement, fetches: Code[], miss: Code): Code {
+  const { result, length, onKernel = [Hole.OnKernel] } = replacement;
+  const distance = [...addressIn(replacement), ...window.start, I32_ADD, LOCAL_TEE, Hole.Spare, Spare.Distance];
+  const fits = length
+    ? [
+        ...distance,
+        I64_EXTEND_I32_U,
+        ...length(...fetches),
+        I64_EXTEND_I32_U,
+        I64_ADD,
+        ...window.length,
+        I64_EXTEND_I32_U,
+        I64_LE_U,
+      ]
+    : isBelow(distance, window.length);
+  const access = [...getSpare(Spare.Distance), ...window.offset, I32_ADD, ...fetches.flat(), ...onKernel];
+  return [...fits, Hole.LikelyIf, result, ...access, ELSE, ...miss, END];
+}
+
+/** Turns a call of an accessor into one of its stand-in. */
+const FOR_STAND_IN: Record<number, Hole | undefined> = { [Hole.Accessor]: Hole.StandIn, [Hole.Immediate]: Hole.Packed };
+
+function replace(opcode: number, replacement: Replacement): void {
+  const { operands, result, otherwise, isPrivate = () => [Hole.IsPrivate] } = replacement;
+  const spares: number[] = [];
+  for (const type of operands) spares.push(SPARE_TYPES.findIndex((t, i) => t === type && i && !spares.includes(i)));
+  const fetches = spares.map(getSpare);
+  const saved = [...spares.toReversed(), Spare.Address].flatMap(setSpare);
+  const choose = (branch: number, attached: Code): Code => [
+    ...[...ADDRESS, ...isPrivate(...fetches), branch, result],
+    ...[...ADDRESS, ...fetches.flat(), Hole.Original, ELSE, ...attached, END],
+  ];
+  const template = (code: Code): Int16Array => Int16Array.from([...saved, ...code]);
+  const slow = otherwise(...fetches);
+  TEMPLATES[opcode] = template(choose(Hole.LikelyIf, slow));
+  if (!replacement.size) return;
+  const kind = kindOf(replacement.size, replacement.writes);
+  const refill = [...addressIn(replacement), I32_CONST, Hole.Slot, ...call('refill')];
+  const direct = [Hole.NewSlot, kind, ...throughWindow(WINDOW_OF_PLACE, replacement, fetches, [...slow, ...refill])];
+
+  const hasStandIn = slow[slow.indexOf(Hole.Accessor) + 1] < STAND_INS.length;
+  const compact = hasStandIn ? [Hole.NewSlot, kind, ...slow.map((part) => FOR_STAND_IN[part] ?? part)] : direct;
+  const looped = throughWindow(windowOfLoop(kind), replacement, fetches, [Hole.Note, ...choose(IF, compact)]);
+  DIRECT_TEMPLATES[Form.Compact][opcode] = template(choose(Hole.LikelyIf, compact));
+  DIRECT_TEMPLATES[Form.Own][opcode] = template(choose(Hole.LikelyIf, [Hole.Note, ...direct]));
+  DIRECT_TEMPLATES[Form.Looped][opcode] = template(looped);
+  DIRECT_TEMPLATES[Form.Any][opcode] = template(choose(IF, direct));
+}
+
+type Bits = 8 | 16 | 32 | 64 | 128;
+
+function load(opcode: number, result: number, bits: Bits, ...conversion: Code): void {
+  replace(opcode, {
+    operands: [],
+    result,
+    size: bits / 8,
+    otherwise: () => [...PLACE, ...call(`load${bits}`), ...conversion],
+  });
+}
+
+function store(opcode: number, type: number, bits: Bits, ...conversion: Code): void {
+  const otherwise = (value: Code): Code => [...PLACE, ...value, ...conversion, ...call(`store${bits}`)];
+  replace(opcode, { operands: [type], result: VOID, size: bits / 8, writes: true, otherwise });
+}
+
+function defineScalars(): void {
+  load(I32_LOAD, I32, 32);
+  load(I64_LOAD, I64, 64);
+  load(F32_LOAD, F32, 32, F32_REINTERPRET_I32);
+  load(F64_LOAD, F64, 64, F64_REINTERPRET_I64);
+  load(I32_LOAD8_S, I32, 8, I32_EXTEND8_S);
+  load(I32_LOAD8_U, I32, 8);
+  load(I32_LOAD16_S, I32, 16, I32_EXTEND16_S);
+  load(I32_LOAD16_U, I32, 16);
+  load(I64_LOAD8_S, I64, 8, I32_EXTEND8_S, I64_EXTEND_I32_S);
+  load(I64_LOAD8_U, I64, 8, I64_EXTEND_I32_U);
+  load(I64_LOAD16_S, I64, 16, I32_EXTEND16_S, I64_EXTEND_I32_S);
+  load(I64_LOAD16_U, I64, 16, I64_EXTEND_I32_U);
+  load(I64_LOAD32_S, I64, 32, I64_EXTEND_I32_S);
+  load(I64_LOAD32_U, I64, 32, I64_EXTEND_I32_U);
+  store(I32_STORE, I32, 32);
+  store(I64_STORE, I64, 64);
+  store(F32_STORE, F32, 32, I32_REINTERPRET_F32);
+  store(F64_STORE, F64, 64, I64_REINTERPRET_F64);
+  store(I32_STORE8, I32, 8);
+  store(I32_STORE16, I32, 16);
+  store(I64_STORE8, I64, 8, I32_WRAP_I64);
+  store(I64_STORE16, I64, 16, I32_WRAP_I64);
+  store(I64_STORE32, I64, 32, I32_WRAP_I64);
+}
+
+function defineVectors(): void {
+  const vector = (opcode: number): number => prefixed(SIMD_PREFIX, opcode);
+  const lanes = [
+    { bits: 8, splat: 0x0f, extract: 0x16, insert: 0x17 },
+    { bits: 16, splat: 0x10, extract: 0x19, insert: 0x1a },
+    { bits: 32, splat: 0x11, extract: 0x1b, insert: 0x1c },
+    { bits: 64, splat: 0x12, extract: 0x1d, insert: 0x1e },
+  ] as const;
+  load(vector(0x00), V128, 128);
+  store(vector(0x0b), V128, 128);
+  // The loads that widen their lanes, each by its `extend_low`.
+  for (const [i, extend] of [0x87, 0x89, 0xa7, 0xa9, 0xc7, 0xc9].entries())
+    load(vector(0x01 + i), V128, 64, ...simd(lanes[3].splat), ...simd(extend));
+  for (const [i, { bits, splat, extract, insert }] of lanes.entries()) {
+    const intoLane = (into: Code, lane: number): Code => [
+      ...into,
+      ...PLACE,
+      ...call(`load${bits}`),
+      ...simd(insert),
+      lane,
+    ];
+    const zeros = [...constant(0), ...simd(lanes[0].splat)];
+    const shape = { result: V128, size: bits / 8 };
+    load(vector(0x07 + i), V128, bits, ...simd(splat));
+    replace(vector(0x54 + i), { ...shape, operands: [V128], otherwise: (into) => intoLane(into, Hole.Lane) });
+    store(vector(0x58 + i), V128, bits, ...simd(extract), Hole.Lane);
+    if (bits >= 32) replace(vector(0x5a + i), { ...shape, operands: [], otherwise: () => intoLane(zeros, 0) });
+  }
+}
+
+function defineAtomics(): void {
+  function atomic(opcode: number, operation: AtomicOperation, log2Size: number, operands: Code, result: number): void {
+    replace(prefixed(ATOMIC_PREFIX, opcode), {
+      operands,
+      result,
+      size: operation < AtomicOperation.Wait ? 2 ** log2Size : undefined,
+      writes: operation !== AtomicOperation.Load,
+      otherwise: (...values) => [
+        ...PLACE,
+        ...constant((operation << ATOMIC_SIZE_BITS) | log2Size),
+        ...[0, 1].flatMap((i) => (values[i] ?? constant(0)).concat(operands[i] === I64 ? [] : I64_EXTEND_I32_U)),
+        ...call('atomically'),
+        ...(result === I64 ? [] : [result === I32 ? I32_WRAP_I64 : DROP]),
+      ],
+    });
+  }
+  atomic(0x00, AtomicOperation.Notify, 2, [I32], I32);
+  atomic(0x01, AtomicOperation.Wait, 2, [I32, I64], I32);
+  atomic(0x02, AtomicOperation.Wait, 3, [I64, I64], I32);
+  // From 0x10, each operation has seven opcodes, for these types and sizes.
+  const types = [I32, I64, I32, I32, I64, I64, I64];
+  const log2Sizes = [2, 3, 0, 1, 0, 1, 2];
+  for (let operation = AtomicOperation.Load; operation <= AtomicOperation.CompareExchange; operation++) {
+    const count = operation === AtomicOperation.Load ? 0 : operation === AtomicOperation.CompareExchange ? 2 : 1;
+    for (const [i, type] of types.entries()) {
+      const result = operation === AtomicOperation.Store ? VOID : type;
+      atomic(0x10 + operation * types.length + i, operation, log2Sizes[i], Array(count).fill(type), result);
+    }
+  }
+}
+
+function defineBulk(): void {
+  const notNegative = [...constant(0), I32_GE_S];
+  const bulk = { operands: [I32, I32], result: VOID, isPrivate: () => notNegative };
+  replace(prefixed(BULK_PREFIX, MEMORY_FILL), {
+    ...bulk,
+    size: 1,
+    writes: true,
+    length: (_, length) => length,
+    onKernel: [BULK_PREFIX, MEMORY_FILL, KERNEL_MEMORY],
+    otherwise: (value, length) => [...ADDRESS, ...value, ...length, ...call('fill')],
+  });
+  replace(prefixed(BULK_PREFIX, MEMORY_COPY), {
+    ...bulk,
+    isPrivate: (from) => [...from, I32_OR, ...notNegative],
+    otherwise: (from, length) => [
+      Hole.NewSlot,
+      0,
+      ...ADDRESS,
+      ...from,
+      ...length,
+      I32_CONST,
+      Hole.Slot,
+      CALL,
+      Hole.Copier,
+    ],
+  });
+  replace(prefixed(BULK_PREFIX, MEMORY_INIT), {
+    ...bulk,
+    otherwise: (from, length) => [
+      // Copying nothing from the end of the range traps if the data segment has been dropped.
+      ...[...constant(0), ...from, ...length, I32_ADD, ...constant(0), Hole.Original],
+      ...[...ADDRESS, ...from, ...length, I32_CONST, Hole.Immediate, ...call('init')],
+    ],
+  });
+  const fits = [
+    I64_EXTEND_I32_U,
+    MEMORY_SIZE,
+    0,
+    I64_EXTEND_I32_U,
+    I64_ADD,
+    ...constant(MAX_PRIVATE_PAGES, I64_CONST),
+    I64_LE_U,
+  ];
+  replace(MEMORY_GROW, { operands: [], result: I32, isPrivate: () => fits, otherwise: () => constant(-1) });
+}
+
+defineScalars();
+defineVectors();
+defineAtomics();
+defineBulk();
