@@ -18,6 +18,9 @@ const LICENCES = {
   tinybench: 'tinybench/LICENSE',
 };
 
+/** Written when the kernel is compiled. */
+const GUARDS = 'build/guards.js';
+
 async function compile(args: string[], ...more: object[]): Promise<void> {
   const transforms = [inlineTransform, ...more] as Transform[];
   const { error } = await asc.main(args, { stderr: process.stderr, transforms });
@@ -32,6 +35,7 @@ async function workerSource(): Promise<string> {
     write: false,
     target: 'es2022',
     minify: true,
+    inject: [GUARDS],
     define: { KERNEL_BASE64: '""' },
   });
   return outputFiles[0].text;
@@ -52,6 +56,7 @@ async function bundle(options: BuildOptions): Promise<void> {
       WORKER_SOURCE: JSON.stringify(await workerSource()),
     },
     ...options,
+    inject: [GUARDS, ...(options.inject ?? [])],
   });
 }
 
@@ -89,7 +94,7 @@ async function buildPlayground(): Promise<void> {
 }
 
 rmSync('dist', { recursive: true, force: true });
-await compile(['--target', 'release'], exportsTransform());
+await compile(['--target', 'release'], exportsTransform(GUARDS));
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 const declarations = promisify(execFile)(process.execPath, [tsc, '-p', 'tsconfig.build.json']);
 if (process.argv.includes('--debug')) await compile(['--target', 'debug']);

@@ -1,4 +1,5 @@
-// An asc transform that writes the TypeScript types of the module's exports, so that the two cannot disagree.
+// An asc transform that writes the TypeScript types of the module's exports, so that the two cannot disagree, and the
+// function `guarded`, which host/module/guard.ts describes.
 
 import {
   type Function as Compiled,
@@ -7,7 +8,8 @@ import {
   type Program,
   type Type,
 } from 'assemblyscript';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { format, resolveConfig } from 'prettier';
 
 const FILE = 'host/module/exports.ts';
@@ -27,18 +29,31 @@ function signatureOf(name: string, compiled: Compiled): string {
   return `${name}(${parameters.join(', ')}): ${typeOf(returnType, false)};`;
 }
 
-export function exportsTransform(): { afterInitialize(program: Program): void; afterCompile(): Promise<void> } {
+function guardOf(name: string, { signature }: Compiled): string {
+  const list = signature.parameterTypes.map((_, i) => `p${i}`).join();
+  return `${name}(${list}) { try { return raw.${name}(${list}); } catch (error) { throw onThrow(error); } }`;
+}
+
+export function exportsTransform(guardsFile: string): {
+  afterInitialize(program: Program): void;
+  afterCompile(): Promise<void>;
+} {
   let program: Program;
   return {
     afterInitialize: (initialized) => void (program = initialized),
     async afterCompile() {
       const entry = program.filesByName.get('assembly/index');
-      const lines = [entry, ...(entry?.exportsStar ?? [])]
+      const functions = [entry, ...(entry?.exportsStar ?? [])]
         .flatMap((file) => [...(file?.exports ?? [])])
         .filter(([, element]) => element.kind === ElementKind.FunctionPrototype)
-        .map(([name, element]) =>
-          signatureOf(name, program.resolver.resolveFunction(element as FunctionPrototype, null) as Compiled),
-        );
+        .map(([name, element]) => [name, program.resolver.resolveFunction(element as FunctionPrototype, null)]) as [
+        string,
+        Compiled,
+      ][];
+      const guards = functions.map((each) => guardOf(...each));
+      mkdirSync(dirname(guardsFile), { recursive: true });
+      writeFileSync(guardsFile, `export const guarded = (raw, onThrow) => ({\n${guards.join(',\n')}\n});\n`);
+      const lines = functions.map((each) => signatureOf(...each));
       const source = `${HEAD}\n\nexport interface KernelExports {\n${lines.join('\n')}\n}\n`;
       const text = await format(source, { ...(await resolveConfig(FILE)), filepath: FILE });
       if (text === readFileSync(FILE, 'utf8').replaceAll('\r', '')) return;

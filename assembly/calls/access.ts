@@ -1,7 +1,9 @@
 // Entry points for the host's access to attached memory.
 
 import { firstFault, peekResident } from '../mm/access';
+import { beginCopy } from '../mm/held';
 import { overlapsMapping } from '../mm/tree';
+import { translateThroughHost } from '../shared/host';
 import { settled } from '../store/epoch';
 import { beginRead, readEpoch } from '../sync/reader';
 import { Task, taskWithPid } from '../task/task';
@@ -15,6 +17,7 @@ function addressFrom(value: f64): u64 {
 
 /** The offset of a range, if it needs nothing done before it is used; else 0. Precondition: `length` is not 0. */
 export function locate(task: Task, serial: u32, address: f64, length: u32, write: bool): usize {
+  beginCopy(task.space);
   return locateResident(task, serial, <u64>address, length, write);
 }
 
@@ -31,6 +34,7 @@ export function isAttached(task: Task, serial: u32, address: f64, length: u32): 
 
 /** Touches a range and emits its runs, or throws with nothing touched. */
 export function touch(task: Task, serial: u32, address: f64, length: f64, write: bool): void {
+  beginCopy(task.space);
   faultIn(task, serial, <u64>address, <u64>address + <u64>length, write, true);
 }
 
@@ -50,12 +54,13 @@ export function translate(task: Task, serial: u32, address: f64, write: bool): u
   return translateAndTouch(task, serial, at, write);
 }
 
-function translateUnderLock(pid: i32, address: u64, write: bool): usize {
+/** For `translateThroughHost`. */
+export function translateUnderLock(pid: i32, address: f64, write: bool): usize {
   begin();
   const task = taskWithPid(pid);
   const serial = task ? task.serial : 0;
   commit();
-  return task ? translateAndTouch(task, serial, address, write) : 0;
+  return task ? translateAndTouch(task, serial, addressFrom(address), write) : 0;
 }
 
 /** For an emulator written in WebAssembly to import. Returns -1 for a fault or an unknown pid. */
@@ -64,6 +69,7 @@ export function translateByPid(pid: i32, address: u64, write: u32): i32 {
   const task = changetype<Task>(taskWithPid(pid));
   const space = task.space;
   let offset = task.serial ? peekResident(space, address, 1, write != 0) : 0;
-  if (!offset || !settled(task, epoch) || space.stamp >= epoch) offset = translateUnderLock(pid, address, write != 0);
+  if (!offset || !settled(task, epoch) || space.stamp >= epoch)
+    offset = translateThroughHost(pid, <f64>address, write != 0);
   return offset ? <i32>offset : -1;
 }

@@ -3,6 +3,7 @@
 
 import { firstDeadNamespace } from '../ipc/namespace';
 import { catchUpWithHeap } from '../mm/extents';
+import { catchUp } from '../mm/held';
 import { raise } from '../shared/host';
 import { Failure } from '../shared/protocol';
 import { settled } from '../store/epoch';
@@ -10,7 +11,7 @@ import { readClock, secondsIn } from '../sync/clock';
 import { intent } from '../sync/intent';
 import { abandon, holder, lockPolitely, lockTimeout, tryLock, unlock } from '../sync/lock';
 import { reapsPending } from '../sync/state';
-import { requireOwnThread, slotOfLockName } from '../sync/threads';
+import { reachOf, requireOwnThread, self, slotOfLockName } from '../sync/threads';
 import { sweepNamespaces } from '../task/namespaces';
 import { Task } from '../task/task';
 import { awaitHolder, clearDeadThreads } from './recovery';
@@ -43,6 +44,7 @@ export function begin(): void {
 export function prepareTables(): void {
   catchUpWithHeap();
   if (reapsPending()) clearDeadThreads();
+  if (reachOf(self).behind) catchUp(self);
 }
 
 /** Begins a call made by a process. @inline */

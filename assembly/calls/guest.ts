@@ -2,14 +2,16 @@
 // of its own, bound to its process, so nothing that it passes can name another. A fault throws.
 
 import { catchUpWithGrowth } from '../mm/extents';
+import { peekResident } from '../mm/access';
 import { forget, ready, remember } from '../mm/recent';
-import { createWindows, freeWindows, isLoopSlot, openWindow, WindowTable } from '../mm/windows';
+import { createWindows, freeWindows, isLoopSlot, openWindow, summonPrograms, WindowTable } from '../mm/windows';
 import { PAGE_SIZE } from '../shared/constants';
+import { locateThroughHost, summoned } from '../shared/host';
 import { ATOMIC_SIZE_BITS, AtomicOperation, WINDOW_LENGTHS, WINDOW_SLOTS } from '../shared/protocol';
 import { settled } from '../store/epoch';
-import { PAGE_SHIFT } from '../store/layout';
+import { addressOf, PAGE_SHIFT } from '../store/layout';
 import { readEpoch } from '../sync/reader';
-import { reply } from '../sync/threads';
+import { reachOf, reply, self } from '../sync/threads';
 import { Task } from '../task/task';
 import { faultIn, locateResident } from './faults';
 import { begin, beginAs, commit, commitWith } from './frame';
@@ -17,7 +19,8 @@ import { begin, beginAs, commit, commitWith } from './frame';
 let task: Task = changetype<Task>(0);
 let serial: u32 = 0;
 
-let windows: usize = 0;
+/** Page 0 reads as a table that has no slots and is never summoned. */
+let windows = changetype<WindowTable>(0);
 let misses: u32 = 0;
 
 /** A place that alternates between two windows would otherwise pay for a new one at every access. */
@@ -26,15 +29,29 @@ const MISSES_FOR_A_CHANGE: u32 = 7;
 export function bindGuest(process: Task, processSerial: u32): void {
   task = process;
   serial = processSerial;
-  windows = 0;
+  windows = changetype<WindowTable>(0);
   forget();
 }
 
-/** Returns the program's table of windows; 0 if there is no room, and then every access goes through an accessor. */
-export function makeWindows(): usize {
+/** Returns the program's table of windows. Without room for slots it has none, and without any room it is 0. */
+export function makeWindows(wantsSlots: bool): usize {
   beginAs(task, serial);
-  windows = createWindows(task.space);
-  return commitWith(windows);
+  let table = wantsSlots ? createWindows(task.space, true) : 0;
+  if (!table) table = createWindows(task.space, false);
+  if (!table) reachOf(self).unlisted = 1;
+  windows = changetype<WindowTable>(table);
+  return commitWith(table);
+}
+
+/** What the program's own code takes for its table. */
+export function slotsAddress(): usize {
+  return windows.hasSlots ? addressOf(windows) : 0;
+}
+
+export function summon(process: Task, processSerial: u32): void {
+  beginAs(process, processSerial);
+  summonPrograms(process.space);
+  commit();
 }
 
 export function dropWindows(table: WindowTable): void {
@@ -45,24 +62,38 @@ export function dropWindows(table: WindowTable): void {
 
 /** Follows an access that missed its window. */
 export function refill(address: u32, slot: u32): void {
-  if (!windows || slot >= <u32>WINDOW_SLOTS) return;
-  if (!isLoopSlot(slot) && load<u32>(windows + slot * 4, WINDOW_LENGTHS) && ++misses % MISSES_FOR_A_CHANGE != 0) return;
+  if (!windows.hasSlots || slot >= <u32>WINDOW_SLOTS) return;
+  const isOpen = load<u32>(addressOf(windows) + slot * 4, WINDOW_LENGTHS) != 0;
+  if (!isLoopSlot(slot) && isOpen && ++misses % MISSES_FOR_A_CHANGE != 0) return;
   const epoch = readEpoch();
   const space = task.space;
-  if (task.serial == serial && settled(task, epoch))
-    openWindow(changetype<WindowTable>(windows), slot, space, address, epoch);
+  if (!windows.summoned && task.serial == serial && settled(task, epoch))
+    openWindow(windows, slot, space, address, epoch);
+}
+
+/** `locate`, where that may need the lock. */
+export function locateUnderLock(address: f64, length: u32, write: bool): usize {
+  if (windows.summoned) {
+    atomic.store<u32>(addressOf(windows), 0, offsetof<WindowTable>('summoned'));
+    summoned();
+  }
+  let offset = locateResident(task, serial, <u64>address, length, write);
+  if (!offset) offset = faultIn(task, serial, <u64>address, <u64>address + length, write, false);
+  if (offset) catchUpWithGrowth(<u32>((offset + length - 1) >> PAGE_SHIFT));
+  return offset;
 }
 
 /** Touches a range, or throws. Returns its offset, or 0 if it lies in several mappings. Precondition: it is not empty. */
 function locate(address: u64, length: u32, write: bool): usize {
   let offset = length <= <u32>PAGE_SIZE ? ready(address, length, write) : 0;
   if (offset) return offset;
-  offset = locateResident(task, serial, address, length, write);
-  if (!offset) offset = faultIn(task, serial, address, address + length, write, false);
-  if (offset) catchUpWithGrowth(<u32>((offset + length - 1) >> PAGE_SHIFT));
   const epoch = readEpoch();
   const space = task.space;
-  if (task.serial == serial && settled(task, epoch)) remember(space, address, epoch);
+  offset = peekResident(space, address, length, write);
+  if (!offset || windows.summoned || task.serial != serial || !settled(task, epoch) || space.stamp >= epoch)
+    return locateThroughHost(<f64>address, length, write);
+  catchUpWithGrowth(<u32>((offset + length - 1) >> PAGE_SHIFT));
+  remember(space, address, epoch);
   return offset;
 }
 
@@ -194,8 +225,13 @@ export function fill(to: u32, value: u32, length: u32): void {
 /** `memory.copy` from one attached range to another. */
 export function copyWithin(to: u32, from: u32, length: u32): void {
   if (length == 0) return;
-  const source = locate(from, length, false);
-  const target = locate(to, length, true);
+  let source: usize, target: usize, stamp: u64;
+  // Locating the target may be a call, after which this thread no longer holds back a source that it has lost.
+  do {
+    stamp = task.space.stamp;
+    source = locate(from, length, false);
+    target = locate(to, length, true);
+  } while (stamp != task.space.stamp);
   if (source && target) memory.copy(target, source, length);
   else if (to <= from) for (let i: u32 = 0; i < length; i++) store8(to, i, load8(from, i));
   else for (let i = length; i > 0; i--) store8(to, i - 1, load8(from, i - 1));

@@ -5,10 +5,12 @@ import { swapOut } from '../mm/pages';
 import { emit } from '../shared/host';
 import { Failure, Table } from '../shared/protocol';
 import { detectOrdering } from '../store/epoch';
+import { addressOf } from '../store/layout';
 import { hasRoom } from '../store/pool';
 import { readClock, secondsIn } from '../sync/clock';
 import { abandon, configureWaiting } from '../sync/lock';
-import { generationOf, issueThread, leaseOf, reply, self, slotOf } from '../sync/threads';
+import { LOCK_AT } from '../sync/state';
+import { generationOf, issueThread, leaseOf, lockName, reachOf, reply, self, slotOf } from '../sync/threads';
 import { begin, commit, commitWith } from './frame';
 import { clearThread, reapThread } from './recovery';
 
@@ -20,6 +22,13 @@ export function configure(mayBlock: bool, timeout: f64, zero: f32): void {
 
 export function leaseAddress(): usize {
   return leaseOf(self);
+}
+
+/** Emits the address of the lock, this thread's name in it, and the address of its word for `beginCopy`. */
+export function describeWords(): void {
+  emit(<f64>LOCK_AT);
+  emit(<i32>lockName);
+  emit(<f64>addressOf(reachOf(self)));
 }
 
 export function replyAddress(): usize {

@@ -3,8 +3,10 @@
 import { ESRCH } from '../shared/errno';
 import { emit } from '../shared/host';
 import { AbiId, Identity } from '../shared/protocol';
+import { edit } from '../store/journal';
 import { addressOf } from '../store/layout';
 import { beginRead } from '../sync/reader';
+import { self } from '../sync/threads';
 import { cloneTask, execTask, exitTask, holdNamespacesOf, refuseClone, spawnTask } from '../task/lifecycle';
 import { Task, taskWithPid } from '../task/task';
 import { joinNamespaces, unshareNamespaces } from '../task/unshare';
@@ -29,7 +31,9 @@ export function spawn(pid: i32, abi: AbiId): void {
 
 export function findProcess(pid: i32): void {
   begin();
-  commitNaming(taskWithPid(pid));
+  const task = taskWithPid(pid);
+  if (task && task.owner != self && !task.space.spread) edit(task.space).spread = 1;
+  commitNaming(task);
 }
 
 export function fork(task: Task, serial: u32, pid: i32, watched: bool): void {

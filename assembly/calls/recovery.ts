@@ -3,6 +3,7 @@
 import { sleepersOf } from '../ipc/records';
 import { dropInput, freeBlock } from '../mm/blocks';
 import { catchUpWithHeap } from '../mm/extents';
+import { catchUp } from '../mm/held';
 import { enforceBudget, recount } from '../mm/pages';
 import { Region } from '../mm/region';
 import { dropWindowsOf } from '../mm/windows';
@@ -24,7 +25,7 @@ import { sweepOrphans } from '../shm/sweep';
 import { order } from '../store/epoch';
 import { journal, rollBack } from '../store/journal';
 import { addressOf } from '../store/layout';
-import { firstIn, lastIn, nextIn, unlink } from '../store/list';
+import { firstIn, lastIn, nextIn, previousIn, unlink } from '../store/list';
 import { slotAt, slotCount } from '../store/pool';
 import { fulfil, intent, Operation } from '../sync/intent';
 import { lockTimeout, tryLock, unlock, Wait, waitForHolder, wakeLockWaiters } from '../sync/lock';
@@ -94,20 +95,25 @@ export function discardSleeper(sleeper: Sleeper): void {
   freeBlock(addressOf(sleeper));
 }
 
-function clearSleepers(thread: Thread): void {
+/** Ends a thread's calls, or `only` one of them if it is still there. Messages that they were handed go back. */
+export function clearSleepers(thread: Thread, only: usize = 0): void {
   for (let i: u32 = 0, count = slotCount(Table.Tasks); i < count; i++) {
     for (let sleeper = firstIn<Sleeper>(sleepersOf(slotAt<Task>(Table.Tasks, i))); sleeper;) {
       const next = nextIn<Sleeper>(sleeper, CALLER_LINKS);
-      if (sleeper.thread == thread) wake(sleeper, -EINTR);
+      if (sleeper.thread == thread && (!only || addressOf(sleeper) == only)) wake(sleeper, -EINTR);
       fulfil();
       sleeper = next;
     }
   }
   // Latest first, so that the messages that go back keep their order.
-  for (let sleeper = lastIn<Sleeper>(wokenOf(thread)); sleeper; sleeper = lastIn<Sleeper>(wokenOf(thread))) {
-    if (sleeper.call == SleepingCall.msgrcv) returnMessage(changetype<MsgWaiter>(sleeper));
-    discardSleeper(sleeper);
+  for (let sleeper = lastIn<Sleeper>(wokenOf(thread)); sleeper;) {
+    const earlier = previousIn<Sleeper>(sleeper, LINE_LINKS);
+    if (!only || addressOf(sleeper) == only) {
+      if (sleeper.call == SleepingCall.msgrcv) returnMessage(changetype<MsgWaiter>(sleeper));
+      discardSleeper(sleeper);
+    }
     fulfil();
+    sleeper = earlier;
   }
 }
 
@@ -122,6 +128,7 @@ export function clearThread(thread: Thread): void {
     fulfil();
   }
   dropWindowsOf(thread);
+  catchUp(thread);
   releaseThread(thread);
   fulfil();
 }

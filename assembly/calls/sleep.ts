@@ -12,8 +12,8 @@ import { CALLER_LINKS, Sleeper, wake } from '../sync/sleepers';
 import { bellOf, requireOwnThread, self, stateOf, ThreadState, wokenOf } from '../sync/threads';
 import { interruptTask } from '../task/lifecycle';
 import { Task } from '../task/task';
-import { beginAs, commit, commitWith, prepareTables } from './frame';
-import { awaitHolder, discardSleeper } from './recovery';
+import { begin, beginAs, commit, commitWith, prepareTables } from './frame';
+import { awaitHolder, clearSleepers, discardSleeper } from './recovery';
 
 export function bellAddress(): usize {
   return bellOf(self);
@@ -45,6 +45,13 @@ export function collect(sleeper: Sleeper, errno: i32, patience: f64): i32 {
     deliverMessage(changetype<Message>(changetype<MsgWaiter>(sleeper).message), result);
   discardSleeper(sleeper);
   return commitWith(result);
+}
+
+/** Ends one of this thread's sleeping calls, out of whose wait the host was thrown. */
+export function withdraw(sleeper: usize): void {
+  begin();
+  clearSleepers(self, sleeper);
+  commit();
 }
 
 export function interrupt(task: Task, serial: u32): void {

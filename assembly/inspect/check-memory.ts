@@ -2,6 +2,7 @@
 
 import { Slab, SLAB_LINKS, SLAB_LISTS, slabList } from '../mm/blocks';
 import { binFor, BINS, firstInBin, heap, tagAt } from '../mm/extents';
+import { held } from '../mm/held';
 import { isSwappable, pagesOverBudget, paging } from '../mm/pages';
 import { pagesOf, Region } from '../mm/region';
 import { AddressSpace, backedEnd, Mapping, OVERHANGS } from '../mm/space';
@@ -55,13 +56,14 @@ function checkMappings(node: Mapping | null): void {
 export function checkHeap(): void {
   enter(Finding.Extents, config().firstDataPage, 1);
   enter(Finding.Extents, heap().frontier, -1);
+  for (let first = held().first; first; first = tagAt(first).next) occupy(first, -tagAt(first).pages);
   for (let bin: u32 = 0; bin < BINS; bin++) {
     expect((firstInBin(bin) != 0) == bool((heap().filledBins >> bin) & 1), Finding.Extents, bin);
     let previous: u32 = 0;
     for (let hole = firstInBin(bin); hole; hole = tagAt(hole).next) {
-      const pages = tagAt(hole).pages;
+      const pages = <u32>tagAt(hole).pages;
       const linked = tagAt(hole).previous == previous;
-      const coalesced = hole + pages < heap().frontier && tagAt(hole + pages).pages == 0;
+      const coalesced = hole + pages < heap().frontier && tagAt(hole + pages).pages <= 0;
       expect(
         linked && coalesced && binFor(pages) == bin && tagAt(hole + pages - 1).pages == pages,
         Finding.Extents,

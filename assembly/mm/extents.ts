@@ -25,15 +25,15 @@ class Heap {
 }
 
 @unmanaged
-class HoleTag {
-  /** 0 unless the page is the first or the last of a hole. */
-  pages: u32;
+export class PageTag {
+  /** Above 0 only if the page is the first or the last of a hole. held.ts uses the tags of other pages. */
+  pages: i32;
   /** First pages of the neighbours in the bin; valid in the tag of the first page. */
   previous: u32;
   next: u32;
 }
 
-export const HOLE_TAG_SIZE: u32 = <u32>offsetof<HoleTag>();
+export const HOLE_TAG_SIZE: u32 = <u32>offsetof<PageTag>();
 
 /** @inline */
 export function heap(): Heap {
@@ -41,8 +41,8 @@ export function heap(): Heap {
 }
 
 /** @inline */
-export function tagAt(page: u32): HoleTag {
-  return changetype<HoleTag>(config().holeTags + page * HOLE_TAG_SIZE);
+export function tagAt(page: u32): PageTag {
+  return changetype<PageTag>(config().holeTags + page * HOLE_TAG_SIZE);
 }
 
 /** @inline */
@@ -93,7 +93,7 @@ function addHole(first: u32, pages: u32): void {
 /** Returns the hole's size. Precondition: the heap is being edited. @inline */
 function removeHole(first: u32): u32 {
   const tag = edit(tagAt(first));
-  const pages = tag.pages;
+  const pages = <u32>tag.pages;
   const bin = binFor(pages);
   if (tag.next) edit(tagAt(tag.next)).previous = tag.previous;
   if (tag.previous) edit(tagAt(tag.previous)).next = tag.next;
@@ -113,7 +113,7 @@ function takeFromHole(first: u32, pages: u32): u32 {
 /** Tries every hole that might fit before it makes the memory larger. */
 function allocateTheSlowWay(pages: u32): u32 {
   for (let hole = firstInBin(binFor(pages)); hole; hole = tagAt(hole).next) {
-    if (tagAt(hole).pages >= pages) return takeFromHole(hole, pages);
+    if (<u32>tagAt(hole).pages >= pages) return takeFromHole(hole, pages);
   }
   const first = heap().frontier;
   const end = first + pages;
@@ -132,7 +132,7 @@ export function allocateExtent(pages: u32): u32 {
   const bin = binFor(pages);
   if (state.filledBins >> bin) {
     const close = firstInBin(bin);
-    if (close && tagAt(close).pages >= pages) return takeFromHole(close, pages);
+    if (close && <u32>tagAt(close).pages >= pages) return takeFromHole(close, pages);
     const larger = state.filledBins >> (bin + 1);
     if (larger) return takeFromHole(firstInBin(bin + 1 + ctz(larger)), pages);
   }
@@ -146,18 +146,18 @@ function freeAmongHoles(first: u32, pages: u32): void {
   let start = first;
   let end = first + pages;
   const below = tagAt(start - 1).pages;
-  if (below) start -= removeHole(start - below);
+  if (below > 0) start -= removeHole(start - below);
   if (end == heap().frontier) {
     heap().frontier = start;
     return;
   }
-  if (tagAt(end).pages) end += removeHole(end);
+  if (tagAt(end).pages > 0) end += removeHole(end);
   addHole(start, end - start);
 }
 
 /** @inline */
 export function freeExtent(first: u32, pages: u32): void {
   const state = edit(heap());
-  if (first + pages == state.frontier && !tagAt(first - 1).pages) state.frontier = first;
+  if (first + pages == state.frontier && tagAt(first - 1).pages <= 0) state.frontier = first;
   else freeAmongHoles(first, pages);
 }

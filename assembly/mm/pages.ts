@@ -10,7 +10,8 @@ import { addressOf, config, PAGING_AT } from '../store/layout';
 import { fulfil, intend, Operation } from '../sync/intent';
 import { sync } from '../sync/state';
 import { Account, adjustAccount } from '../user/accounts';
-import { catchUpWithGrowth, freeExtent } from './extents';
+import { catchUpWithGrowth } from './extents';
+import { freeOrHold } from './held';
 import { nextUnpinned, unpinnedUntil } from './pins';
 import { pagesOf, Region } from './region';
 import { clearPage, countPages, endOfRun, pagesInState, setPageState, setPageStates, STATE_STRIDE } from './states';
@@ -189,5 +190,5 @@ export function freeRegion(region: Region): void {
   const lockedBy = region.lockedBy;
   if (region.resident | region.swapped) setPageCounts(region, 0, 0, false);
   if (lockedBy) adjustAccount(lockedBy, -pagesOf(region), -1);
-  freeExtent(region.firstPage, pagesOf(region));
+  freeOrHold(region.firstPage, pagesOf(region));
 }

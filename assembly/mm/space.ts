@@ -59,7 +59,9 @@ export class AddressSpace extends Versioned {
   /** Whether the embedder wants to hear of changes to the mappings. */
   watched: u32;
   /** Whether a program may have windows on it. */
-  windowed: u32;
+  windowed: u16;
+  /** Whether a thread other than their owner has asked for one of its processes. */
+  spread: u16;
 }
 
 /** Returns it with one reference. There is always room: the table is as large as that of processes. */
@@ -70,6 +72,7 @@ export function createSpace(abi: AbiId, watched: bool): AddressSpace {
   space.abi = abi;
   space.watched = watched;
   space.windowed = 0;
+  space.spread = 0;
   return space;
 }
 

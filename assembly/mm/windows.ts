@@ -15,10 +15,10 @@ import {
   WINDOW_STARTS,
 } from '../shared/protocol';
 import { settled, stamp, Versioned } from '../store/epoch';
-import { edit } from '../store/journal';
+import { edit, putField } from '../store/journal';
 import { addressOf, PAGE_SHIFT, WINDOWS_AT } from '../store/layout';
 import { append, firstIn, Links, nextIn, unlink } from '../store/list';
-import { fulfil } from '../sync/intent';
+import { checkpoint, fulfil } from '../sync/intent';
 import { self, Thread } from '../sync/threads';
 import { allocateRecord, freeBlock } from './blocks';
 import { catchUpWithGrowth } from './extents';
@@ -33,10 +33,14 @@ const SEARCH_PAGES: u32 = 256;
 @unmanaged
 export class WindowTable {
   links: Links;
-  /** An address only: the space may be long gone. */
+  /** 0 once the space has gone. */
   space: usize;
   /** The thread at whose death nobody reads it any more. */
   reader: usize;
+  /** 0 for a program that makes every access through an accessor. Its table ends here. */
+  hasSlots: u32;
+  /** Its next access to an attachment calls the host first. */
+  summoned: u32;
 }
 
 /** Its stamp guards the residence of all pages. */
@@ -49,11 +53,12 @@ export const WINDOW_LINKS: usize = offsetof<WindowTable>('links');
 export const WINDOW_TABLES_AT: usize = WINDOWS_AT + offsetof<WindowRoots>('tables');
 
 /** Returns 0 if there is no room. */
-export function createWindows(space: AddressSpace): usize {
-  const table = allocateRecord<WindowTable>(WINDOW_OFFSETS + 4 * WINDOW_SLOTS);
+export function createWindows(space: AddressSpace, hasSlots: bool): usize {
+  const table = allocateRecord<WindowTable>(hasSlots ? WINDOW_OFFSETS + 4 * WINDOW_SLOTS : offsetof<WindowTable>());
   if (!table) return 0;
   table.space = addressOf(space);
   table.reader = addressOf(self);
+  table.hasSlots = hasSlots;
   append(WINDOW_TABLES_AT, table, WINDOW_LINKS);
   edit(space).windowed = 1;
   return addressOf(table);
@@ -81,8 +86,24 @@ export function dropWindowsOf(thread: Thread): void {
 /** `space` 0 stands for all. Needs no undoing. */
 function closeWindows(space: usize): void {
   for (let table = firstIn<WindowTable>(WINDOW_TABLES_AT); table; table = nextIn<WindowTable>(table!, WINDOW_LINKS)) {
-    if (!space || table.space == space) memory.fill(addressOf(table) + WINDOW_LENGTHS, 0, 4 * WINDOW_SLOTS);
+    if (table.hasSlots && (!space || table.space == space))
+      memory.fill(addressOf(table) + WINDOW_LENGTHS, 0, 4 * WINDOW_SLOTS);
   }
+}
+
+/** Comes before the last process leaves a space. It can be run again. */
+export function disownWindows(space: AddressSpace): void {
+  for (let table = firstIn<WindowTable>(WINDOW_TABLES_AT); table; table = nextIn<WindowTable>(table!, WINDOW_LINKS)) {
+    if (table.space == addressOf(space)) putField(table, offsetof<WindowTable>('space'), 0);
+    checkpoint();
+  }
+}
+
+/** Makes the programs in a space call the host at their next access to an attachment. */
+export function summonPrograms(space: AddressSpace): void {
+  for (let table = firstIn<WindowTable>(WINDOW_TABLES_AT); table; table = nextIn<WindowTable>(table!, WINDOW_LINKS))
+    if (table.space == addressOf(space)) table.summoned = 1;
+  revoke(space);
 }
 
 /** Comes before a change that takes an address, or a right to one, from a space's processes. @inline */

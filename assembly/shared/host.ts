@@ -37,3 +37,14 @@ export declare function deliverBytes(at: usize, length: u32, position: u32): voi
 
 /** Says that a call of this very thread has been woken. The host looks once the current call has returned. */
 export declare function wokeOwnCall(): void;
+
+// Other modules call some exports directly. Those take the lock only by way of the host, which sees any exception.
+
+/** Calls `translateUnderLock`. May throw. */
+export declare function translateThroughHost(pid: i32, address: f64, write: bool): usize;
+
+/** Calls `locateUnderLock`. May throw. */
+export declare function locateThroughHost(address: f64, length: u32, write: bool): usize;
+
+/** Says that the program has been summoned. May sleep, and may throw. */
+export declare function summoned(): void;

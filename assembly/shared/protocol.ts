@@ -118,6 +118,11 @@ export const ASLEEP = -5000;
 /** The lock could not be had in time. */
 export const BUSY = -5001;
 
+/** What the host puts in the lock when an exception has ended its thread's call. No thread has this name. */
+export const ABANDONED_LOCK = 1 << 14;
+/** The bit of the lock that says that somebody waits for it. */
+export const LOCK_WAITERS = 1;
+
 export enum Sysctl {
   shmmax,
   shmall,

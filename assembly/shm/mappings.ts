@@ -3,6 +3,7 @@
 import { releaseNamespace, retainNamespace } from '../ipc/namespace';
 import { Caller } from '../ipc/records';
 import { offsetIn } from '../mm/access';
+import { noteLoss } from '../mm/held';
 import { paging } from '../mm/pages';
 import { Region } from '../mm/region';
 import {
@@ -103,7 +104,9 @@ function dropMapping(space: AddressSpace, mapping: Mapping): void {
 export function removeMapping(who: Attacher, mapping: Mapping): void {
   if (who.space.watched) announce(who, MappingChange.Unmap, mapping);
   const segment = edit(segmentOf(mapping));
+  const region = mapping.region;
   dropMapping(who.space, mapping);
+  if (who.space.spread) noteLoss(who.space, region);
   segment.dtime = intent().now;
   segment.lpid = who.pid;
   segment.nattch--;

@@ -27,6 +27,7 @@ export const TASK_ROOTS_AT: usize = SHM_ROOTS_AT + 64;
 export const KEY_STAMP_AT: usize = TASK_ROOTS_AT + 64;
 export const PAGING_AT: usize = KEY_STAMP_AT + 64;
 export const WINDOWS_AT: usize = PAGING_AT + 64;
+export const HELD_AT: usize = WINDOWS_AT + 32;
 export const HEAP_AT: usize = WINDOWS_AT + 64;
 export const SLABS_AT: usize = HEAP_AT + 64;
 export const BINS_AT: usize = SLABS_AT + 64;

@@ -1,14 +1,13 @@
 // The writers' lock, and waiting for its holder.
 
 import { monotonic, raise } from '../shared/host';
-import { Failure } from '../shared/protocol';
+import { ABANDONED_LOCK, Failure, LOCK_WAITERS } from '../shared/protocol';
 import { advanceEpoch } from '../store/epoch';
 import { rollBack, settle } from '../store/journal';
 import { EPOCH_AT } from '../store/layout';
 import { LOCK_AT, sync } from './state';
 import { lockName, namesDeadThread } from './threads';
 
-const WAITERS: u32 = 1;
 /** Most calls hold the lock for less time than this many looks at it take. */
 const SPINS: u32 = 2000;
 /** A holder can die between letting go and waking the waiters, so no nap is open-ended. */
@@ -21,7 +20,7 @@ const LAST_BACK_OFF: u32 = 4096;
 export enum Wait {
   /** The call that was under way is over. */
   Over,
-  /** Its thread is dead. This one now holds the lock, and must put the tables right. */
+  /** Its thread is dead, or was thrown out of it. This one now holds the lock, and must put the tables right. */
   Inherited,
   /** Its thread shows no life. */
   TimedOut,
@@ -37,7 +36,7 @@ export function configureWaiting(blockingAllowed: bool, milliseconds: f64): void
 }
 
 export function holder(): u32 {
-  return atomic.load<u32>(LOCK_AT) & ~WAITERS;
+  return atomic.load<u32>(LOCK_AT) & ~LOCK_WAITERS;
 }
 
 export function wakeLockWaiters(): void {
@@ -45,13 +44,13 @@ export function wakeLockWaiters(): void {
 }
 
 function nap(name: u32): void {
-  const seen = atomic.cmpxchg<u32>(LOCK_AT, name, name | WAITERS);
-  if ((seen & ~WAITERS) == name) atomic.wait<i32>(LOCK_AT, name | WAITERS, NAP_NANOSECONDS);
+  const seen = atomic.cmpxchg<u32>(LOCK_AT, name, name | LOCK_WAITERS);
+  if ((seen & ~LOCK_WAITERS) == name) atomic.wait<i32>(LOCK_AT, name | LOCK_WAITERS, NAP_NANOSECONDS);
 }
 
 function takeFrom(name: u32): bool {
   const seen = atomic.load<u32>(LOCK_AT);
-  return (seen & ~WAITERS) == name && atomic.cmpxchg<u32>(LOCK_AT, seen, lockName | WAITERS) == seen;
+  return (seen & ~LOCK_WAITERS) == name && atomic.cmpxchg<u32>(LOCK_AT, seen, lockName | LOCK_WAITERS) == seen;
 }
 
 /** Where `standBack` leaves its result, so that no compiler drops its work. */
@@ -88,7 +87,7 @@ export function waitForHolder(patience: f64): Wait {
     if (name == 0 || atomic.load<u64>(EPOCH_AT) != epoch) return Wait.Over;
     looks = min(looks + 1, SPINS);
     if (looks < SPINS) continue;
-    if (namesDeadThread(name)) {
+    if (name == ABANDONED_LOCK || namesDeadThread(name)) {
       if (takeFrom(name)) return Wait.Inherited;
       continue;
     }
@@ -112,7 +111,7 @@ export function tryLock(): bool {
 export function unlock(): void {
   settle(0);
   advanceEpoch();
-  if (atomic.xchg<u32>(LOCK_AT, 0) & WAITERS) wakeLockWaiters();
+  if (atomic.xchg<u32>(LOCK_AT, 0) & LOCK_WAITERS) wakeLockWaiters();
 }
 
 /** Undoes the call, lets go and throws. Precondition: it has set no checkpoint. */

@@ -8,7 +8,8 @@
 // has an older stamp; if not, they wait for that writer and start again.
 //
 // When a holder dies, the next thread rolls its journal back (calls/recovery.ts). A call too long for the journal
-// states its intent and sets checkpoints as it goes (intent.ts), and is then finished rather than undone.
+// states its intent and sets checkpoints as it goes (intent.ts), and is then finished rather than undone. The same
+// happens after an exception, such as the stack running out: the host marks the lock as abandoned (host/module/guard.ts).
 //
 // Only calls/ takes the lock or repeats a read. Every rule below it runs inside the frame that it was given.
 

@@ -23,6 +23,7 @@ const SLOT_BITS: u32 = 13;
 const BELL_OFFSET: usize = 32;
 /** Two words for clock.ts, outside the record too. */
 const LEASE_OFFSET: usize = 40;
+const REACH_OFFSET: usize = 48;
 const REPLY_OFFSET: usize = 64;
 export const THREAD_SIZE: usize = REPLY_OFFSET + REPLY_SIZE;
 
@@ -35,6 +36,17 @@ export class Thread {
   diedAt: i64;
   /** Its calls that have been woken, and whose results it has not yet collected. */
   woken: Links;
+}
+
+/** What mm/held.ts knows of a thread. It lies outside the record too. */
+@unmanaged
+export class Reach {
+  /** The address space through which the host is copying bytes, or 0. */
+  copying: usize;
+  /** It runs a program that has no table of windows, for want of room. */
+  unlisted: u32;
+  /** Since its latest call, another thread has unmapped pages that it could reach. */
+  behind: u32;
 }
 
 // This instance's own thread.
@@ -51,6 +63,11 @@ function statusAt(thread: Thread): usize {
 /** @inline */
 export function bellOf(thread: Thread): usize {
   return addressOf(thread) + BELL_OFFSET;
+}
+
+/** @inline */
+export function reachOf(thread: Thread): Reach {
+  return changetype<Reach>(addressOf(thread) + REACH_OFFSET);
 }
 
 export function leaseOf(thread: Thread): usize {
@@ -139,6 +156,7 @@ export function namesDeadThread(name: u32): bool {
 
 export function releaseThread(thread: Thread): void {
   atomic.store<u32>(leaseOf(thread), 0);
+  memory.fill(addressOf(reachOf(thread)), 0, offsetof<Reach>());
   edit(thread).status = statusOf(generationOf(thread) + 1, ThreadState.Free);
   release(Table.Threads, thread);
 }

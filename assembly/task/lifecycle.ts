@@ -3,7 +3,7 @@
 import { releaseNamespace, retainNamespace } from '../ipc/namespace';
 import { sleepersOf } from '../ipc/records';
 import { createSpace, releaseSpace } from '../mm/space';
-import { revoke } from '../mm/windows';
+import { disownWindows, revoke } from '../mm/windows';
 import { UndoList } from '../sem/undo';
 import { CLONE_NEWIPC, CLONE_NEWUSER, CLONE_SYSVSEM, CLONE_THREAD, CLONE_VM } from '../shared/constants';
 import { EAGAIN, EINTR, EINVAL, ENOMEM } from '../shared/errno';
@@ -102,6 +102,7 @@ export function execTask(task: Task): void {
   if (space.references == 1) return;
   releaseSpace(space);
   edit(task).space = createSpace(space.abi, space.watched != 0);
+  task.space.spread = space.spread;
 }
 
 export function interruptTask(task: Task): void {
@@ -113,6 +114,7 @@ export function exitTask(task: Task): void {
   intend(Operation.Exit, addressOf(task));
   leaveSemaphores(task);
   leaveSpace(task);
+  if (task.space.windowed && task.space.references == 1) disownWindows(task.space);
   disownSegments(task);
   releaseSpace(task.space);
   releaseNamespace(task.namespace);

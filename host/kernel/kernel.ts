@@ -69,7 +69,7 @@ export class Kernel {
     /** `(pid: i32, addr: i64, write: i32) => i32`: as `process.translate`; -1 for a fault or an unknown pid. */
     readonly translate: (pid: number, addr: bigint, write: number) => number;
   } {
-    return { translate: this.#link.exports.translateByPid };
+    return { translate: this.#link.raw.translateByPid };
   }
 
   /** Starts a process in the initial namespaces. */

@@ -2,11 +2,12 @@
 // The kernel does not see the program's memory, so the copies that the program cannot make itself are here.
 
 import { Failure } from '../../assembly/shared/protocol.js';
+import { Reader } from '../binary/bytes.js';
 import { copyBytes } from '../common/bytes.js';
 import { errorFor, type KernelError } from '../common/errors.js';
 import type { KernelExports } from '../module/exports.js';
+import type { Instance } from '../module/imports.js';
 import type { Link } from '../module/link.js';
-import { Reader } from '../binary/bytes.js';
 import { ACCESSOR_NAMES, DATA_SECTION } from '../passes/segments/contract.js';
 import type { Space } from './space.js';
 
@@ -55,21 +56,21 @@ function dropperOf(link: WeakRef<Link>, table: number): () => void {
 /** @internal */
 export interface Accessors {
   imports: WebAssembly.ModuleImports;
-  /** Gives the program a table of windows. */
-  openWindows(address: WebAssembly.Global): void;
+  /** Makes the program known to the kernel. One that has a global for its address gets a table of windows. */
+  enter(address: WebAssembly.Global | undefined): void;
   /** Precondition: none of the program's code will run again. */
   release(): void;
 }
 
 /** The kernel instance of a released program, which spares the thread's next program making one. */
-const released = new WeakMap<Link, KernelExports>();
+const released = new WeakMap<Link, Instance>();
 
-async function instanceFor(link: Link): Promise<KernelExports> {
+async function instanceFor(link: Link): Promise<Instance> {
   const spare = released.get(link);
   released.delete(link);
-  const kernel: KernelExports =
-    spare ?? (await link.sibling((failure, detail) => trapWith(kernel, errorFor(failure, detail))));
-  return kernel;
+  const instance: Instance =
+    spare ?? (await link.sibling((failure, detail) => trapWith(instance.raw, errorFor(failure, detail))));
+  return instance;
 }
 
 function passiveData(module: WebAssembly.Module): Uint8Array[] {
@@ -80,10 +81,15 @@ function passiveData(module: WebAssembly.Module): Uint8Array[] {
 }
 
 /** @internal */
-export async function accessorsFor(space: Space, module: WebAssembly.Module): Promise<Accessors> {
+export async function accessorsFor(
+  space: Space,
+  module: WebAssembly.Module,
+  onSummons?: () => void,
+): Promise<Accessors> {
   const { link, task, serial } = space.handle;
   const fail = (failure: Failure, detail: number): never => trapWith(kernel, errorFor(failure, detail));
-  const kernel = await instanceFor(link);
+  const instance = Object.assign(await instanceFor(link), { onSummons });
+  const kernel = instance.raw;
   kernel.bindGuest(task, serial);
   let data: Uint8Array[] | undefined;
 
@@ -123,8 +129,9 @@ export async function accessorsFor(space: Space, module: WebAssembly.Module): Pr
   };
   let drop: (() => void) | undefined;
 
-  function openWindows(address: WebAssembly.Global): void {
-    const table = (address.value = kernel.makeWindows());
+  function enter(address: WebAssembly.Global | undefined): void {
+    const table = instance.exports.makeWindows(address !== undefined);
+    if (address) address.value = kernel.slotsAddress();
     if (table === 0) return;
     drop = dropperOf(new WeakRef(link), table);
     collected.register(imports.copy, drop, drop);
@@ -132,8 +139,8 @@ export async function accessorsFor(space: Space, module: WebAssembly.Module): Pr
 
   function release(): void {
     if (drop && collected.unregister(drop)) drop();
-    released.set(link, kernel);
+    released.set(link, Object.assign(instance, { onSummons: undefined }));
   }
 
-  return { imports, openWindows, release };
+  return { imports, enter, release };
 }

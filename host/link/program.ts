@@ -38,6 +38,8 @@ export interface LinkOptions extends InstantiateOptions {
   space?: Space;
   /** Gives the import modules whose functions have to be taught about pointers into attachments. */
   adapt?: (given: WebAssembly.Imports, space: Space) => WebAssembly.Imports;
+  /** Called before its next access to an attachment, once another thread has summoned the process. */
+  onSummons?: () => void;
   /** Wraps each of the C calls. */
   around?: (call: CCall) => CCall;
 }
@@ -62,7 +64,7 @@ export async function linkProgram(
   process: Process,
   module: WebAssembly.Module,
   given: WebAssembly.Imports,
-  { trace, space = new Space(process.handle), around = (call) => call, adapt }: LinkOptions,
+  { trace, space = new Space(process.handle), around = (call) => call, adapt, onSummons }: LinkOptions,
 ): Promise<Linked> {
   const needs = WebAssembly.Module.imports(module);
   if (!needs.some((entry) => entry.module === ACCESSORS_MODULE)) {
@@ -73,7 +75,7 @@ export async function linkProgram(
 
   const direct = needs.some((entry) => entry.module === ACCESSORS_MODULE && entry.kind === 'memory');
   const memories = direct ? memoriesFor(process, module) : {};
-  const accessors = await accessorsFor(space, module);
+  const accessors = await accessorsFor(space, module, onSummons);
   const imports = { ...given, ...adapt?.(given, space) };
   for (const name of Object.keys(imports))
     if (direct && name.startsWith('wasi')) imports[name] = wrapped(imports[name]);
@@ -87,6 +89,6 @@ export async function linkProgram(
   const { [MEMORY_EXPORT]: memory, [START_EXPORT]: start, [WINDOWS_EXPORT]: windows } = instance.exports;
   if (memory instanceof WebAssembly.Memory) space.memory = memory;
   process.bind({ memory: space.memory ?? new Uint8Array(0) });
-  if (direct) accessors.openWindows(windows as WebAssembly.Global);
+  accessors.enter(windows as WebAssembly.Global | undefined);
   return { instance, space, start: () => typeof start === 'function' && start(), release: accessors.release };
 }

@@ -24,6 +24,11 @@ function piecesOf(handle: Handle, address: number, length: number, write: boolea
   return [handle.link.bytes(offset + length).subarray(offset, offset + length)];
 }
 
+/** Until then, no page of the range gets another owner, even if another thread detaches it. */
+function endCopy({ link }: Handle): void {
+  Atomics.store(link.copying, 0, 0);
+}
+
 export function readBytes(handle: Handle, address: number, length: number): Uint8Array {
   const pieces = piecesOf(handle, address, length, false);
   const copy = bytesToOverwrite(length);
@@ -32,11 +37,11 @@ export function readBytes(handle: Handle, address: number, length: number): Uint
     copyBytes(piece, copy, done);
     done += piece.length;
   }
+  endCopy(handle);
   return copy;
 }
 
-export function writeBytes(handle: Handle, address: number, bytes: Uint8Array): void {
-  if (!isBytes(bytes)) throw wrongType('bytes', 'a Uint8Array', bytes);
+function copyIn(handle: Handle, address: number, bytes: Uint8Array): void {
   const offset = locate(handle, address, bytes.length, true);
   if (offset !== 0) return copyBytes(bytes, handle.link.bytes(offset + bytes.length), offset);
   const pieces = touch(handle, address, bytes.length, true);
@@ -46,8 +51,15 @@ export function writeBytes(handle: Handle, address: number, bytes: Uint8Array): 
   for (const piece of pieces) copyBytes(source.subarray(done, (done += piece.length)), piece, 0);
 }
 
+export function writeBytes(handle: Handle, address: number, bytes: Uint8Array): void {
+  if (!isBytes(bytes)) throw wrongType('bytes', 'a Uint8Array', bytes);
+  copyIn(handle, address, bytes);
+  endCopy(handle);
+}
+
 export function viewBytes(handle: Handle, address: number, length: number, write: boolean): Uint8Array {
   const pieces = piecesOf(handle, address, length, write);
+  endCopy(handle);
   const start = pieces[0]?.byteOffset ?? 0;
   let end = start;
   for (const piece of pieces) {

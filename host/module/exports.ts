@@ -13,12 +13,16 @@ export interface KernelExports {
   touch(task: number, serial: number, address: number, length: number, write: boolean | number): void;
   reach(task: number, serial: number, address: number, length: number, write: boolean | number): number;
   translate(task: number, serial: number, address: number, write: boolean | number): number;
+  translateUnderLock(pid: number, address: number, write: boolean | number): number;
   translateByPid(pid: number, address: bigint, write: number): number;
   boot(maxPages: number, residentBudget: number, manPage: boolean | number, hashSeed: number): void;
   bindGuest(process: number, processSerial: number): void;
-  makeWindows(): number;
+  makeWindows(wantsSlots: boolean | number): number;
+  slotsAddress(): number;
+  summon(process: number, processSerial: number): void;
   dropWindows(table: number): void;
   refill(address: number, slot: number): void;
+  locateUnderLock(address: number, length: number, write: boolean | number): number;
   trap(): void;
   probe(address: number, length: number, write: boolean | number): void;
   locateForGuest(address: number, length: number, write: boolean | number): number;
@@ -37,6 +41,7 @@ export interface KernelExports {
   copyWithin(to: number, from: number, length: number): void;
   configure(mayBlock: boolean | number, timeout: number, zero: number): void;
   leaseAddress(): number;
+  describeWords(): void;
   replyAddress(): number;
   share(): void;
   reap(slot: number, generation: number): void;
@@ -161,6 +166,7 @@ export interface KernelExports {
   bellAddress(): number;
   nextWoken(): number;
   collect(sleeper: number, errno: number, patience: number): number;
+  withdraw(sleeper: number): void;
   interrupt(task: number, serial: number): void;
   sleepingCalls(task: number, serial: number): void;
   beginSnapshot(): void;

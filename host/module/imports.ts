@@ -6,6 +6,7 @@ import { integer, wrongType } from '../common/arguments.js';
 import { copyBytes } from '../common/bytes.js';
 import { readAndAsk } from './coarse-clock.js';
 import type { KernelExports } from './exports.js';
+import { Guard } from './guard.js';
 import { HeldMemory, rethrowRefusal } from './memory.js';
 import { type Parcel, staging } from './parcel.js';
 
@@ -32,6 +33,14 @@ export type RawMapping = [
 export type RawChange = [task: number, change: MappingChange, cause: Cause, ...mapping: RawMapping];
 
 export type Raise = (failure: Failure, detail: number) => never;
+
+export interface Instance {
+  readonly exports: KernelExports;
+  /** The WebAssembly functions themselves. Only for those that never take the lock directly. */
+  readonly raw: KernelExports;
+  /** Called before the next access to an attachment, once its program has been summoned. */
+  onSummons?: () => void;
+}
 
 const LATEST_DATE = 8.64e15;
 
@@ -68,6 +77,7 @@ export class Channels {
   onOwnWake: (() => void) | undefined = undefined;
   /** The coarse clock's two words, if this thread uses it. */
   lease: Int32Array | undefined = undefined;
+  readonly guard = new Guard(this.changes);
   readonly held: HeldMemory;
   readonly #lockTimeout: number;
   readonly #clock: () => number;
@@ -85,11 +95,9 @@ export class Channels {
   }
 
   #deliverBytes(at: number, length: number, position: number): void {
-    try {
-      copyBytes(this.held.range(at, length), this.target.reserve(position + length).bytes, position);
-    } catch {
-      // The buffer was detached while its call slept. Nothing may be thrown under the lock, so the text is lost.
-    }
+    const { bytes } = this.target.reserve(position + length);
+    // A buffer may have been detached while its call slept, and then nobody can read the text.
+    if (length > 0 && bytes.length >= position + length) copyBytes(this.held.range(at, length), bytes, position);
   }
 
   /** `enter` makes the new instance act for a thread. */
@@ -97,7 +105,7 @@ export class Channels {
     module: WebAssembly.Module,
     raise: Raise,
     enter: (exports: KernelExports) => void,
-  ): Promise<KernelExports> {
+  ): Promise<Instance> {
     const host = {
       clock: this.#clock,
       monotonic: () => performance.now(),
@@ -108,12 +116,19 @@ export class Channels {
       deliverBytes: (at: number, length: number, position: number) => this.#deliverBytes(at >>> 0, length, position),
       mappingChanged: (...change: RawChange) => this.changes.push(change),
       wokeOwnCall: () => this.onOwnWake?.(),
+      translateThroughHost: (pid: number, address: number, write: number): number =>
+        exports.translateUnderLock(pid, address, write),
+      locateThroughHost: (address: number, length: number, write: number): number =>
+        exports.locateUnderLock(address, length, write),
+      summoned: () => made.onSummons?.(),
     };
     const { instance } = await instantiate(module, { env: { memory: this.held.memory }, host }).catch(rethrowRefusal);
     // The loader's own wrappers collect their arguments in an array, which the hot paths cannot afford.
-    const exports = instance.exports as unknown as KernelExports;
+    const raw = instance.exports as unknown as KernelExports;
+    const exports = this.guard.around(raw);
+    const made: Instance = { raw, exports };
     enter(exports);
     exports.configure(mayBlock(this.held.memory), this.#lockTimeout, 0);
-    return exports;
+    return made;
   }
 }

@@ -6,7 +6,7 @@ import { bytesOfLatin1 } from '../common/text.js';
 import type { AddressSpace } from './address-space.js';
 import { keepTime } from './coarse-clock.js';
 import type { KernelExports } from './exports.js';
-import { Channels, type Raise, type RawChange, type ThreadOptions } from './imports.js';
+import { Channels, type Instance, type Raise, type RawChange, type ThreadOptions } from './imports.js';
 import { staging } from './parcel.js';
 import { Sleepers } from './sleepers.js';
 
@@ -36,11 +36,15 @@ const CLOSED_EXPORTS = new Proxy({} as KernelExports, { get: throwClosed });
 
 /** Nothing else keeps the memory or a view of it, so that `close` lets go of it whatever objects the user still has. */
 export class Link {
+  exports: KernelExports;
+  raw: KernelExports;
   /** The thread's reply area, in two widths. */
   reply: Int32Array;
   replyQuads: BigInt64Array;
   /** One word, which moves whenever a sleeping call of this thread is woken. */
   bell: Int32Array;
+  /** One word, which `locate` and `touch` set. Clear it once the bytes have been copied. */
+  copying: Int32Array;
   readonly changes: RawChange[];
   /** By the address of the process's record. */
   readonly listeners = new Map<number, Listener>();
@@ -52,16 +56,19 @@ export class Link {
 
   private constructor(
     readonly module: WebAssembly.Module,
-    public exports: KernelExports,
+    { exports, raw }: Instance,
     readonly channels: Channels,
   ) {
     this.changes = channels.changes;
-    this.#quickStat = exports.shmStatQuickly;
+    [this.exports, this.raw, this.#quickStat] = [exports, raw, raw.shmStatQuickly];
     const at = exports.replyAddress();
     const { buffer } = this.bytes(at + REPLY_SIZE);
     this.reply = new Int32Array(buffer, at, REPLY_SIZE / 4);
     this.replyQuads = new BigInt64Array(buffer, at, REPLY_SIZE / 8);
     this.bell = new Int32Array(buffer, exports.bellAddress(), 1);
+    const [lock, name, copying] = this.exchange(() => exports.describeWords());
+    Object.assign(channels.guard, { lock: new Int32Array(buffer, lock, 1), name });
+    this.copying = new Int32Array(buffer, copying, 1);
     this.sleepers = new Sleepers(this);
   }
 
@@ -97,9 +104,9 @@ export class Link {
     // Ends any `waitAsync`, which holds the memory.
     Atomics.notify(this.bell, 0);
     Object.assign(this.channels, { source: staging.bytes, target: staging, lease: undefined }).held.release();
-    this.exports = CLOSED_EXPORTS;
+    this.exports = this.raw = CLOSED_EXPORTS;
     this.#quickStat = throwClosed;
-    this.reply = this.bell = new Int32Array(1);
+    this.reply = this.bell = this.copying = this.channels.guard.lock = new Int32Array(1);
     this.replyQuads = new BigInt64Array(0);
   }
 
@@ -125,7 +132,7 @@ export class Link {
   }
 
   /** Another instance that acts for this thread, with globals and a way of throwing of its own. */
-  sibling(raise: Raise): Promise<KernelExports> {
+  sibling(raise: Raise): Promise<Instance> {
     const [slot, generation] = this.exchange(() => this.exports.describeThread());
     return this.channels.instantiate(
       this.module,

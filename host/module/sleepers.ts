@@ -49,6 +49,8 @@ export class Sleepers {
   readonly #pending = new Map<number, Pending>();
   /** Those that should end, in order. */
   readonly #ending = new Set<number>();
+  /** Blocked calls that are still in the kernel, although an exception has ended their wait. */
+  readonly #stranded: number[] = [];
   /** A pending `waitAsync` does not keep Node alive, so a timer does. */
   #ticker: ReturnType<typeof setInterval> | undefined;
   #listening = false;
@@ -66,8 +68,26 @@ export class Sleepers {
 
   /** Blocks until the call that has just returned ASLEEP is over, and returns its result. */
   block(timeout: number, target?: Parcel): number {
-    const { reply, bell } = this.#link;
-    const sleeper = reply[0];
+    const sleeper = this.#link.reply[0];
+    try {
+      if (this.#stranded.length > 0) this.#withdrawStranded();
+      return this.#wait(sleeper, timeout, target);
+    } catch (error) {
+      // The stack may have run out, so this must be able to wait for the next look.
+      this.#stranded[this.#stranded.length] = sleeper;
+      void Promise.resolve().then(() => this.look());
+      this.#withdrawStranded();
+      throw error;
+    }
+  }
+
+  #withdrawStranded(): void {
+    for (const stranded = this.#stranded; stranded.length > 0; stranded.length--)
+      this.#link.exports.withdraw(stranded[stranded.length - 1]);
+  }
+
+  #wait(sleeper: number, timeout: number, target?: Parcel): number {
+    const { bell } = this.#link;
     const deadline = timeout === Infinity ? timeout : performance.now() + timeout;
     for (;;) {
       const rung = Atomics.load(bell, 0);
@@ -163,6 +183,7 @@ export class Sleepers {
     const { bell } = this.#link;
     const rung = Atomics.load(bell, 0);
     try {
+      this.#withdrawStranded();
       if (!this.#settleAll()) return void setTimeout(() => this.look(), RETRY_DELAY);
     } catch (error) {
       // This thread has been reaped, and its calls with it.

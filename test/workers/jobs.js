@@ -1,6 +1,7 @@
 // What the test workers do. Each job gets the joined kernel, its data, and shared flags: 0 is "stop", 1 counts arrivals.
 
 import * as c from 'sysvipc-wasm';
+import { instantiate } from 'sysvipc-wasm/wasi';
 
 const CREATE = c.IPC_CREAT | 0o666;
 const running = (flags) => Atomics.load(flags, 0) === 0;
@@ -49,6 +50,26 @@ export const jobs = {
     else if (change === 'protect') p.mprotect(address, 4096, c.PROT_READ);
     else p.exit();
     return seen;
+  },
+  /** Fills an attachment again and again, until it is taken away. Then waits to be told to make a call. */
+  async flood(kernel, { pid, address, size, program }, flags) {
+    const p = kernel.process(pid);
+    const ones = new Uint8Array(size).fill(1);
+    const fill = program ? (await instantiate(p, program)).exports.fill : () => p.write(address, ones);
+    fill(address, size);
+    meet(flags, 1);
+    try {
+      for (;;) fill(address, size);
+    } catch (error) {
+      return error.code;
+    }
+  },
+  /** Has a program, but makes no call until it is told to. */
+  async linger(kernel, { pid, program }, flags) {
+    await instantiate(kernel.process(pid), program);
+    meet(flags, 1);
+    Atomics.wait(flags, 2, 0);
+    return kernel.check();
   },
   /** Keeps uid, gid and mode equal, and attachments a multiple of three, between calls. */
   rewrite(kernel, { id }, flags) {

@@ -3,4 +3,4 @@ import { joinKernel } from 'sysvipc-wasm';
 import { jobs } from './jobs.js';
 
 const { ticket, job, data, flags } = workerData;
-parentPort.postMessage(jobs[job](await joinKernel(ticket, { lockTimeout: 30_000 }), data, flags));
+parentPort.postMessage(await jobs[job](await joinKernel(ticket, { lockTimeout: 30_000 }), data, flags));
