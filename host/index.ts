@@ -15,7 +15,7 @@ export type { Namespaces } from './kernel/namespaces.js';
 export { MsgBuf, MsgInfo, MsqidDs } from './kernel/msg-buffers.js';
 export type { Process } from './kernel/process.js';
 export { type Sembuf, SemidDs, SemInfo } from './kernel/sem-buffers.js';
-export type { AbortOptions, SleepingOn, TimeoutOptions } from './kernel/sleeping.js';
+export type { AbortOptions, InterruptOptions, SleepingOn, TimeoutOptions } from './kernel/sleeping.js';
 export { ShmidDs, ShmLimits, ShmUsage } from './kernel/shm-buffers.js';
 export type { Ticket } from './kernel/ticket.js';
 export type { AddressSpace, Attachment, MappingEvent, Placement } from './module/address-space.js';

@@ -1,5 +1,5 @@
 // An asc transform that writes the TypeScript types of the module's exports, so that the two cannot disagree, and the
-// function `guarded`, which host/module/guard.ts describes.
+// guards that host/module/guard.ts describes.
 
 import {
   type Function as Compiled,
@@ -10,6 +10,7 @@ import {
 } from 'assemblyscript';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { ABANDONED_LOCK, LOCK_WAITERS } from '../assembly/shared/protocol.js';
 import { format, resolveConfig } from 'prettier';
 
 const FILE = 'host/module/exports.ts';
@@ -29,9 +30,21 @@ function signatureOf(name: string, compiled: Compiled): string {
   return `${name}(${parameters.join(', ')}): ${typeOf(returnType, false)};`;
 }
 
+/**
+ * Each export has code of its own, so that V8 still inlines the call into WebAssembly. The `catch` calls no function of
+ * ours, for which there might be no stack. A trap would be the kernel's own fault, and counts as its thread's death.
+ */
 function guardOf(name: string, { signature }: Compiled): string {
   const list = signature.parameterTypes.map((_, i) => `p${i}`).join();
-  return `${name}(${list}) { try { return raw.${name}(${list}); } catch (error) { throw onThrow(error); } }`;
+  return `${name}(${list}) {
+    try {
+      return raw.${name}(${list});
+    } catch (error) {
+      if ((guard.lock[0] & ~${LOCK_WAITERS}) === guard.name && error?.name !== 'RuntimeError')
+        Atomics.store(guard.lock, (guard.changes.length = 0), ${ABANDONED_LOCK});
+      throw error;
+    }
+  }`;
 }
 
 export function exportsTransform(guardsFile: string): {
@@ -52,7 +65,7 @@ export function exportsTransform(guardsFile: string): {
       ][];
       const guards = functions.map((each) => guardOf(...each));
       mkdirSync(dirname(guardsFile), { recursive: true });
-      writeFileSync(guardsFile, `export const guarded = (raw, onThrow) => ({\n${guards.join(',\n')}\n});\n`);
+      writeFileSync(guardsFile, `export const guardedExports = (raw, guard) => ({\n${guards.join(',\n')}\n});\n`);
       const lines = functions.map((each) => signatureOf(...each));
       const source = `${HEAD}\n\nexport interface KernelExports {\n${lines.join('\n')}\n}\n`;
       const text = await format(source, { ...(await resolveConfig(FILE)), filepath: FILE });

@@ -103,3 +103,13 @@ it.each([
     stderr: '',
   });
 });
+
+it('ends a semop for a stop, and asks for msgrcv to be made again', async () => {
+  const { p } = await start();
+  const calls = [
+    p.semopAsync(p.semget(0, 1, CREATE), [{ sem_num: 0, sem_op: -1 }]),
+    p.msgrcvAsync(p.msgget(0, CREATE), new c.MsgBuf(1)),
+  ];
+  p.interrupt({ stop: true });
+  expect(await Promise.all(calls)).toEqual([-c.EINTR, -514]);
+});

@@ -60,7 +60,7 @@ function finish(operation: Operation): void {
   if (operation == Operation.RemoveSet) destroySet(set);
   if (operation == Operation.ServeQueue) serveQueue(changetype<Queue>(subject), stated.flags);
   if (operation == Operation.RemoveQueue) destroyQueue(changetype<Queue>(subject));
-  if (operation == Operation.Interrupt) interruptTask(task);
+  if (operation == Operation.Interrupt) interruptTask(task, stated.flags != 0);
   if (operation == Operation.ChangeNamespace) finishLeaving(task, stated.flags != 0);
   if (operation == Operation.Fork) inheritMappings(task, changetype<Task>(subject));
   if (operation == Operation.Exec) execTask(task);

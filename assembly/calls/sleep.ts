@@ -54,9 +54,9 @@ export function withdraw(sleeper: usize): void {
   commit();
 }
 
-export function interrupt(task: Task, serial: u32): void {
+export function interrupt(task: Task, serial: u32, stops: bool): void {
   beginAs(task, serial);
-  interruptTask(task);
+  interruptTask(task, stops);
   commit();
 }
 

@@ -19,3 +19,5 @@ export const ENOSYS = 38;
 export const ENOMSG = 42;
 export const EIDRM = 43;
 export const EOVERFLOW = 75;
+/** Linux never shows a program this one: it makes the call again, unless a handler has run. */
+export const ERESTARTNOHAND = 514;

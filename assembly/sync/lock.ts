@@ -87,7 +87,8 @@ export function waitForHolder(patience: f64): Wait {
     if (name == 0 || atomic.load<u64>(EPOCH_AT) != epoch) return Wait.Over;
     looks = min(looks + 1, SPINS);
     if (looks < SPINS) continue;
-    if (name == ABANDONED_LOCK || namesDeadThread(name)) {
+    // No call is made inside another, so one that this very thread holds the lock for is over too.
+    if (name == ABANDONED_LOCK || name == lockName || namesDeadThread(name)) {
       if (takeFrom(name)) return Wait.Inherited;
       continue;
     }

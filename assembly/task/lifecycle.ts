@@ -6,16 +6,17 @@ import { createSpace, releaseSpace } from '../mm/space';
 import { disownWindows, revoke } from '../mm/windows';
 import { UndoList } from '../sem/undo';
 import { CLONE_NEWIPC, CLONE_NEWUSER, CLONE_SYSVSEM, CLONE_THREAD, CLONE_VM } from '../shared/constants';
-import { EAGAIN, EINTR, EINVAL, ENOMEM } from '../shared/errno';
-import { AbiId, Failure, PID_MAX, Table } from '../shared/protocol';
+import { EAGAIN, EINTR, EINVAL, ENOMEM, ERESTARTNOHAND } from '../shared/errno';
+import { AbiId, Failure, PID_MAX, SleepingCall, Table } from '../shared/protocol';
 import { detachAll, inheritMappings, mappingsToInherit } from '../shm/mappings';
 import { disownSegments } from '../shm/sweep';
 import { edit } from '../store/journal';
 import { addressOf } from '../store/layout';
+import { firstIn } from '../store/list';
 import { hasRoom } from '../store/pool';
-import { intend, Operation } from '../sync/intent';
+import { checkpoint, intend, Operation } from '../sync/intent';
 import { abandon } from '../sync/lock';
-import { wakeAll } from '../sync/sleepers';
+import { Sleeper, wake, wakeAll } from '../sync/sleepers';
 import { copyCredentials, releaseCredentials, setDefaultCredentials, takeCredentials } from '../user/credentials';
 import { initialNamespace } from './namespaces';
 import {
@@ -105,9 +106,13 @@ export function execTask(task: Task): void {
   task.space.spread = space.spread;
 }
 
-export function interruptTask(task: Task): void {
-  intend(Operation.Interrupt, addressOf(task));
-  wakeAll(sleepersOf(task), -EINTR);
+/** After a stop, Linux makes msgsnd and msgrcv again, but not semop. */
+export function interruptTask(task: Task, stops: bool): void {
+  intend(Operation.Interrupt, addressOf(task)).flags = stops;
+  for (let sleeper = firstIn<Sleeper>(sleepersOf(task)); sleeper; sleeper = firstIn<Sleeper>(sleepersOf(task))) {
+    wake(sleeper, stops && sleeper.call != SleepingCall.semop ? -ERESTARTNOHAND : -EINTR);
+    checkpoint();
+  }
 }
 
 export function exitTask(task: Task): void {

@@ -1,3 +1,5 @@
+import { rethrowIfBlocked } from '../common/errors.js';
+
 export type ModuleErrorCode = 'ERR_WASM_MALFORMED' | 'ERR_WASM_UNSUPPORTED';
 
 /** A module was refused. None of it has run. */
@@ -28,6 +30,7 @@ export function rejected(cause: string): ModuleError {
 }
 
 function causeIn(error: unknown): string {
+  rethrowIfBlocked(error);
   if (!(error instanceof WebAssembly.CompileError)) throw error;
   return error.message.replace(/^WebAssembly\.\w+\(\): /, '');
 }

@@ -99,6 +99,9 @@ export const I32_SHL = 0x74;
 export const I32_SHR_U = 0x76;
 export const I64_ADD = 0x7c;
 export const I64_SUB = 0x7d;
+export const I64_OR = 0x84;
+export const I64_SHL = 0x86;
+export const I64_SHR_U = 0x88;
 
 export const I32_WRAP_I64 = 0xa7;
 export const I64_EXTEND_I32_S = 0xac;
@@ -123,6 +126,8 @@ export const MEMORY_FILL = 11;
 // After SIMD_PREFIX.
 export const V128_LOAD = 0x00;
 export const V128_STORE = 0x0b;
+export const I32X4_EXTRACT_LANE = 0x1b;
+export const I32X4_REPLACE_LANE = 0x1c;
 
 /** In an instruction's alignment: a memory index follows. */
 export const HAS_MEMORY_INDEX = 0x40;

@@ -7,6 +7,7 @@ import { examples } from './folders.js';
 import { ipcmk } from './ipc/ipcmk.js';
 import { ipcrm } from './ipc/ipcrm.js';
 import { ipcs } from './ipc/ipcs.js';
+import { sysctl } from './ipc/sysctl.js';
 import { describeOptions, HelpWanted, type Options, parseOptions } from './options.js';
 import { causeOf, CommandError, misuse, print, report } from './output.js';
 import { playground } from './playground.js';
@@ -14,7 +15,7 @@ import { run } from './run/command.js';
 import { STATE_OPTION, stateFrom } from './state/option.js';
 import { packageVersion } from './version.js';
 
-const COMMANDS: Record<string, Command> = { cflags, run, ipcs, ipcmk, ipcrm, playground, examples };
+const COMMANDS: Record<string, Command> = { cflags, run, ipcs, ipcmk, ipcrm, sysctl, playground, examples };
 
 const OPTIONS = {
   ...STATE_OPTION,
@@ -54,8 +55,8 @@ async function main(words: string[]): Promise<Ending> {
       printHelp(name);
       return 0;
     }
-    // The three tools speak under their own names, as util-linux's do.
-    report(`${name?.startsWith('ipc') ? name : 'sysvipc'}: ${causeOf(error)}`);
+    // The tools speak under their own names, as Linux's do.
+    report(`${/^(ipc|sysctl)/.test(name ?? '') ? name : 'sysvipc'}: ${causeOf(error)}`);
     if (!(error instanceof CommandError)) return 1;
     if (error.misused) report(`Try 'sysvipc ${name ? `${name} ` : ''}--help' for more information.`);
     return error.status;
@@ -64,5 +65,4 @@ async function main(words: string[]): Promise<Ending> {
 
 const ending = await main(process.argv.slice(2));
 if (typeof ending === 'number') process.exitCode = ending;
-// Unlike exiting, this does not wait for a worker that is blocked in a system call.
 else process.kill(process.pid, ending);

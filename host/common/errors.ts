@@ -25,6 +25,7 @@ const MESSAGES: Record<ErrnoName, string> = {
   ENOSYS: 'Function not implemented',
   EIDRM: 'Identifier removed',
   EOVERFLOW: 'Value too large for defined data type',
+  ERESTARTNOHAND: 'To be restarted if no handler',
 };
 
 /** The C name of an errno, such as `'EACCES'`. */
@@ -55,6 +56,7 @@ export type KernelErrorCode =
   | 'ERR_THREAD_REAPED'
   | 'ERR_INVALID_TICKET'
   | 'ERR_NOT_ISOLATED'
+  | 'ERR_WASM_BLOCKED'
   | 'ERR_KERNEL_CLOSED'
   | 'ERR_CANNOT_BLOCK'
   | 'ERR_SEGMENT_CLOSED';
@@ -71,6 +73,15 @@ export class KernelError extends Error {
   ) {
     super(message);
   }
+}
+
+/** @internal Throws one with advice in place of an error of `WebAssembly.compile`, if a page's policy is the cause. */
+export function rethrowIfBlocked(error: unknown): void {
+  if (!/\bCSP\b|Content Security Policy|unsafe-eval/i.test(String(error))) return;
+  throw new KernelError(
+    'ERR_WASM_BLOCKED',
+    "this page's content security policy forbids compiling WebAssembly; add 'wasm-unsafe-eval' to its script-src",
+  );
 }
 
 const TABLE_NAMES: Partial<Record<Table, string>> = {

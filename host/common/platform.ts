@@ -1,11 +1,13 @@
 // Code that runs both in Node and in a page reaches Node's modules and starts threads through this.
 
 import type * as fs from 'node:fs';
+import type * as module from 'node:module';
 import type * as tty from 'node:tty';
 import type * as threads from 'node:worker_threads';
 
 interface Builtins {
   fs: typeof fs;
+  module: typeof module;
   tty: typeof tty;
   worker_threads: typeof threads;
 }
@@ -21,14 +23,23 @@ export function builtin<Name extends keyof Builtins>(name: Name): Promise<Builti
 /** Linux's default, in MiB. */
 const STACK_SIZE = 8;
 
+function startInPage(source: string): Worker {
+  const url = URL.createObjectURL(new Blob([source], { type: 'text/javascript' }));
+  try {
+    return new Worker(url);
+  } finally {
+    URL.revokeObjectURL(url);
+  }
+}
+
 /** A thread that runs `source`, so that there is no file to serve. */
 export async function startThread(source: string): Promise<threads.Worker | Worker> {
-  if (!IN_NODE) return new Worker(URL.createObjectURL(new Blob([source], { type: 'text/javascript' })));
+  if (!IN_NODE) return startInPage(source);
   return new (await builtin('worker_threads')).Worker(source, {
     eval: true,
+    // Neither this process's options nor NODE_OPTIONS are meant for it.
     execArgv: [],
-    // A file that one thread opens may outlive it, in a forked child.
-    trackUnmanagedFds: false,
+    env: {},
     resourceLimits: { stackSizeMb: STACK_SIZE },
   });
 }

@@ -57,7 +57,14 @@ import type { Sembuf, SemidDs, SemInfo } from './sem-buffers.js';
 import { semctl, semget, semopAsync, semtimedop } from './sem.js';
 import type { ShmidDs, ShmLimits, ShmUsage } from './shm-buffers.js';
 import { shmat, shmctl, shmdt, shmget } from './shm.js';
-import { type AbortOptions, sleepingCalls, type SleepingOn, type TimeoutOptions } from './sleeping.js';
+import {
+  type AbortOptions,
+  interrupt,
+  type InterruptOptions,
+  sleepingCalls,
+  type SleepingOn,
+  type TimeoutOptions,
+} from './sleeping.js';
 
 /** The C calls return -1 and set `errno` on failure. Every call throws once the process has exited. */
 export class Process {
@@ -207,8 +214,8 @@ export class Process {
   }
 
   /** A handled signal: every sleeping call of the process ends with EINTR, in whichever thread it waits. */
-  interrupt(): void {
-    this.#handle.link.exports.interrupt(this.#handle.task, this.#handle.serial);
+  interrupt(options: InterruptOptions = {}): void {
+    interrupt(this.#handle, options);
   }
 
   /** The calls of the process that are asleep, oldest first. */

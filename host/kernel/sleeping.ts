@@ -1,7 +1,7 @@
 // What the calls that can sleep have in common.
 
 import { SleepingCall } from '../../assembly/shared/protocol.js';
-import { checkOptions, wrongType } from '../common/arguments.js';
+import { boolean, checkOptions, wrongType } from '../common/arguments.js';
 import type { Handle } from '../module/handle.js';
 import { rowsOf } from '../module/link.js';
 
@@ -13,6 +13,11 @@ export interface AbortOptions {
 export interface TimeoutOptions extends AbortOptions {
   /** Milliseconds, after which the call ends with EAGAIN. Default: no limit. */
   timeout?: number;
+}
+
+export interface InterruptOptions {
+  /** The signal stops the process. `msgsnd` and `msgrcv` then end with ERESTARTNOHAND, which means: call again. */
+  stop?: boolean;
 }
 
 export interface SleepingOn {
@@ -27,6 +32,12 @@ export function isAborted(call: string, options: TimeoutOptions, known: (keyof T
   if (signal !== undefined && typeof signal?.addEventListener !== 'function')
     throw wrongType('signal', 'an AbortSignal', signal);
   return signal?.aborted === true;
+}
+
+/** @internal */
+export function interrupt({ link, task, serial }: Handle, options: InterruptOptions): void {
+  checkOptions('interrupt', options, ['stop']);
+  link.exports.interrupt(task, serial, boolean('stop', options.stop ?? false));
 }
 
 /** @internal */

@@ -1,8 +1,9 @@
 // The `sysvipc` import module: the C calls, and the ids that WASI has no way to ask for.
 
+import { ERESTARTNOHAND } from '../../assembly/shared/errno.js';
 import { Identity, SEMBUF_SIZE } from '../../assembly/shared/protocol.js';
 import { CONVENTIONS } from '../abi/abis.js';
-import { CALL_NAMES, type CallName, describeCall, describeOperations } from '../common/trace.js';
+import { CALL_NAMES, type CallName, describeArguments, describeCall, describeOperations } from '../common/trace.js';
 import type { Process } from '../kernel/process.js';
 import { rowsOf } from '../module/link.js';
 import { wasiResult } from './errno.js';
@@ -29,22 +30,54 @@ function shownArguments(space: Space, name: CallName, args: number[]): (number |
   return [args[0], describeOperations(operations), ...args.slice(2)];
 }
 
-export function callsFor(
-  process: Process,
-  space: Space,
-  trace: ((line: string) => void) | undefined,
-): Record<string, CCall> {
+export interface CallHooks {
+  /** Gets a line for each System V call, as strace would print it. */
+  trace?: (line: string) => void;
+  /** Wraps each System V call. Results are Linux's. */
+  around?: (call: CCall) => CCall;
+  /** Called whenever one is about to wait. */
+  beforeWaiting?: () => void;
+}
+
+export function callsFor(process: Process, space: Space, hooks: CallHooks): Record<string, CCall> {
   const { link, task, serial } = process.handle;
+  const { sleepers } = link;
+  const { trace, around = (call) => call, beforeWaiting } = hooks;
   const identity = (which: Identity) => (): number => link.exports.identity(task, serial, which);
+
+  function syscall(number: number, waiting: (() => void) | undefined, a: number, b = 0, c = 0, d = 0, e = 0): number {
+    sleepers.beforeWaiting = waiting;
+    try {
+      return process.syscall(number, a, b, c, d, e);
+    } finally {
+      sleepers.beforeWaiting = undefined;
+    }
+  }
+
+  /** A call that sleeps gets a second line, since it may never return. */
+  function traced(name: CallName, say: (line: string) => void): CCall {
+    return (...given) => {
+      const args = given.filter((value) => value !== undefined) as [number];
+      const shown = shownArguments(space, name, args);
+      let hasSlept = false;
+      const waiting = (): void => {
+        if (!hasSlept) say(`${describeArguments(name, shown).slice(0, -1)} <unfinished ...>`);
+        hasSlept = true;
+        beforeWaiting?.();
+      };
+      const result = syscall(CONVENTIONS.wasm32[name], waiting, ...args);
+      say(describeCall(name, shown, result));
+      return result;
+    };
+  }
 
   function call(name: CallName): CCall {
     const number = CONVENTIONS.wasm32[name];
-    if (!trace) return (a, b = 0, c = 0, d = 0, e = 0) => wasiResult(process.syscall(number, a, b, c, d, e));
-    return (...given) => {
-      const args = given.filter((value) => value !== undefined);
-      const shown = shownArguments(space, name, args);
-      const result = process.syscall(number, ...args);
-      trace(describeCall(name, shown, result));
+    const made = around(trace ? traced(name, trace) : (a, b, c, d, e) => syscall(number, beforeWaiting, a, b, c, d, e));
+    return (a, b, c, d, e) => {
+      let result: number;
+      do result = made(a, b, c, d, e);
+      while (result === -ERESTARTNOHAND);
       return wasiResult(result);
     };
   }

@@ -22,14 +22,18 @@ const linkable = new WeakMap<WebAssembly.Module, Promise<WebAssembly.Module>>();
 const trusted = new WeakSet<WebAssembly.Module>();
 
 /** @internal */
-export function outlineOf(bytes: ModuleBytes): Outline {
+export function bytesIn(bytes: ModuleBytes): Uint8Array {
   const isView = ArrayBuffer.isView(bytes);
   // Not `instanceof`, which fails for a buffer from another realm.
   if (!isView && bytes?.[Symbol.toStringTag] !== 'ArrayBuffer')
     throw wrongType('the module', 'an ArrayBuffer or a typed array', bytes);
-  const view = isView ? new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength) : new Uint8Array(bytes);
+  return isView ? new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength) : new Uint8Array(bytes);
+}
+
+/** @internal */
+export function outlineOf(bytes: ModuleBytes): Outline {
   // A copy, since bytes in shared memory could change between being checked and being used.
-  return new Outline(view.slice());
+  return new Outline(bytesIn(bytes).slice());
 }
 
 /** @internal Only for a module that `compileRewritten` made, and that came here by a way that no user can write to. */

@@ -22,6 +22,7 @@ export const WASI_ERRNO: Record<ErrnoName, number> = {
   EOVERFLOW: 61,
   EPERM: 63,
   ERANGE: 68,
+  ERESTARTNOHAND: 27,
   ESRCH: 71,
 };
 

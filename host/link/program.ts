@@ -14,7 +14,7 @@ import {
   WINDOWS_EXPORT,
 } from '../passes/segments/contract.js';
 import { accessorsFor } from './accessors.js';
-import { callsFor, type CCall } from './calls.js';
+import { type CallHooks, callsFor } from './calls.js';
 import { isTrusted } from './compile.js';
 import { Space } from './space.js';
 
@@ -34,15 +34,16 @@ export interface Linked {
 }
 
 /** @internal */
-export interface LinkOptions extends InstantiateOptions {
+export interface LinkOptions extends CallHooks {
   space?: Space;
   /** Gives the import modules whose functions have to be taught about pointers into attachments. */
   adapt?: (given: WebAssembly.Imports, space: Space) => WebAssembly.Imports;
   /** Called before its next access to an attachment, once another thread has summoned the process. */
   onSummons?: () => void;
-  /** Wraps each of the C calls. */
-  around?: (call: CCall) => CCall;
 }
+
+/** Without a prototype, whose members a module could import. */
+export const bare = <T extends object>(members: T): T => Object.assign(Object.create(null), members);
 
 /** Node 22 aborts if a module with two memories calls node:wasi's functions directly. */
 function wrapped(runtime: WebAssembly.ModuleImports): WebAssembly.ModuleImports {
@@ -64,7 +65,7 @@ export async function linkProgram(
   process: Process,
   module: WebAssembly.Module,
   given: WebAssembly.Imports,
-  { trace, space = new Space(process.handle), around = (call) => call, adapt, onSummons }: LinkOptions,
+  { space = new Space(process.handle), adapt, onSummons, ...hooks }: LinkOptions,
 ): Promise<Linked> {
   const needs = WebAssembly.Module.imports(module);
   if (!needs.some((entry) => entry.module === ACCESSORS_MODULE)) {
@@ -76,16 +77,17 @@ export async function linkProgram(
   const direct = needs.some((entry) => entry.module === ACCESSORS_MODULE && entry.kind === 'memory');
   const memories = direct ? memoriesFor(process, module) : {};
   const accessors = await accessorsFor(space, module, onSummons);
-  const imports = { ...given, ...adapt?.(given, space) };
-  for (const name of Object.keys(imports))
-    if (direct && name.startsWith('wasi')) imports[name] = wrapped(imports[name]);
-  const instance = await WebAssembly.instantiate(module, {
-    ...imports,
-    [CALLS_MODULE]: Object.fromEntries(
-      Object.entries(callsFor(process, space, trace)).map(([name, call]) => [name, around(call)]),
-    ),
-    [ACCESSORS_MODULE]: { ...accessors.imports, ...memories },
-  });
+  const ours: WebAssembly.Imports = {
+    ...adapt?.(given, space),
+    [CALLS_MODULE]: bare(callsFor(process, space, hooks)),
+    [ACCESSORS_MODULE]: bare({ ...accessors.imports, ...memories }),
+  };
+  const imports: WebAssembly.Imports = bare({});
+  for (const { module: name } of needs) {
+    const provided = Object.hasOwn(ours, name) ? ours[name] : given[name];
+    imports[name] ??= direct && name.startsWith('wasi') && provided ? wrapped(provided) : provided;
+  }
+  const instance = await WebAssembly.instantiate(module, imports);
   const { [MEMORY_EXPORT]: memory, [START_EXPORT]: start, [WINDOWS_EXPORT]: windows } = instance.exports;
   if (memory instanceof WebAssembly.Memory) space.memory = memory;
   process.bind({ memory: space.memory ?? new Uint8Array(0) });

@@ -1,6 +1,6 @@
 // A program's address space as the host sees it: its own memory below 2 GiB, and attachments above.
 
-import { readBytes, writeBytes } from '../module/attached-bytes.js';
+import { readBytes, viewPieces, writeBytes } from '../module/attached-bytes.js';
 import type { Handle } from '../module/handle.js';
 import { ATTACHMENTS_START } from '../passes/segments/contract.js';
 
@@ -23,6 +23,12 @@ export class Space {
     const { link, task, serial } = this.handle;
     if (address >= ATTACHMENTS_START) return link.exports.reach(task, serial, address, length, write);
     return Math.max(0, Math.min(length, this.own(address + length).length - address));
+  }
+
+  /** The bytes themselves, in one piece or several, until the program next runs. Precondition: the range is within reach. */
+  pieces(address: number, length: number, write: boolean): Uint8Array[] {
+    if (address >= ATTACHMENTS_START) return viewPieces(this.handle, address, length, write);
+    return [this.own(address + length).subarray(address, address + length)];
   }
 
   /** Precondition: the range is within reach. */

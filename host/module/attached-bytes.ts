@@ -57,9 +57,14 @@ export function writeBytes(handle: Handle, address: number, bytes: Uint8Array): 
   endCopy(handle);
 }
 
-export function viewBytes(handle: Handle, address: number, length: number, write: boolean): Uint8Array {
+export function viewPieces(handle: Handle, address: number, length: number, write: boolean): Uint8Array[] {
   const pieces = piecesOf(handle, address, length, write);
   endCopy(handle);
+  return pieces;
+}
+
+export function viewBytes(handle: Handle, address: number, length: number, write: boolean): Uint8Array {
+  const pieces = viewPieces(handle, address, length, write);
   const start = pieces[0]?.byteOffset ?? 0;
   let end = start;
   for (const piece of pieces) {

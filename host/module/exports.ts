@@ -167,7 +167,7 @@ export interface KernelExports {
   nextWoken(): number;
   collect(sleeper: number, errno: number, patience: number): number;
   withdraw(sleeper: number): void;
-  interrupt(task: number, serial: number): void;
+  interrupt(task: number, serial: number, stops: boolean | number): void;
   sleepingCalls(task: number, serial: number): void;
   beginSnapshot(): void;
   continueSnapshot(): void;

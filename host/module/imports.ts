@@ -6,7 +6,7 @@ import { integer, wrongType } from '../common/arguments.js';
 import { copyBytes } from '../common/bytes.js';
 import { readAndAsk } from './coarse-clock.js';
 import type { KernelExports } from './exports.js';
-import { Guard } from './guard.js';
+import { type Guard, guarded } from './guard.js';
 import { HeldMemory, rethrowRefusal } from './memory.js';
 import { type Parcel, staging } from './parcel.js';
 
@@ -77,7 +77,7 @@ export class Channels {
   onOwnWake: (() => void) | undefined = undefined;
   /** The coarse clock's two words, if this thread uses it. */
   lease: Int32Array | undefined = undefined;
-  readonly guard = new Guard(this.changes);
+  readonly guard: Guard = { lock: new Int32Array(1), name: -1, changes: this.changes };
   readonly held: HeldMemory;
   readonly #lockTimeout: number;
   readonly #clock: () => number;
@@ -125,7 +125,7 @@ export class Channels {
     const { instance } = await instantiate(module, { env: { memory: this.held.memory }, host }).catch(rethrowRefusal);
     // The loader's own wrappers collect their arguments in an array, which the hot paths cannot afford.
     const raw = instance.exports as unknown as KernelExports;
-    const exports = this.guard.around(raw);
+    const exports = guarded(raw, this.guard);
     const made: Instance = { raw, exports };
     enter(exports);
     exports.configure(mayBlock(this.held.memory), this.#lockTimeout, 0);

@@ -1,7 +1,7 @@
 // One thread's instance of the kernel module.
 
 import { Failure, REPLY_SIZE } from '../../assembly/shared/protocol.js';
-import { errorFor } from '../common/errors.js';
+import { errorFor, rethrowIfBlocked } from '../common/errors.js';
 import { bytesOfLatin1 } from '../common/text.js';
 import type { AddressSpace } from './address-space.js';
 import { keepTime } from './coarse-clock.js';
@@ -24,7 +24,10 @@ let callSitesTaken = 0;
 let compiled: Promise<WebAssembly.Module> | undefined;
 
 export function kernelModule(): Promise<WebAssembly.Module> {
-  return (compiled ??= WebAssembly.compile(bytesOfLatin1(atob(KERNEL_BASE64))));
+  return (compiled ??= WebAssembly.compile(bytesOfLatin1(atob(KERNEL_BASE64))).catch((error) => {
+    rethrowIfBlocked(error);
+    throw error;
+  }));
 }
 
 function throwFailure(failure: Failure, detail: number): never {

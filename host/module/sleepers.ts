@@ -43,8 +43,8 @@ const POLL_INTERVAL = 4;
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 export class Sleepers {
-  /** Asked whenever a blocked call is about to wait. True interrupts it. */
-  wantsInterrupt: (() => boolean) | undefined = undefined;
+  /** Called whenever a blocked call is about to wait. It may interrupt the process. */
+  beforeWaiting: (() => void) | undefined = undefined;
   readonly #link: Connection;
   readonly #pending = new Map<number, Pending>();
   /** Those that should end, in order. */
@@ -91,8 +91,9 @@ export class Sleepers {
     const deadline = timeout === Infinity ? timeout : performance.now() + timeout;
     for (;;) {
       const rung = Atomics.load(bell, 0);
+      this.beforeWaiting?.();
       const left = deadline === Infinity ? deadline : deadline - performance.now();
-      const errno = this.wantsInterrupt?.() ? EINTR : left <= 0 ? EAGAIN : 0;
+      const errno = left <= 0 ? EAGAIN : 0;
       const result = errno || this.#link.exports.nextWoken() ? this.#collect(sleeper, errno, Infinity, target) : ASLEEP;
       if (result !== ASLEEP) return result;
       Atomics.wait(bell, 0, rung, left);

@@ -1,6 +1,8 @@
 // `sysvipc-wasm/run`: WASI programs as processes, each in a worker.
 
 import { checkOptions, wrongType } from '../common/arguments.js';
+import { IN_NODE } from '../common/platform.js';
+import { MemoryTree } from '../files/memory/tree.js';
 import { createKernel, Kernel } from '../kernel/kernel.js';
 import { requireIsolation } from '../kernel/ticket.js';
 import { programFrom, type RunProgram } from './options.js';
@@ -17,6 +19,11 @@ export interface RunOptions {
   kernel?: Kernel;
   /** Aborting it kills the programs, as SIGKILL would. */
   signal?: AbortSignal;
+  /**
+   * Files in memory, by their absolute paths. All the programs share them, and the map holds the result afterwards.
+   * In a page, a run without this has such a tree all the same.
+   */
+  files?: Map<string, Uint8Array>;
 }
 
 /**
@@ -25,14 +32,16 @@ export interface RunOptions {
  */
 export async function run(programs: readonly RunProgram[], options: RunOptions = {}): Promise<number[]> {
   if (!Array.isArray(programs)) throw wrongType('programs', 'an array', programs);
-  checkOptions('run', options, ['kernel', 'signal']);
-  const { kernel: given, signal } = options;
+  checkOptions('run', options, ['kernel', 'signal', 'files']);
+  const { kernel: given, signal, files = IN_NODE ? undefined : new Map() } = options;
   if (given !== undefined && !(given instanceof Kernel)) throw wrongType('kernel', 'a Kernel', given);
   if (signal !== undefined && typeof signal?.addEventListener !== 'function')
     throw wrongType('signal', 'an AbortSignal', signal);
+  if (files !== undefined && files?.[Symbol.toStringTag] !== 'Map') throw wrongType('files', 'a Map', files);
   requireIsolation();
+  const memory = files && new MemoryTree(files);
   const [ready, known] = [[] as Program[], new Map<unknown, Prepared>()];
-  for (const program of programs) ready.push(await programFrom(program, known));
+  for (const program of programs) ready.push(await programFrom(program, ready.length, known, memory));
 
   const kernel = given ?? (await createKernel({ clock: 'coarse' }));
   let abort = (): void => undefined;
@@ -41,7 +50,7 @@ export async function run(programs: readonly RunProgram[], options: RunOptions =
     abort = () => running.signal(SIGNALS.SIGKILL);
     signal?.addEventListener('abort', abort);
     if (signal?.aborted) abort();
-    return (await running.ended).map(shellStatus);
+    return (await running.ended.finally(() => memory?.store())).map(shellStatus);
   } finally {
     signal?.removeEventListener('abort', abort);
     if (!given) kernel.close();

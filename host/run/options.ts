@@ -1,14 +1,20 @@
 // From what a caller of `run` gives to a program that is ready to start.
 
+import { ModuleError } from '../binary/module-error.js';
 import { checkOptions, isBytes, wrongType } from '../common/arguments.js';
 import { builtin, IN_NODE } from '../common/platform.js';
-import { decodeText, encodeText, printable } from '../common/text.js';
+import { decodeText, encodeText, latin1Of, printable } from '../common/text.js';
+import { standardFile } from '../files/host/standard.js';
+import { type HostSystem, hostSystem } from '../files/host/system.js';
+import { MemoryTree } from '../files/memory/tree.js';
+import { OpenFile } from '../files/open-file.js';
+import { InputStream, OutputStream } from '../files/streams.js';
 import { CREDENTIAL_NAMES, type Credentials, encodeCredentials } from '../kernel/credentials.js';
 import type { ModuleBytes } from '../link/compile.js';
-import { hostStream } from './host-streams.js';
+import { bytesIn } from '../link/compile.js';
+import { openDescriptors } from './directories.js';
 import { prepare, type Prepared } from './prepare.js';
 import type { Program } from './supervisor/member.js';
-import { Input, type Streams } from './supervisor/streams.js';
 
 export interface RunProgram extends Credentials {
   /** A WASI command. A string is a file's path in Node, and a URL in a page. */
@@ -63,22 +69,37 @@ async function bytesAt(place: URL | string): Promise<ModuleBytes> {
   return response.arrayBuffer();
 }
 
-function inputFrom(stdin: RunProgram['stdin'] = '', terminal: boolean): Input {
+function inputFrom(stdin: RunProgram['stdin'] = '', terminal: boolean): OpenFile {
   const isWhole = typeof stdin === 'string' || isBytes(stdin);
   if (!isWhole && typeof stdin?.[Symbol.asyncIterator] !== 'function')
     throw wrongType('stdin', 'a string, a Uint8Array or an async iterable', stdin);
   const chunks = isWhole ? [stdin].values() : stdin[Symbol.asyncIterator]();
-  return new Input(async () => {
+  return new InputStream(async () => {
     const { value } = await chunks.next();
     return typeof value === 'string' ? encodeText(value) : value;
   }, terminal);
 }
 
-async function outputFrom(fd: 1 | 2, write: RunProgram['stdout'], terminal: boolean): Promise<Streams[1]> {
-  if (write) return { write, terminal };
-  if (IN_NODE) return hostStream(fd, (await builtin('tty')).isatty(fd));
+function outputFrom(fd: 1 | 2, write: RunProgram['stdout'], terminal: boolean, system?: HostSystem): OpenFile {
+  if (write) return new OutputStream(write, terminal);
+  if (system) return standardFile(system, fd);
   const log = fd === 1 ? console.log : console.error;
-  return { write: (bytes) => log('%s', decodeText(bytes).replace(/\n$/, '')), terminal: true };
+  return new OutputStream((bytes) => log('%s', decodeText(bytes).replace(/\n$/, '')), true);
+}
+
+/** How much of what came in place of a program is shown. */
+const SHOWN_BYTES = 24;
+
+async function prepareNamed(name: string, source: ModuleBytes | WebAssembly.Module): Promise<Prepared> {
+  try {
+    return await prepare(source);
+  } catch (error) {
+    if (!(error instanceof ModuleError)) throw error;
+    const start =
+      /not a WebAssembly file/.test(error.message) && bytesIn(source as ModuleBytes).subarray(0, SHOWN_BYTES);
+    const found = start ? `; it ${start.length ? `starts with ${JSON.stringify(latin1Of(start))}` : 'is empty'}` : '';
+    throw new ModuleError(error.code, printable(`${name}: ${error.message}${found}`));
+  }
 }
 
 async function directoriesFrom(dirs: RunProgram['dirs'] = []): Promise<Record<string, string>> {
@@ -87,15 +108,20 @@ async function directoriesFrom(dirs: RunProgram['dirs'] = []): Promise<Record<st
     Array.isArray(dirs) ? Object.fromEntries(dirs.map((path) => [path, path])) : dirs,
   );
   if (given.length === 0) return {};
-  if (!IN_NODE) throw new TypeError('dirs needs Node: a page has no directories');
+  if (!IN_NODE) throw new TypeError('dirs needs Node: a page has no directories, so pass files to run instead');
   const fs = await builtin('fs');
   for (const [, path] of given)
     if (!fs.statSync(path).isDirectory()) throw new TypeError(`dirs: ${path} is not a directory`);
   return Object.fromEntries(given.map(([name, path]) => [name, fs.realpathSync(path)]));
 }
 
-/** @internal `known` saves preparing a program twice. */
-export async function programFrom(given: RunProgram, known: Map<unknown, Prepared>): Promise<Program> {
+/** @internal `position` names a program that has no file. `known` saves preparing one twice. */
+export async function programFrom(
+  given: RunProgram,
+  position: number,
+  known: Map<unknown, Prepared>,
+  memory: MemoryTree | undefined,
+): Promise<Program> {
   checkOptions('run', given, NAMES);
   const { program, args, env = {}, stdin, stdout, stderr, terminal = false, dirs, trace, ...credentials } = given;
   for (const [name, value] of Object.entries({ stdout, stderr, trace }))
@@ -104,17 +130,30 @@ export async function programFrom(given: RunProgram, known: Map<unknown, Prepare
   encodeCredentials(credentials);
   const isPlace = typeof program === 'string' || program instanceof URL;
   const name = (isPlace && String(program).split(/[/\\]/).pop()) || 'program';
-  const prepared = known.get(program) ?? (await prepare(isPlace ? await bytesAt(program) : program));
+  const prepared =
+    known.get(program) ??
+    (await prepareNamed(
+      isPlace ? String(program) : `programs[${position}]`,
+      isPlace ? await bytesAt(program) : program,
+    ));
   known.set(program, prepared);
+  const words = args?.length ? Array.from(args, (word) => cString('each of args', word)) : [name];
+  const [input, system] = [inputFrom(stdin, terminal), IN_NODE ? await hostSystem() : undefined];
+  const advice = (path: string): string => `dirs: [${JSON.stringify(path)}] to its options, or pass files to run`;
+  const directories = { dirs: await directoriesFrom(dirs), system, memory, advice };
+  const complain = async (line: string): Promise<unknown> =>
+    stderr ? stderr(encodeText(`sysvipc: ${printable(line)}\n`)) : console.error('sysvipc: %s', printable(line));
   return {
     ...prepared,
-    args: args?.length ? Array.from(args, (word) => cString('each of args', word)) : [name],
+    args: words,
     env: Object.fromEntries(stringsByName('env', env)),
     credentials,
-    dirs: await directoriesFrom(dirs),
-    streams: [inputFrom(stdin, terminal), await outputFrom(1, stdout, terminal), await outputFrom(2, stderr, terminal)],
+    open() {
+      const streams = [input, outputFrom(1, stdout, terminal, system), outputFrom(2, stderr, terminal, system)];
+      const say = (line: string): unknown => complain(`${words[0]}: ${line}`).catch(() => undefined);
+      return openDescriptors(streams, directories, prepared.usesPaths, say);
+    },
     trace,
-    complain: (line) =>
-      stderr ? stderr(encodeText(`sysvipc: ${printable(line)}\n`)) : console.error('sysvipc: %s', printable(line)),
+    complain,
   };
 }

@@ -4,17 +4,17 @@ import { Reader } from '../binary/bytes.js';
 import { ModuleError, unsupported } from '../binary/module-error.js';
 import { readMemoryLimits } from '../binary/outline.js';
 import { compile, type ModuleBytes, originalIn, originalOf, outlineOf } from '../link/compile.js';
-import { withProcessSupport } from '../passes/fork/pass.js';
 import { ACCESSORS_MODULE, CALLS_MODULE, PROCESS_MODULE, WASI_MODULE } from '../passes/import-modules.js';
 import { withAdapters } from '../passes/mended-calls.js';
+import { withProcessSupport } from '../passes/processes.js';
 import { PROCESS_CALLS } from './process-calls.js';
 
 export interface Prepared {
   module: WebAssembly.Module;
-  /** Whether it imports any of the process calls, and fork among them. */
-  knowsProcesses: boolean;
   forks: boolean;
-  /** Of the memory that it imports, if it knows processes. */
+  /** Whether it finds its directories by their names, and then uses paths. */
+  usesPaths: boolean;
+  /** Of the memory that it imports, if it uses any of the process calls. */
   limits?: WebAssembly.MemoryDescriptor;
 }
 
@@ -25,6 +25,11 @@ function requireKnownImports(names: string[]): void {
   const foreign = names.find((name) => !provided(name));
   if (foreign)
     throw new ModuleError('ERR_WASM_UNSUPPORTED', `it imports ${foreign}, which is not part of WASI preview 1`);
+}
+
+function factsOf(imports: string[]): Pick<Prepared, 'forks' | 'usesPaths'> {
+  const has = (start: string): boolean => imports.some((name) => name.startsWith(`${WASI_MODULE}.${start}`));
+  return { forks: imports.includes(`${PROCESS_MODULE}.fork`), usesPaths: has('fd_prestat_dir_name') && has('path_') };
 }
 
 function requireCommand(module: WebAssembly.Module): void {
@@ -40,7 +45,7 @@ function plain(module: WebAssembly.Module): Prepared {
   requireCommand(module);
   if (imports.some((name) => name.startsWith(`${PROCESS_MODULE}.`)))
     throw unsupported('it uses fork, signals or locks, so pass its bytes');
-  return { module, knowsProcesses: false, forks: false };
+  return { module, ...factsOf(imports) };
 }
 
 export async function prepare(program: ModuleBytes | WebAssembly.Module): Promise<Prepared> {
@@ -54,5 +59,5 @@ export async function prepare(program: ModuleBytes | WebAssembly.Module): Promis
   const module = await compile(withProcessSupport(outline));
   requireCommand(module);
   const limits = readMemoryLimits(new Reader(outline.ownLimits as Uint8Array));
-  return { module, knowsProcesses: true, forks: outline.importNames.includes(`${PROCESS_MODULE}.fork`), limits };
+  return { module, ...factsOf(outline.importNames), limits };
 }

@@ -3,6 +3,7 @@
 // A worker sends messages. The supervisor cannot, while the worker runs a program, so it writes to the process's
 // mailbox and rings the worker's bell: the one on which its System V calls sleep too.
 
+import { FileCalls } from '../files/calls.js';
 import type { Ticket } from '../kernel/ticket.js';
 import { LAST_SIGNAL } from './signals.js';
 
@@ -12,9 +13,9 @@ export enum Word {
   Answered,
   Result,
   Detail,
-  /** Moves when a question that had no answer may have one. */
+  /** Moves when a child has changed its state. */
   News,
-  /** The process has been ended from outside. */
+  /** The process has been asked to end. */
   Ended,
   Stopped,
   Parent,
@@ -32,9 +33,9 @@ export enum Word {
 }
 
 export const infoIndex = (signal: number): number => Word.Infos + 4 * signal;
-/** After the words, for the bytes of an answer. */
+/** After the words, for the bytes of an answer. The worker asks for the rest of a longer one. */
 export const MAILBOX_DATA_AT = 4 * infoIndex(LAST_SIGNAL + 1);
-export const MAILBOX_DATA_SIZE = 16384;
+export const MAILBOX_DATA_SIZE = 65536;
 
 export const SA_NOCLDSTOP = 1;
 export const SA_NOCLDWAIT = 2;
@@ -42,51 +43,21 @@ export const SA_NOCLDWAIT = 2;
 /** An answer that means: ask again when there is news. Other negative answers are WASI's errnos. */
 export const NOT_YET = -1000;
 
-/** A standard stream whose bytes pass through the supervisor. */
-export interface Relayed {
-  kind: 'relayed';
-  stream: 0 | 1 | 2;
-  terminal: boolean;
-}
-
-/** A file that is open on the host. */
-export interface HostFile {
-  kind: 'file';
-  fd: number;
-  /** Unknown for the host's own standard streams, which are never closed. */
-  path?: string;
-  /** Shared by all who inherit it: its offset, or -1 if it has none of its own, and its WASI flags. */
-  shared: BigInt64Array;
-  rights: bigint;
-}
-
-export function hostFile(fd: number, offset: number, rights: bigint, flags = 0): HostFile {
-  const shared = new BigInt64Array(new SharedArrayBuffer(16));
-  shared.set([BigInt(offset), BigInt(flags)]);
-  return { kind: 'file', fd, shared, rights };
-}
-
-export interface HostDirectory {
-  kind: 'directory';
-  path: string;
-  /** Under which it was given to the program. */
-  name?: string;
-}
-
-export type Description = Relayed | HostFile | HostDirectory;
-
 /** A signal's action: the handler's index in the table, its mask and its flags. */
 export type Action = [handler: number, mask: number, flags: number];
 
 /** A process at the moment of a fork. */
 export interface ForkImage {
-  /** Its memory, without the unused stack below `from`. */
-  bytes: Uint8Array;
+  /** Its memory, without the unused stack below `from`, comes through `conduit`. */
   from: number;
+  size: number;
+  conduit: SharedArrayBuffer;
   globals: unknown[];
-  cursor: number;
+  /** The saved frames of its stack. */
+  frames: number[];
   actions: Action[];
-  files: (Description | undefined)[];
+  /** The named semaphores that it has open, each as often as it was opened. */
+  semaphores: number[];
 }
 
 export interface Job {
@@ -99,7 +70,6 @@ export interface Job {
   args: string[];
   env: Record<string, string>;
   trace: boolean;
-  files: (Description | undefined)[];
   pid: number;
   mailbox: Int32Array;
   /** The values of the named semaphores. */
@@ -108,6 +78,8 @@ export interface Job {
 }
 
 export type ToWorker = { ticket: Ticket; coarse: boolean } | Job;
+
+export type FileCall = keyof FileCalls;
 
 /** The worker waits for the answer to each of these. */
 export interface Questions {
@@ -118,10 +90,10 @@ export interface Questions {
   timer: [first: number, interval: number];
   /** With no group, only asks. */
   group: [pid: number, group?: number];
-  read: [length: number];
-  write: [stream: 1 | 2, bytes: Uint8Array];
+  file: [name: FileCall, ...args: unknown[]];
+  /** The next part of the latest answer's bytes. */
+  rest: [];
   trace: [line: string];
-  close: [fd: number];
   openSemaphore: [name: string, create: boolean, exclusive: boolean, mode: number, value: number];
   closeSemaphore: [index: number];
   unlinkSemaphore: [name: string];
@@ -131,9 +103,9 @@ export type Question = { [Name in keyof Questions]: [Name, ...Questions[Name]] }
 
 export type Notice =
   | ['ready', bell: Int32Array]
+  /** The process has its memory, and nothing can keep it from running. */
   | ['started']
   | ['slept']
-  | ['opened', fd: number]
   /** The worker is free again. */
   | ['done', status: number, complaint?: string];
 

@@ -1,27 +1,20 @@
 // Reads and writes whose buffers lie in attachments. The data passes through the program's memory a window at a time.
 
 import { viewOf } from '../common/bytes.js';
+import { type Extent, IOVEC_SIZE, LARGEST_TRANSFER, usableRanges } from '../link/buffers.js';
 import { WASI_ERRNO } from '../link/errno.js';
-import { ATTACHMENTS_START } from '../passes/segments/contract.js';
-import type { Transfer } from './signatures.js';
 import type { Space } from '../link/space.js';
 import { type Argument, staged, unsigned, type WasiFunction, wordAt } from '../link/staging.js';
+import { ATTACHMENTS_START } from '../passes/segments/contract.js';
+import type { Transfer } from './signatures.js';
 
-const IOVEC_SIZE = 8;
 const LARGEST_WINDOW = 1 << 18;
 /** What a window leaves of the memory for the other arguments. */
 const MARGIN = 64;
-/** Linux's MAX_RW_COUNT. */
-const LARGEST_TRANSFER = 0x7ffff000;
 const FDSTAT_SIZE = 24;
 const REGULAR_FILE = 4;
 const DATAGRAM_SOCKET = 5;
 const RECV_WAITALL = 2;
-
-interface Range {
-  address: number;
-  length: number;
-}
 
 export function involvesAttachment(space: Space, transfer: Transfer, args: Argument[]): boolean {
   const list = Number(args[1]);
@@ -34,21 +27,8 @@ export function involvesAttachment(space: Space, transfer: Transfer, args: Argum
   return false;
 }
 
-/** As on Linux, a transfer stops short of the first bad byte, and fails only if that is its first. */
-function usableRanges(space: Space, list: Uint8Array, write: boolean): Range[] | undefined {
-  const ranges: Range[] = [];
-  for (let at = 0; at < list.length; at += IOVEC_SIZE) {
-    const address = wordAt(list, at);
-    const wanted = wordAt(list, at + 4);
-    const length = space.reach(address, wanted, write);
-    if (length > 0) ranges.push({ address, length });
-    if (length < wanted) return ranges.length > 0 ? ranges : undefined;
-  }
-  return ranges;
-}
-
 /** Takes `length` bytes off the front of `ranges`. `visit` gets each piece, and its position among those bytes. */
-function consume(ranges: Range[], length: number, visit: (piece: Range, position: number) => void): void {
+function consume(ranges: Extent[], length: number, visit: (piece: Extent, position: number) => void): void {
   for (let position = 0; position < length;) {
     const [range] = ranges;
     const taken = Math.min(range.length, length - position);

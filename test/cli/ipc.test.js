@@ -127,3 +127,19 @@ it('refuses a mode that is not octal, and reads a fraction exactly', () => {
   sysvipc([...state, 'ipcmk', '-M1.999K']);
   expect(JSON.parse(sysvipc([...state, 'ipcs', '--json']).stdout).segments).toMatchObject([{ size: 2046 }]);
 });
+
+it('shows and sets limits as sysctl does, all of them or none', () => {
+  const state = `${scratchFolder()}/state`;
+  const sysctl = (...words) => sysvipc(['--state', state, 'sysctl', ...words]);
+  expect(sysctl('kernel.msgmax=65536', 'kernel/sem = 1 2 3 4').stdout).toBe(
+    'kernel.msgmax = 65536\nkernel.sem = 1 2 3 4\n',
+  );
+  expect(sysctl('kernel.msgmax=1', 'kernel.shmmni=many')).toEqual({
+    status: 1,
+    stdout: '',
+    stderr: 'sysctl: setting key "kernel.shmmni" to "many": Invalid argument\n',
+  });
+  expect(sysctl('-n', 'kernel.msgmax', 'kernel.sem').stdout).toBe('65536\n1\t2\t3\t4\n');
+  expect(sysctl('-a').stdout).toContain('kernel.shmmax = 18446744073692774399\n');
+  expect(sysctl('msgmax')).toMatchObject({ status: 1, stderr: expect.stringMatching(/unknown key .* kernel.msgmax/) });
+});

@@ -117,6 +117,41 @@ describeUnless(missingForWasi() ?? missingForLinux(), 'a live kernel', () => {
     expect(fs.readdirSync(folder)).toEqual(['state']);
   });
 
+  it('takes back what it cannot save, or says what it left', async () => {
+    const { file, on, serve } = terminals();
+    on('ipcmk', '-S1');
+    const server = await serve();
+    // A file that something else has changed cannot be saved, just as on a full disk.
+    fs.utimesSync(file, 1, 1);
+    for (const words of [
+      ['ipcmk', '-Q'],
+      ['sysctl', 'kernel.msgmax=5'],
+    ])
+      expect(on(...words)).toEqual({ status: 1, stdout: '', stderr: expect.stringMatching(/nothing was changed/) });
+    expect([JSON.parse(on('ipcs', '--json').stdout).queues, on('sysctl', '-n', 'kernel.msgmax').stdout]).toEqual([
+      [],
+      '8192\n',
+    ]);
+    expect(on('ipcrm', '-s0').stderr).toMatch(/holds for the commands that still run/);
+    server.child.kill('SIGKILL');
+  });
+
+  it('starts under NODE_OPTIONS, or names why it cannot', () => {
+    const { folder, file } = terminals();
+    const start = (env) =>
+      sysvipc(['--state', file, 'run', program('shell'), 'exit', '3'], {
+        cwd: folder,
+        env: { ...ENVIRONMENT, ...env },
+      });
+    fs.writeFileSync(
+      `${folder}/x.cjs`,
+      "console.log('loaded'); if (process.env.FAIL && /keeper/.test(process.argv[1])) throw Error('no');",
+    );
+    expect(start({ NODE_OPTIONS: '-r ./x.cjs' }).status).toBe(3);
+    expect(start({ NODE_OPTIONS: '-r ./x.cjs', FAIL: 1 }).stderr).toMatch(/has died \(Error: no\)/);
+    expect(start({ TMPDIR: '/proc' }).stderr).toMatch(/in \/proc: .*set TMPDIR/);
+  });
+
   it('serves twenty commands that start at once', async () => {
     const { folder, on, start } = terminals();
     on('ipcmk', '-S1');

@@ -6,7 +6,7 @@ import { describeUnless, root } from '../support/tools.js';
 import { assemble } from '../wasi/modules.js';
 
 describe('the command line', () => {
-  it.each([[[]], ...['cflags', 'run', 'ipcs', 'ipcmk', 'ipcrm', 'playground'].map((name) => [[name]])])(
+  it.each([[[]], ...['cflags', 'run', 'ipcs', 'ipcmk', 'ipcrm', 'sysctl', 'playground'].map((name) => [[name]])])(
     'has --help: %j',
     (words) => {
       expect(sysvipc(['help', ...words])).toEqual(sysvipc([...words, '--help']));
@@ -84,9 +84,9 @@ describeUnless(missingForWasi(), 'sysvipc run', () => {
     );
     expect(stdout.trim().split('\n').sort()).toEqual([
       'a note',
-      'pid 1, user 7:7 [--uid] [] [é] A=b=c MINE=yes',
-      'pid 2, user 8:9',
-      `pid 3, user ${process.geteuid()}:${process.getegid()}`,
+      'pid 2, user 7:7 [--uid] [] [é] A=b=c MINE=yes',
+      'pid 3, user 8:9',
+      `pid 4, user ${process.geteuid()}:${process.getegid()}`,
     ]);
     expect(sysvipc(['run', '--dir', `${folder}/note`, shell]).stderr).toMatch(/^sysvipc: --dir .*: not a directory\n$/);
   });
@@ -101,12 +101,12 @@ describeUnless(missingForWasi(), 'sysvipc run', () => {
     const { stderr } = sysvipc(['run', '--trace', '--uid', '1', program('errors'), '.']);
     expect(stderr.split('\n')).toEqual(
       expect.arrayContaining([
-        '[pid 1] shmget(0x1234, 40961, IPC_CREAT|0640) = 0',
-        '[pid 1] shmget(0x1234, 1, IPC_CREAT|IPC_EXCL|000) = -1 EEXIST (File exists)',
-        '[pid 1] shmat(0, 0x90000001, SHM_RND) = 0x90000000',
-        '[pid 1] shmdt(0x90001000) = -1 EINVAL (Invalid argument)',
-        '[pid 1] shmctl(0, IPC_RMID, NULL) = 0',
-        '[pid 1] +++ exited with 3 +++',
+        '[pid 2] shmget(0x1234, 40961, IPC_CREAT|0640) = 0',
+        '[pid 2] shmget(0x1234, 1, IPC_CREAT|IPC_EXCL|000) = -1 EEXIST (File exists)',
+        '[pid 2] shmat(0, 0x90000001, SHM_RND) = 0x90000000',
+        '[pid 2] shmdt(0x90001000) = -1 EINVAL (Invalid argument)',
+        '[pid 2] shmctl(0, IPC_RMID, NULL) = 0',
+        '[pid 2] +++ exited with 3 +++',
       ]),
     );
   });
@@ -115,11 +115,11 @@ describeUnless(missingForWasi(), 'sysvipc run', () => {
     const { stderr } = sysvipc(['run', '--trace', program('waiting'), 'server', ':', program('waiting')]);
     expect(stderr.replace(/0x[0-9a-f]{6,}/g, 'P').split('\n')).toEqual(
       expect.arrayContaining([
-        '[pid 1] semop(0, [{0, 1, SEM_UNDO}], 1) = 0',
-        '[pid 2] semop(0, [{0, -1, 0}, {0, 1, 0}], 2) = 0',
-        '[pid 2] semctl(0, 1, SETVAL, 5) = 0',
-        '[pid 2] msgget(0x1234, IPC_CREAT|0600) = 0',
-        '[pid 2] msgrcv(0, P, 9, 3, IPC_NOWAIT) = -1 ENOMSG (No message of desired type)',
+        '[pid 2] semop(0, [{0, 1, SEM_UNDO}], 1) = 0',
+        '[pid 3] semop(0, [{0, -1, 0}, {0, 1, 0}], 2) = 0',
+        '[pid 3] semctl(0, 1, SETVAL, 5) = 0',
+        '[pid 3] msgget(0x1234, IPC_CREAT|0600) = 0',
+        '[pid 3] msgrcv(0, P, 9, 3, IPC_NOWAIT) = -1 ENOMSG (No message of desired type)',
       ]),
     );
   });
@@ -170,7 +170,7 @@ describeUnless(missingForWasi(), 'sysvipc run', () => {
     if (typeof ending === 'string') command.child.kill(ending);
     expect(await command.ended).toBe(ending);
     const kernel = await createKernel({ restore: readFileSync(state) });
-    expect([kernel.process(1), kernel.check()]).toEqual([undefined, []]);
-    expect(listSegments(kernel.spawn())).toMatchObject([{ lastPid: 1, attachments: 0, detachedAt: expect.any(Date) }]);
+    expect([kernel.process(2), kernel.check()]).toEqual([undefined, []]);
+    expect(listSegments(kernel.spawn())).toMatchObject([{ lastPid: 2, attachments: 0, detachedAt: expect.any(Date) }]);
   });
 });

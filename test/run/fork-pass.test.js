@@ -2,46 +2,129 @@
 
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { withProcessSupport } from '../../host/passes/fork/pass.ts';
+import { withProcessSupport } from '../../host/passes/processes.ts';
+import { Writer } from '../../host/binary/bytes.ts';
+import { constant, leb } from '../../host/binary/code.ts';
+import { BLOCK, BR_TABLE, CALL, END, I32_ADD, LOCAL_GET, RETURN, VOID } from '../../host/binary/opcodes.ts';
 import { Outline, Section } from '../../host/binary/outline.ts';
 import { forkingModuleText } from '../wasi/generated.js';
 import { assemble, LOW } from '../wasi/modules.js';
 
-const instanceOf = (module, fork) => {
+const instanceOf = (module, fork, frames = [], point = () => {}) => {
   const memory = new WebAssembly.Memory({ initial: 1, maximum: 1, shared: true });
-  return new WebAssembly.Instance(module, { env: { fork, 'sysvipc:memory': memory } }).exports;
+  const added = {
+    'sysvipc:memory': memory,
+    'sysvipc:save': (word) => frames.push(word),
+    'sysvipc:restore': () => frames.pop(),
+    'sysvipc:point': point,
+  };
+  return new WebAssembly.Instance(module, { env: { fork, signal() {}, ...added } }).exports;
 };
+const supported = (text) => new WebAssembly.Module(withProcessSupport(new Outline(assemble(text))));
+const SIGNAL = '(import "env" "signal" (func))';
+
+/** Calls `run`, and goes on in a copy of the instance at each fork, whose result `answer` gives. */
+function runForking(module, answer, ...args) {
+  const frames = [];
+  let [now, result, forks] = [undefined, undefined, 0];
+  function fork(value) {
+    const state = now['sysvipc:state'];
+    state.value = Number(!state.value);
+    if (state.value) result = answer(value);
+    return result;
+  }
+  let outcome = (now = instanceOf(module, fork, frames)).run(...args);
+  for (; now['sysvipc:state'].value; outcome = now.run(0), forks++) {
+    const parent = now;
+    now = instanceOf(module, fork, frames);
+    new Uint8Array(now.memory.buffer).set(new Uint8Array(parent.memory.buffer));
+    for (const [name, global] of Object.entries(parent))
+      if (global instanceof WebAssembly.Global) now[name].value = global.value;
+  }
+  expect(frames).toEqual([]);
+  return { outcome, forks, exports: now };
+}
 const areaOf = ({ memory }) => Buffer.from(new Uint8Array(memory.buffer, LOW).slice()).toString('hex');
 
 it('resumes generated modules in a copy', () => {
   let unwound = 0;
-  const agrees = fc.property(forkingModuleText, (text) => {
-    const bytes = assemble(text);
+  const agrees = fc.property(forkingModuleText, fc.boolean(), (plain, handles) => {
+    const text = handles ? plain.replace('(memory', `${SIGNAL} (memory`) : plain;
     const calls = [[], []];
-    const original = instanceOf(new WebAssembly.Module(bytes), (value) => value * BigInt(calls[0].push(value)));
+    const original = instanceOf(
+      new WebAssembly.Module(assemble(text)),
+      (value) => value * BigInt(calls[0].push(value)),
+    );
     const expected = original.run(LOW);
-
-    const module = new WebAssembly.Module(withProcessSupport(new Outline(bytes)));
-    let now, answer;
-    function fork(value) {
-      now['sysvipc:state'].value ^= 1;
-      if (!now['sysvipc:state'].value) return answer;
-      now['sysvipc:cursor'].value = LOW;
-      answer = value * BigInt(calls[1].push(value));
-      return 0n;
-    }
-    let result = (now = instanceOf(module, fork)).run(LOW);
-    for (; now['sysvipc:state'].value; result = now.run(0), unwound++) {
-      const parent = now;
-      now = instanceOf(module, fork);
-      new Uint8Array(now.memory.buffer).set(new Uint8Array(parent.memory.buffer));
-      for (const [name, global] of Object.entries(parent))
-        if (global instanceof WebAssembly.Global) now[name].value = global.value;
-    }
-    expect([result, calls[1], areaOf(now)]).toEqual([expected, calls[0], areaOf(original)]);
+    const { outcome, forks, exports } = runForking(
+      supported(text),
+      (value) => value * BigInt(calls[1].push(value)),
+      LOW,
+    );
+    unwound += forks;
+    expect([outcome, calls[1], areaOf(exports)]).toEqual([expected, calls[0], areaOf(original)]);
   });
   fc.assert(agrees, { seed: Number(process.env.SEED ?? 1), numRuns: 250 * Number(process.env.SCALE ?? 1) });
   expect(unwound).toBeGreaterThan(250);
+});
+
+const HEAD = '(import "env" "fork" (func $fork (result i32))) (memory (export "memory") 1 1 shared)';
+
+it("saves deep stacks outside the program's memory", () => {
+  const module = supported(`(module ${HEAD} (func $down (export "run") (param i32) (result i32) (local f64)
+    (local.set 1 (f64.convert_i32_s (local.get 0)))
+    (if (result i32) (local.get 0)
+      (then (i32.add (call $down (i32.sub (local.get 0) (i32.const 1))) (i32.trunc_f64_s (local.get 1))))
+      (else (call $fork)))))`);
+  const { outcome, exports } = runForking(module, () => 7, 5000);
+  expect([outcome, new Uint8Array(exports.memory.buffer).some(Boolean)]).toEqual([7 + 2500 * 5001, false]);
+});
+
+it('keeps tail calls, also on the way to a fork', () => {
+  const module = supported(`(module ${HEAD} (table funcref (elem $odd))
+    (func $even (param i32) (result i32)
+      (if (i32.eq (local.get 0) (i32.const 1000)) (then (drop (call $fork))))
+      (if (i32.eqz (local.get 0)) (then (return_call $fork)))
+      (return_call_indirect (param i32 i64) (result i32) (local.get 0) (i64.const 1) (i32.const 0)))
+    (func $odd (param i32 i64) (result i32) (return_call $even (i32.sub (local.get 0) (i32.wrap_i64 (local.get 1)))))
+    (func (export "run") (param i32) (result i32) (i32.add (local.get 0) (call $even (local.get 0)))))`);
+  expect(runForking(module, () => 7, 1_000_000)).toMatchObject({ outcome: 1_000_007, forks: 2 });
+});
+
+it('resumes a switch of thousands of cases', () => {
+  const cases = Array.from({ length: 6000 }, (_, i) => i);
+  const outline = new Outline(
+    assemble(`(module ${HEAD} (func (export "run") (param i32) (result i32) (i32.const 0)))`),
+  );
+  const body = [
+    ...[
+      0,
+      ...cases.flatMap(() => [BLOCK, VOID]),
+      LOCAL_GET,
+      0,
+      BR_TABLE,
+      ...leb(cases.length - 1),
+      ...cases.flatMap(leb),
+    ],
+    ...[...cases.flatMap((i) => [END, ...constant(i), CALL, 0, I32_ADD, RETURN]), END],
+  ];
+  const bytes = outline.with({ [Section.Code]: new Writer().u32(1).sized(Uint8Array.from(body)) });
+  const module = new WebAssembly.Module(withProcessSupport(new Outline(bytes)));
+  expect([0, 4321, 5999].map((i) => runForking(module, () => 7, i).outcome)).toEqual([7, 4328, 6006]);
+});
+
+it.each([
+  ['a loop', '(loop (br 0))'],
+  ['a loop round a loop', '(loop (loop) (br 0))'],
+  ['a loop that calls', '(loop (call $leaf) (br 0))'],
+  ['a loop that catches', '(loop (try (do (br 1)) (catch_all)))'],
+  ['tail calls', '(return_call $run)'],
+  ['tail calls through a table', '(return_call_indirect (i32.const 0))'],
+])('asks for signals in %s', (_, code) => {
+  const text = `(module ${SIGNAL} (memory 1 1 shared) (table funcref (elem $run)) (func $leaf) (func $run (export "run") ${code}))`;
+  let points = 0;
+  const { run } = instanceOf(supported(text), undefined, [], () => ++points === 5 && expect.fail('five points'));
+  expect(run).toThrow('five points');
 });
 
 it('leaves alone the code that cannot reach fork, and names what it cannot resume', () => {

@@ -47,6 +47,10 @@ it.each([
   [[[{ program: 'a', stdot: 1 }]], /stdot/],
   [[[{ program: 'a', uid: -1 }]], /uid/],
   [[[{ program: 'missing.wasm' }]], /ENOENT/],
+  [
+    [[{ program: Buffer.from('<!doctype html>') }]],
+    /^programs\[0\]: .*not a WebAssembly file; it starts with "<!doctype html>"/,
+  ],
   [[[], { kernel: {} }], /kernel must be a Kernel/],
 ])('names what is wrong with %j', (args, cause) => expect(run(...args)).rejects.toThrow(cause));
 
@@ -87,9 +91,13 @@ describeUnless(missingForWasi(), 'run', () => {
     expect([await run([program]), heard.text]).toEqual([[0], 'name? n\n']);
   });
 
-  it.each([true, false])('runs a handler after the printf that it meets, not inside: terminal %s', async (terminal) => {
-    expect(await outputOf('printing', { terminal })).toEqual([0, 'first\nprinting once\nignoring 10\n']);
-  });
+  it.each([true, false])(
+    'runs a handler before or after the printf that it meets, not inside: terminal %s',
+    async (terminal) => {
+      const [status, text] = await outputOf('printing', { terminal });
+      expect([status, text.split('\n').sort()]).toEqual([0, ['', 'first', 'ignoring 10', 'printing once']]);
+    },
+  );
 
   it('interrupts a read', async () => {
     const stdin = { [Symbol.asyncIterator]: () => ({ next: () => new Promise(() => {}) }) };
@@ -112,7 +120,9 @@ describeUnless(missingForWasi(), 'run', () => {
     const [status, text] = await outputOf('small');
     expect([status, text]).toEqual([
       0,
-      expect.stringMatching(/^me: user1000\nftok: \/etc .*--dir\nroot, idle 1, key -1\n$/),
+      expect.stringMatching(
+        /^me: user1000\nsysvipc: roles: \/etc is in no directory .* dirs: \[.\/etc.\].*\nroot, idle 1, key -1\n$/,
+      ),
     ]);
   });
 
@@ -136,6 +146,7 @@ describeUnless(missingForWasi(), 'run', () => {
       await command.says('stdout', /serving/);
       command.child.kill('SIGINT');
       await command.says('stdout', / 2\n/);
+      if (ending) await command.says('stderr', /Ctrl-C again/);
       if (ending) command.child.kill('SIGINT');
       expect(await command.ended).toBe(ending);
     }

@@ -179,3 +179,9 @@ it('runs a module that was posted, or rewritten ahead of time', async () => {
   for (const form of [structuredClone(await compile(PEEK)), new WebAssembly.Module(rewrite(PEEK))])
     expect((await instantiate(p, form)).exports.peek(HIGH)).toBe(42);
 });
+
+it.each(['"constructor" "keys"', '"sysvipc" "toString"'])("links nothing of Object's own: %s", async (name) => {
+  const { p } = await processWithArea();
+  const bytes = assemble(`(module ${SHMAT} (import ${name} (func)))`);
+  await expect(instantiate(p, bytes, Object.create(null))).rejects.toThrow(/Import #/);
+});

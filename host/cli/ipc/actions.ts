@@ -1,4 +1,4 @@
-// What the three tools do to a kernel. Requests and answers are plain data, and the tools only parse and print.
+// What the tools do to a kernel. Requests and answers are plain data, and the tools only parse and print.
 
 import { randomInt } from 'node:crypto';
 import {
@@ -80,6 +80,14 @@ function membersOf(self: Process, id: number | undefined): Survey['members'] {
   }
 }
 
+export type Setting = [name: string, text: string];
+
+const LIMITS = '/proc/sys/kernel/';
+const limitOf = (self: Process, name: string): string => (self.readProc(LIMITS + name) ?? '').trim();
+/** In the order in which to put them back. */
+const earlierSettings = (settings: Setting[], outcomes: [string, number][]): Setting[] =>
+  outcomes.map(([before], i): Setting => [settings[i][0], before]).reverse();
+
 function filled<T>(buffer: T, fill: (buffer: T) => unknown): T {
   fill(buffer);
   return buffer;
@@ -123,11 +131,43 @@ export const ACTIONS = {
       const ids = id !== undefined ? [id] : key !== undefined ? byKey(key) : readable();
       return ids.map((each) => [each, control(self, kind, each, IPC_RMID)]);
     }),
+
+  /** The text of each limit, by its name under /proc/sys/kernel. */
+  limits: (self: Process, names: string[]): string[] => names.map((name) => limitOf(self, name)),
+
+  /** For each, what it was before, and the errno. If one fails, all go back. */
+  tune(self: Process, settings: Setting[]): [before: string, errno: number][] {
+    const outcomes: [string, number][] = [];
+    for (const [name, text] of settings) {
+      outcomes.push([limitOf(self, name), self.writeProc(LIMITS + name, text) < 0 ? self.errno : 0]);
+      if (outcomes[outcomes.length - 1][1] === 0) continue;
+      for (const [earlier, before] of earlierSettings(settings, outcomes)) self.writeProc(LIMITS + earlier, before);
+      break;
+    }
+    return outcomes;
+  },
 };
 
 export type ActionName = keyof typeof ACTIONS;
 export type InputOf<Name extends ActionName> = Parameters<(typeof ACTIONS)[Name]>[1];
 export type AnswerOf<Name extends ActionName> = ReturnType<(typeof ACTIONS)[Name]>;
+
+export const isReading = (name: ActionName): boolean => name === 'survey' || name === 'limits';
+
+/** A function that takes an action back, if there can be one. */
+export function undoOf<Name extends ActionName>(
+  kernel: Kernel,
+  who: Credentials,
+  name: Name,
+  input: InputOf<Name>,
+  answer: AnswerOf<Name>,
+): (() => void) | undefined {
+  if (name === 'tune')
+    return () => perform(kernel, who, 'tune', earlierSettings(input as Setting[], answer as AnswerOf<'tune'>));
+  if (name !== 'make') return undefined;
+  const made = (answer as number[]).map((id, i) => ({ kind: (input as Making[])[i].kind, id }));
+  return () => perform(kernel, who, 'remove', made);
+}
 
 /** Performs an action as one short-lived process. */
 export function perform<Name extends ActionName>(
@@ -136,7 +176,8 @@ export function perform<Name extends ActionName>(
   name: Name,
   input: InputOf<Name>,
 ): AnswerOf<Name> {
-  const self = kernel.spawn(who);
+  // Whoever may write the state file may set its limits.
+  const self = kernel.spawn(name === 'tune' ? { uid: 0 } : who);
   try {
     return ACTIONS[name](self, input as never) as AnswerOf<Name>;
   } finally {

@@ -8,9 +8,8 @@ import { stateFrom } from '../state/option.js';
 import { changeState } from '../state/session.js';
 import { engineFlags } from './engine.js';
 import { Interrupts } from './interrupts.js';
-import { groupsOf, OPTIONS, ordersFrom, programsFrom, readProgram } from './programs.js';
+import { groupsOf, OPTIONS, ordersFrom, programsFrom, readProgram, standardStreams } from './programs.js';
 import { runThrough } from './remote.js';
-import { ownStreams, StandardInput } from './stdio.js';
 
 export const run: Command = {
   summary: 'run WASI programs side by side on one kernel',
@@ -28,7 +27,6 @@ export const run: Command = {
       groups.flatMap(({ options }) => options),
       inherited,
     );
-    const input = new StandardInput();
     const orders = ordersFrom(groups);
     const files = new Map(
       [...new Set(orders.map(({ args: [file] }) => file))].map((file) => [file, readProgram(file)]),
@@ -36,16 +34,15 @@ export const run: Command = {
     try {
       return await changeState(state, 'run', {
         async alone(kernel) {
-          const { signal, ended } = launch(kernel, await programsFrom(orders, files, ownStreams(input), report));
+          const { signal, ended } = launch(kernel, await programsFrom(orders, files, await standardStreams(), report));
           const interrupts = new Interrupts(signal);
           return interrupts.endingFor(await ended);
         },
-        through: (line) => runThrough(line, orders, files, input.pull),
+        through: (line) => runThrough(line, orders, files),
       });
     } finally {
       // Only now, so that a second Ctrl-C does not cut the saving short.
       Interrupts.stopListening();
-      input.close();
     }
   },
 };

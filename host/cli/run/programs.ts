@@ -1,10 +1,13 @@
 // From the words after `run` to what each program is to be, as plain data.
 
 import { readFileSync, realpathSync, statSync } from 'node:fs';
+import { standardFile } from '../../files/host/standard.js';
+import { hostSystem } from '../../files/host/system.js';
+import { OpenFile } from '../../files/open-file.js';
+import { type Directories, openDescriptors } from '../../run/directories.js';
 import { prepare, type Prepared } from '../../run/prepare.js';
 import { NOT_EXECUTABLE } from '../../run/protocol.js';
 import type { Program } from '../../run/supervisor/member.js';
-import type { Streams } from '../../run/supervisor/streams.js';
 import { caller } from '../caller.js';
 import { type Options, type Parsed, parseOptions, wholeNumber } from '../options.js';
 import { causeOf, codeOf, CommandError, misuse } from '../output.js';
@@ -20,7 +23,7 @@ export const OPTIONS = {
 } satisfies Options;
 
 /** The first of `args` is the program's file. */
-export interface Order extends Pick<Program, 'args' | 'env' | 'dirs' | 'credentials'> {
+export interface Order extends Pick<Program, 'args' | 'env' | 'credentials'>, Pick<Directories, 'dirs' | 'umask'> {
   trace: boolean;
 }
 
@@ -105,22 +108,32 @@ export function ordersFrom(groups: Group[]): Order[] {
 export async function programsFrom(
   orders: Order[],
   files: Map<string, Uint8Array>,
-  streams: Streams,
+  streams: () => OpenFile[],
   say: (line: string) => unknown,
 ): Promise<Program[]> {
   const modules = new Map<string, Prepared>();
   const programs: Program[] = [];
-  for (const { trace, ...order } of orders) {
+  const [system, advice] = [await hostSystem(), (path: string) => `--dir ${path}`];
+  for (const { trace, dirs, umask, ...order } of orders) {
     const [file] = order.args;
     const ready = modules.get(file) ?? (await prepared(file, files.get(file) as Uint8Array));
     modules.set(file, ready);
     programs.push({
       ...order,
       ...ready,
-      streams,
+      open: () =>
+        openDescriptors(streams(), { dirs, umask, system, advice }, ready.usesPaths, (line) =>
+          say(`sysvipc: ${file}: ${line}`),
+        ),
       trace: trace ? say : undefined,
       complain: (line) => say(`sysvipc: ${line}`),
     });
   }
   return programs;
+}
+
+/** The command's own standard streams. */
+export async function standardStreams(): Promise<() => OpenFile[]> {
+  const system = await hostSystem();
+  return () => ([0, 1, 2] as const).map((fd) => standardFile(system, fd));
 }

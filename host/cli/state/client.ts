@@ -4,12 +4,14 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
 import { createInterface } from 'node:readline';
+import type { Readable } from 'node:stream';
+import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import { CommandError } from '../output.js';
 import { packageVersion } from '../version.js';
 import { liveClaims } from './lock.js';
 import { socketIn } from './socket.js';
-import { messagesFrom, send, type ToCommand, type ToKeeper } from './wire.js';
+import { messagesFrom, send, type ToCommand, type ToKeeper, VERDICT } from './wire.js';
 
 export class Line {
   constructor(
@@ -62,25 +64,36 @@ export async function findKeeper(path: string, name: string): Promise<Line | und
   return undefined;
 }
 
+/** Why a keeper could not start, or nothing. What NODE_OPTIONS loads may print lines of its own. */
+async function verdictOf(output: Readable): Promise<string> {
+  for await (const line of createInterface(output))
+    if (line.startsWith(VERDICT)) return JSON.parse(line.slice(VERDICT.length));
+  return '';
+}
+
 /** Precondition: this process holds the lock. Afterwards the keeper does too. */
 export async function startKeeper(path: string, name: string): Promise<Line> {
   const script = fileURLToPath(new URL('keeper.js', import.meta.url));
   // In a session of its own, so that no terminal's signals reach it.
   const keeper = spawn(process.execPath, [script, path, name, String(process.pid)], {
     detached: true,
-    stdio: ['pipe', 'pipe', 'ignore'],
-    cwd: '/',
   });
+  const heard = text(keeper.stderr).catch(() => '');
   try {
     await once(keeper, 'spawn');
-    const { value: complaint } = await createInterface(keeper.stdout)[Symbol.asyncIterator]().next();
-    if (complaint) throw new CommandError(JSON.parse(complaint));
+    const complaint = await verdictOf(keeper.stdout);
+    if (complaint) throw new CommandError(complaint);
     const line = await findKeeper(path, name);
     if (line) return line;
-    throw new CommandError(`the process that was to hold the kernel of ${name} has died; the file is unchanged`);
+    keeper.stdin.destroy();
+    const cause = /^\w*Error\b.*|^\S*node: .*/m.exec(await heard)?.[0];
+    throw new CommandError(
+      `the process that was to hold the kernel of ${name} has died${cause ? ` (${cause})` : ''}; the file is unchanged`,
+    );
   } finally {
     keeper.stdin.destroy();
     keeper.stdout.destroy();
+    keeper.stderr.destroy();
     keeper.unref();
   }
 }

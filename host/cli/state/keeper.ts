@@ -1,10 +1,12 @@
 // The process that holds a state file's kernel while any `run` uses it, and runs the programs of all of them. No command
 // can do that itself, since each may end first. Its arguments are the file's real path, its name for messages, and the
-// pid of the command that holds the lock and hands it over. It prints one line: empty, or why it could not start.
+// pid of the command that holds the lock and hands it over. It prints why it could not start, or that it has.
 
 import { once } from 'node:events';
 import { chmodSync, rmSync, writeFileSync, writeSync } from 'node:fs';
 import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { resolve } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { causeOf } from '../output.js';
 import { engineFlags } from '../run/engine.js';
@@ -12,12 +14,15 @@ import { claimLock } from './lock.js';
 import { createSocketPath, removeSocket } from './socket.js';
 import { StoredKernel } from './stored.js';
 import { visit } from './visit.js';
-import { send } from './wire.js';
+import { send, VERDICT } from './wire.js';
 
 const [path, name, starter] = process.argv.slice(2);
+const folder = resolve(tmpdir());
 const chores: (() => void)[] = [];
 /** The commands that are here. The starter counts until it closes this process's standard input. */
 let visitors = 1;
+
+const say = (complaint: string): unknown => writeSync(1, `\n${VERDICT}${JSON.stringify(complaint)}\n`);
 
 function withdraw(): void {
   for (const chore of chores.splice(0)) {
@@ -29,7 +34,7 @@ function withdraw(): void {
   }
 }
 
-/** Unlike exiting, this does not wait for a worker that is blocked in a system call. */
+/** Unlike exiting, this does not wait for the workers. */
 function die(): void {
   withdraw();
   process.kill(process.pid, 'SIGKILL');
@@ -51,7 +56,9 @@ async function keep(): Promise<void> {
     else if (isLast) socket.write('', die);
     else socket.end(() => socket.destroy());
   });
-  const address = createSocketPath();
+  // Such as having no descriptor left for one more command, which then fails alone.
+  server.on('error', () => undefined);
+  const address = createSocketPath(folder);
   chores.unshift(
     () => server.close(),
     () => removeSocket(address),
@@ -62,14 +69,17 @@ async function keep(): Promise<void> {
 }
 
 for (const flag of engineFlags()) setFlagsFromString(flag);
+// Each command's programs have its own mask. This process should keep no folder in use.
+process.umask(0);
+process.chdir('/');
 process.title = 'sysvipc keeper';
 process.on('exit', withdraw).on('SIGTERM', die).on('SIGINT', die);
 process.stdin.on('end', () => --visitors === 0 && die()).resume();
 await keep().then(
-  () => writeSync(1, '\n'),
+  () => say(''),
   (error) => {
     withdraw();
-    writeSync(1, `${JSON.stringify(causeOf(error))}\n`);
+    say(causeOf(error));
     die();
   },
 );

@@ -3,7 +3,7 @@
 import { rmSync } from 'node:fs';
 import type { Kernel } from '../../kernel/kernel.js';
 import { caller } from '../caller.js';
-import { type ActionName, type AnswerOf, type InputOf, perform } from '../ipc/actions.js';
+import { type ActionName, type AnswerOf, type InputOf, isReading, perform } from '../ipc/actions.js';
 import { codeOf } from '../output.js';
 import { findKeeper, Line, startKeeper } from './client.js';
 import { realPathOf, requireWritable } from './file.js';
@@ -63,5 +63,5 @@ export function act<Name extends ActionName>(
     alone: (kernel) => perform(kernel, caller(), name, input),
     through: (line) => line.request(['act', caller(), name, input]) as Promise<AnswerOf<Name>>,
   };
-  return name === 'survey' ? readState(file, ways) : changeState(file, 'change', ways);
+  return isReading(name) ? readState(file, ways) : changeState(file, 'change', ways);
 }

@@ -2,8 +2,8 @@
 // user can have written, holds the path. So neither the state file's name nor a terminal's TMPDIR matters.
 
 import * as fs from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
+import { causeOf, CommandError } from '../output.js';
 
 const PRIVATE_FOLDER = 0o700;
 /** A socket's path has about 100 bytes. */
@@ -13,9 +13,21 @@ const LONGEST_CLAIM = 200;
 /** Windows has no ids, and no socket that can be kept private in this way. */
 export const CAN_SHARE = process.geteuid !== undefined;
 
-export function createSocketPath(): string {
-  const usable = Buffer.byteLength(resolve(tmpdir())) <= LONGEST_PARENT && fs.existsSync(tmpdir());
-  const folder = fs.mkdtempSync(join(usable ? resolve(tmpdir()) : '/tmp', 'sysvipc-'));
+function folderIn(parent: string): string {
+  try {
+    return fs.mkdtempSync(join(parent, 'sysvipc-'));
+  } catch (error) {
+    throw new CommandError(
+      `cannot make a folder for a socket in ${parent}: ${causeOf(error)}; set TMPDIR to one that you can write to`,
+    );
+  }
+}
+
+/** `temporary` is absolute. */
+export function createSocketPath(temporary: string): string {
+  const folder = folderIn(
+    Buffer.byteLength(temporary) <= LONGEST_PARENT && fs.existsSync(temporary) ? temporary : '/tmp',
+  );
   fs.chmodSync(folder, PRIVATE_FOLDER);
   return join(folder, 'socket');
 }

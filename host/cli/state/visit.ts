@@ -1,17 +1,17 @@
 // One command's visit, as the keeper sees it.
 
+import { wasi } from '@bjorn3/browser_wasi_shim';
 import type { Socket } from 'node:net';
-import { encodeText, printable } from '../../common/text.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { LAST_SIGNAL, SIGNALS } from '../../run/signals.js';
 import { launch } from '../../run/supervisor/launch.js';
-import { Input, type Output, type Pull, type Streams } from '../../run/supervisor/streams.js';
-import { ACTIONS, perform } from '../ipc/actions.js';
+import { ACTIONS, isReading, perform, undoOf } from '../ipc/actions.js';
 import { causeOf, CommandError } from '../output.js';
 import { type Order, programsFrom } from '../run/programs.js';
 import { packageVersion } from '../version.js';
+import { RemoteFile } from './remote-file.js';
 import type { StoredKernel } from './stored.js';
-import { fromText, messagesFrom, send, type ToCommand, type ToKeeper, toText } from './wire.js';
+import { fromText, messagesFrom, type Outcome, send, type ToCommand, type ToKeeper, type Use } from './wire.js';
 
 type RunRequest = Extract<ToKeeper, ['run', ...unknown[]]>;
 
@@ -30,39 +30,50 @@ async function runFor(
   request: RunRequest,
   messages: AsyncIterable<ToKeeper>,
 ): Promise<number[]> {
-  const [, orders, files, terminals] = request;
-  if (!Array.isArray(orders) || !orders.every(isOrder)) throw malformed();
-  let gotInput: ((bytes: Uint8Array | undefined) => void) | undefined;
-  const writes: ((error: string | null) => void)[] = [];
-  let gone = false;
-  const write = (fd: 1 | 2, bytes: Uint8Array): Promise<void> =>
-    new Promise((written, failed) => {
-      if (gone) return written();
-      send(socket, ['write', fd, toText(bytes)]);
-      writes.push((code) => (code ? failed(Object.assign(new Error(`write error: ${code}`), { code })) : written()));
+  const [, orders, files, natures] = request;
+  if (!Array.isArray(orders) || !orders.every(isOrder) || natures?.length !== 3) throw malformed();
+  const waiting = new Map<number, (outcome: Outcome) => void>();
+  let [tickets, isGone] = [0, false];
+  const ask = (use: Use): Promise<Outcome> =>
+    new Promise((answered) => {
+      if (isGone) return answered([wasi.ERRNO_IO]);
+      waiting.set(++tickets, answered);
+      send(socket, ['use', tickets, use]);
     });
-  const pull: Pull = () => new Promise((resolve) => ((gotInput = resolve), send(socket, ['read'])));
-  const output = (fd: 1 | 2): Output => ({ write: (bytes) => write(fd, bytes), terminal: terminals[fd] === true });
-  const streams: Streams = [new Input(pull, terminals[0] === true), output(1), output(2)];
+  const streams = natures.map((nature, fd) => new RemoteFile(nature, fd, ask));
   const bytes = new Map(files.map(([file, text]) => [file, fromText(text)]));
-  const programs = await programsFrom(orders, bytes, streams, (line) => write(2, encodeText(`${printable(line)}\n`)));
-  const { signal, ended } = launch(kernel, programs);
+  // A call that changes nothing comes back only once the command has written the line.
+  const say = (line: string): unknown => (send(socket, ['say', line]), ask([2, 'flags', []]));
+  const { signal, ended } = launch(kernel, await programsFrom(orders, bytes, () => streams, say));
 
   async function listen(): Promise<void> {
-    for await (const [kind, value] of messages) {
-      if (kind === 'signal' && Number.isInteger(value) && value >= 1 && value <= LAST_SIGNAL) signal(value);
-      else if (kind === 'input') gotInput?.(value === null ? undefined : fromText(value));
-      else if (kind === 'written') writes.shift()?.(value);
+    for await (const [kind, value, outcome] of messages) {
+      if (kind === 'used') {
+        waiting.get(value)?.(outcome);
+        waiting.delete(value);
+      } else if (kind === 'signal' && Number.isInteger(value) && value >= 1 && value <= LAST_SIGNAL) signal(value);
       else return;
     }
   }
   function abandon(): void {
-    gone = true;
+    isGone = true;
     signal(SIGNALS.SIGKILL);
-    for (const written of writes.splice(0)) written(null);
+    for (const answered of waiting.values()) answered([wasi.ERRNO_IO]);
   }
   listen().then(abandon, abandon);
   return ended;
+}
+
+/** The kernel lives on after a failed save. So the change is taken back, or else the command says what became of it. */
+async function saveOrUndo(stored: StoredKernel, undo?: () => void): Promise<void> {
+  try {
+    await stored.save();
+  } catch (error) {
+    undo?.();
+    const left =
+      '; what this command changed holds for the commands that still run, and is lost unless one of them can save it';
+    throw new CommandError(causeOf(error) + (undo ? '; nothing was changed' : left));
+  }
 }
 
 async function answer(stored: StoredKernel, socket: Socket): Promise<unknown> {
@@ -71,11 +82,11 @@ async function answer(stored: StoredKernel, socket: Socket): Promise<unknown> {
   socket.setTimeout(PATIENCE, () => socket.destroy());
   const { value: request } = await messages.next();
   socket.setTimeout(0);
-  if (request?.[0] === 'run') return runFor(stored.kernel, socket, request, messages).finally(() => stored.save());
+  if (request?.[0] === 'run') return runFor(stored.kernel, socket, request, messages).finally(() => saveOrUndo(stored));
   if (request?.[0] !== 'act' || !Object.hasOwn(ACTIONS, request[2])) throw malformed();
   const [, who, name, input] = request;
   const result = perform(stored.kernel, who, name, input as never);
-  if (name !== 'survey') await stored.save();
+  if (!isReading(name)) await saveOrUndo(stored, undoOf(stored.kernel, who, name, input as never, result as never));
   return result;
 }
 

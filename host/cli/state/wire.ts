@@ -1,26 +1,37 @@
 // What a command and a keeper say to each other: JSON arrays, each after its length in four bytes.
 
 import type { Socket } from 'node:net';
+import type { Nature } from '../../files/open-file.js';
 import type { Credentials } from '../../kernel/credentials.js';
 import type { ActionName } from '../ipc/actions.js';
 import { CommandError } from '../output.js';
 import type { Order } from '../run/programs.js';
 
+/** Of a standard stream. */
+export type Method =
+  'flags' | 'setFlags' | 'readiness' | 'read' | 'write' | 'seek' | 'setSize' | 'setTimes' | 'sync' | 'stat';
+
+/** A call, and its result or errno, with their values as JSON can hold them. */
+export type Use = [fd: number, method: Method, args: unknown];
+export type Outcome = [errno: number, result?: unknown];
+
 /** Bytes travel as base64. */
 export type ToKeeper =
   | ['act', who: Credentials, name: ActionName, input: unknown]
-  | ['run', orders: Order[], programs: [file: string, bytes: string][], terminals: boolean[]]
+  | ['run', orders: Order[], programs: [file: string, bytes: string][], streams: Nature[]]
   | ['signal', signal: number]
-  | ['input', bytes: string | null]
-  | ['written', error: string | null];
+  | ['used', ticket: number, outcome: Outcome];
 
 /** The first, and the framing, must stay as they are in every version. */
 export type ToCommand =
   | ['hello', version: string]
-  | ['read']
-  | ['write', fd: 1 | 2, bytes: string]
+  | ['use', ticket: number, use: Use]
+  | ['say', line: string]
   | ['done', answer: unknown]
   | ['failed', message: string, status: number];
+
+/** Starts the line that a new keeper prints. */
+export const VERDICT = 'sysvipc keeper: ';
 
 const LARGEST_MESSAGE = 1 << 27;
 const HEAD = 4;

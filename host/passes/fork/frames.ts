@@ -1,4 +1,4 @@
-// Makes a function able to save its frame in memory and to resume from there.
+// Makes a function able to hand its frame to the host and to resume from there.
 //
 //   if (state) restore the locals, `resume` among them
 //   block
@@ -19,49 +19,45 @@ import {
   BR,
   BR_IF,
   BR_TABLE,
+  CALL,
   ELSE,
   END,
   F32,
-  F32_LOAD,
-  F32_STORE,
+  F32_REINTERPRET_I32,
   F64,
-  F64_LOAD,
-  F64_STORE,
+  F64_REINTERPRET_I64,
   GLOBAL_GET,
   GLOBAL_SET,
   I32,
-  I32_ADD,
   I32_EQZ,
   I32_GE_U,
-  I32_LOAD,
   I32_LT_U,
-  I32_STORE,
-  I64,
-  I64_LOAD,
-  I64_STORE,
+  I32_NE,
+  I32_REINTERPRET_F32,
+  I32_WRAP_I64,
+  I32X4_EXTRACT_LANE,
+  I32X4_REPLACE_LANE,
+  I64_CONST,
+  I64_EXTEND_I32_U,
+  I64_OR,
+  I64_REINTERPRET_F64,
+  I64_SHL,
+  I64_SHR_U,
   IF,
   LOCAL_GET,
   LOCAL_SET,
   RETURN,
+  RETURN_CALL,
   SELECT,
   V128,
-  V128_LOAD,
-  V128_STORE,
   VOID,
 } from '../../binary/opcodes.js';
 import { readLocals } from '../../binary/survey.js';
+import { frameOf } from './contract.js';
 import { SAVED_TYPES } from './effects.js';
+import { complete, type Task } from './nesting.js';
 import { type Arm, type Part, refuseToFork, type Site, TreeReader } from './tree.js';
 
-const ACCESSES: Record<number, [load: Code, store: Code]> = {
-  [I32]: [[I32_LOAD], [I32_STORE]],
-  [I64]: [[I64_LOAD], [I64_STORE]],
-  [F32]: [[F32_LOAD], [F32_STORE]],
-  [F64]: [[F64_LOAD], [F64_STORE]],
-  [V128]: [simd(V128_LOAD), simd(V128_STORE)],
-};
-
-const sizeOf = (type: number): number => (type === V128 ? 16 : type === I64 || type === F64 ? 8 : 4);
 const isSite = (part: Part): part is Part & Site => part.kind === 'call' || (part.kind === 'block' && part.forks);
 
 class FrameWriter {
@@ -70,7 +66,7 @@ class FrameWriter {
   readonly #resume: number;
   /** The local for each height and type on the stack. */
   readonly #spills = new Map<string, number>();
-  /** For each enclosing block of the original, how many added ones are open directly inside it. */
+  /** For each enclosing block of the original, how many added ones are open directly inside it or further out. */
   readonly #added: number[] = [];
 
   constructor(
@@ -100,13 +96,13 @@ class FrameWriter {
 
   /** The block that leads to the saving code lies just inside the function's own label. */
   #label(original: number): number {
-    const crossed = this.#added.slice(-original - 1).reduce((sum, count) => sum + count, 0);
+    const crossed = this.#added[this.#added.length - 1] - (this.#added[this.#added.length - original - 2] ?? 0);
     return original + crossed + Number(original === this.#added.length - 1);
   }
 
-  arm({ parts, stack, base }: Arm): void {
+  *arm({ parts, stack, base }: Arm): Task<void> {
     const sites = parts.filter(isSite);
-    const level = this.#added.push(sites.length) - 1;
+    const level = this.#added.push(sites.length + (this.#added.at(-1) ?? 0)) - 1;
     const resume = [LOCAL_GET, ...leb(this.#resume)];
     if (sites.length > 0) {
       const reload = this.#spill(stack, base);
@@ -122,12 +118,12 @@ class FrameWriter {
         this.#put(END, ...reload);
         this.#added[level]--;
       }
-      this.#part(part, resume);
+      yield* this.#part(part, resume);
     }
     this.#added.pop();
   }
 
-  #part(part: Part, resume: Code): void {
+  *#part(part: Part, resume: Code): Task<void> {
     if (part.kind === 'plain') {
       this.code.copy(part.code);
     } else if (part.kind === 'branch') {
@@ -144,38 +140,82 @@ class FrameWriter {
       if (part.forks && part.code[0] === IF)
         this.#put(...resume, ...constant(part.arms[0].end), I32_LT_U, ...resume, I32_EQZ, SELECT);
       this.code.copy(part.code);
-      part.arms.forEach((arm, i) => {
-        this.arm(arm);
+      for (const [i, arm] of part.arms.entries()) {
+        yield this.arm(arm);
         this.code.byte(i + 1 < part.arms.length ? ELSE : END);
-      });
+      }
     }
   }
 }
 
-/** A function's new entry in the code section. `state` and the global after it are those of pass.ts. */
-export function resumable(graph: CallGraph, forking: Set<Callee>, index: number, state: number): Uint8Array {
-  const { survey } = graph;
-  const input = survey.body(index);
-  const { parameters, results } = survey.signatureOf(index);
+/** What the functions of one module share. The numbers are the indexes of a global and of two imports. */
+export interface Context {
+  graph: CallGraph;
+  forking: Set<Callee>;
+  state: number;
+  save: number;
+  restore: number;
+}
+
+/** The code that pushes a local as words, and the code that pops it again. */
+function wordsOf(type: number, index: number, { save, restore }: Context): [save: Code, restore: Code] {
+  const [get, set, push, pop] = [
+    [LOCAL_GET, ...leb(index)],
+    [LOCAL_SET, ...leb(index)],
+    [CALL, ...leb(save)],
+    [CALL, ...leb(restore)],
+  ];
+  if (type === I32)
+    return [
+      [...get, ...push],
+      [...pop, ...set],
+    ];
+  if (type === F32)
+    return [
+      [...get, I32_REINTERPRET_F32, ...push],
+      [...pop, F32_REINTERPRET_I32, ...set],
+    ];
+  if (type === V128) {
+    return [
+      [0, 1, 2, 3].flatMap((lane) => [...get, ...simd(I32X4_EXTRACT_LANE), lane, ...push]),
+      [...get, ...[3, 2, 1, 0].flatMap((lane) => [...pop, ...simd(I32X4_REPLACE_LANE), lane]), ...set],
+    ];
+  }
+  const bits = type === F64 ? [...get, I64_REINTERPRET_F64] : get;
+  const half = constant(32, I64_CONST);
+  const whole = [...pop, I64_EXTEND_I32_U, ...half, I64_SHL, ...pop, I64_EXTEND_I32_U, I64_OR];
+  return [
+    [...bits, I32_WRAP_I64, ...push, ...bits, ...half, I64_SHR_U, I32_WRAP_I64, ...push],
+    [...whole, ...(type === F64 ? [F64_REINTERPRET_I64] : []), ...set],
+  ];
+}
+
+/** A function's new entry in the code section. Only one that makes tail calls has a `dispatcher`. */
+export function resumable(context: Context, index: number, dispatcher: number | undefined): Uint8Array {
+  const { graph, forking, state, save, restore } = context;
+  const input = graph.survey.body(index);
+  const { parameters, results } = graph.survey.signatureOf(index);
   const locals = [...parameters, ...readLocals(input)];
   if (![...locals, ...results].every((type) => SAVED_TYPES.includes(type))) refuseToFork('uses references');
-  const tree = new TreeReader(survey, graph, forking, locals, input).arm();
+  const tree = complete(new TreeReader(graph, forking, locals, input).arm());
   const writer = new FrameWriter(locals, state);
-  writer.arm(tree);
+  complete(writer.arm(tree));
   // The caller drops the results, so any values of the right types will do.
   const leftovers = results.flatMap((type) => [LOCAL_GET, ...writer.localFor(0, type)]);
 
-  const cursor = [GLOBAL_GET, ...leb(state + 1)];
-  let size = 0;
-  const places = locals.map((type) => [0, ...leb((size += sizeOf(type)) - sizeOf(type))]);
-  const move = (bytes: number): Code => [...cursor, ...constant(bytes), I32_ADD, GLOBAL_SET, ...leb(state + 1)];
-  const restore = locals.flatMap((type, i) => [...cursor, ...ACCESSES[type][0], ...places[i], LOCAL_SET, ...leb(i)]);
-  const save = locals.flatMap((type, i) => [...cursor, LOCAL_GET, ...leb(i), ...ACCESSES[type][1], ...places[i]]);
+  const [getState, setState] = [GLOBAL_GET, GLOBAL_SET].map((opcode) => [opcode, ...leb(state)]);
+  const own = constant(frameOf(index));
+  const words = locals.map((type, i) => wordsOf(type, i, context));
+  const saving = [...getState, CALL, ...leb(save), ...words.flatMap(([code]) => code), ...own, ...setState];
+  const restoring = [
+    ...(dispatcher === undefined ? [] : [...getState, ...own, I32_NE, IF, VOID, RETURN_CALL, ...leb(dispatcher), END]),
+    ...[...words.toReversed().flatMap(([, code]) => code), CALL, ...leb(restore), ...setState],
+  ];
   const declared = locals.slice(parameters.length);
   const head = [...leb(declared.length), ...declared.flatMap((type) => [1, type])];
   return new Writer()
-    .copy(Uint8Array.from([...head, GLOBAL_GET, ...leb(state), IF, VOID, ...restore, ...move(size), END, BLOCK, VOID]))
+    .copy(Uint8Array.from([...head, ...getState, IF, VOID, ...restoring, END, BLOCK, VOID]))
     .append(writer.code)
-    .copy(Uint8Array.from([RETURN, END, ...move(-size), ...save, ...leftovers, END]))
+    .copy(Uint8Array.from([RETURN, END, ...saving, ...leftovers, END]))
     .result();
 }

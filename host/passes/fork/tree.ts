@@ -35,6 +35,7 @@ import {
 } from '../../binary/opcodes.js';
 import { Survey } from '../../binary/survey.js';
 import { type Effect, effectOf } from './effects.js';
+import type { Task } from './nesting.js';
 
 /** The exception instructions that open a block. */
 const OPEN_HANDLERS = [TRY, TRY_TABLE];
@@ -73,21 +74,30 @@ export class TreeReader {
   readonly #stack: number[] = [];
   #nextCall = 1;
 
+  private readonly survey: Survey;
+
   constructor(
-    private readonly survey: Survey,
     private readonly graph: CallGraph,
     private readonly forking: Set<Callee>,
     private readonly locals: number[],
     private readonly input: Reader,
-  ) {}
+  ) {
+    this.survey = graph.survey;
+  }
 
   /** Reads up to an `else` or an `end`. */
-  arm(base = 0): Arm {
+  *arm(base = 0): Task<Arm> {
     const arm: Arm = { parts: [], stack: [...this.#stack], base, end: 0 };
     for (let opcode; (opcode = this.#decoder.next(this.input)) !== END && opcode !== ELSE;) {
-      if (!this.#add(opcode, arm.parts)) continue;
-      this.#skipToEnd();
-      break;
+      const { bytes, at } = this.input;
+      const code = bytes.subarray(this.#decoder.start, at);
+      const immediates = new Reader(bytes, this.#decoder.immediatesAt, at);
+      if (opcode === BLOCK || opcode === LOOP || opcode === IF) {
+        arm.parts.push(yield* this.#block(code, immediates));
+      } else if (this.#add(opcode, code, immediates, arm.parts)) {
+        this.#skipToEnd();
+        break;
+      }
     }
     arm.end = this.#nextCall;
     return arm;
@@ -107,13 +117,8 @@ export class TreeReader {
   }
 
   /** Returns whether the code after it is unreachable. */
-  #add(opcode: number, parts: Part[]): boolean {
-    const { bytes, at } = this.input;
-    const code = bytes.subarray(this.#decoder.start, at);
-    const immediates = new Reader(bytes, this.#decoder.immediatesAt, at);
-    if (opcode === BLOCK || opcode === LOOP || opcode === IF) {
-      parts.push(this.#block(code, immediates));
-    } else if (opcode >= BR && opcode <= BR_TABLE) {
+  #add(opcode: number, code: Uint8Array, immediates: Reader, parts: Part[]): boolean {
+    if (opcode >= BR && opcode <= BR_TABLE) {
       const labels = opcode === BR_TABLE ? readList(immediates, () => immediates.u32()) : [];
       parts.push({ kind: 'branch', opcode, labels: [...labels, immediates.u32()] });
       if (opcode !== BR_IF) return true;
@@ -152,19 +157,14 @@ export class TreeReader {
     const indirect = code[0] === CALL_INDIRECT || code[0] === RETURN_CALL_INDIRECT;
     const isTail = code[0] >= RETURN_CALL;
     const { parameters, results } = indirect ? this.survey.signatures[index] : this.survey.signatureOf(index);
-    if (this.forking.has(indirect ? this.graph.indirect(index) : index)) {
-      // A tail call would leave no frame to resume.
-      const ordinary = Uint8Array.of(indirect ? CALL_INDIRECT : CALL, ...code.subarray(1));
-      parts.push({ kind: 'call', code: ordinary, stack: [...this.#stack], first: this.#nextCall++ });
-      if (isTail) parts.push({ kind: 'plain', code: Uint8Array.of(RETURN) });
-    } else {
-      parts.push({ kind: 'plain', code });
-    }
+    if (!isTail && this.forking.has(indirect ? this.graph.indirect(index) : index))
+      parts.push({ kind: 'call', code, stack: [...this.#stack], first: this.#nextCall++ });
+    else parts.push({ kind: 'plain', code });
     this.#apply(parameters.length + Number(indirect), results);
     return isTail;
   }
 
-  #block(code: Uint8Array, type: Reader): Part {
+  *#block(code: Uint8Array, type: Reader): Generator<Task<Arm>, Part, Arm> {
     const isIndex = code[1] < VOID || code[1] > 127;
     const short = { parameters: [], results: code[1] === VOID ? [] : [code[1]] };
     const { parameters, results } = isIndex ? this.survey.signatures[type.u32()] : short;
@@ -173,7 +173,7 @@ export class TreeReader {
     const arms: Arm[] = [];
     do {
       this.#apply(this.#stack.length - base, parameters);
-      arms.push(this.arm(base));
+      arms.push(yield this.arm(base));
     } while (this.input.bytes[this.#decoder.start] === ELSE);
     this.#apply(this.#stack.length - base, results);
     return { kind: 'block', ...site, arms, forks: this.#nextCall > site.first };

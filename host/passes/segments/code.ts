@@ -5,6 +5,7 @@ import { Reader, Writer } from '../../binary/bytes.js';
 import { leb } from '../../binary/code.js';
 import { Decoder } from '../../binary/decoder.js';
 import { IMMEDIATES, Immediates, skipType } from '../../binary/immediates.js';
+import { shiftLabels } from '../../binary/labels.js';
 import {
   BLOCK,
   BR,
@@ -24,7 +25,7 @@ import { copierFor } from './copier.js';
 import { Expander } from './expander.js';
 import { Guesser, staticDataOf } from './guesses.js';
 import { Form } from './holes.js';
-import { type PlainLoop, plainLoopAt, shiftLabels } from './loops.js';
+import { type PlainLoop, plainLoopAt } from './loops.js';
 import { COUNT_BITS, STAND_INS, standInFor } from './stand-ins.js';
 import { DIRECT_TEMPLATES, TEMPLATES } from './templates.js';
 import { VERSIONS, VERSIONS_WITH_CALLS } from './versions.js';

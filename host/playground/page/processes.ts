@@ -72,7 +72,7 @@ export class Processes {
   /** Runs a WASI program. The page makes the visitor's calls in its name. */
   async runProgram(name: string, user: User): Promise<Member> {
     let fate = 'was killed';
-    const program = await programFrom({ program: `${name}.wasm`, ...user }, new Map());
+    const program = await programFrom({ program: `${name}.wasm`, ...user }, 0, new Map(), undefined);
     const { pids, signal, ended } = launch(this.kernel, [{ ...program, complain: (line) => (fate = `died: ${line}`) }]);
     const self = this.kernel.process(pids[0]) as Process;
     const gone = ended.then(([status]) => {

@@ -1,25 +1,27 @@
-// fork, in the worker. The call unwinds the program's stack into its memory; the supervisor hands a copy of that to
-// another worker; and each of the two enters the program again, which rewinds to the call.
+// fork, in the worker. The call unwinds the program's stack into a list of words; the supervisor hands that to another
+// worker, which takes a copy of the memory; and each of the two enters the program again, which rewinds to the call.
 
 import { wasi } from '@bjorn3/browser_wasi_shim';
 import { WASM_PAGE_SIZE } from '../../../assembly/shared/protocol.js';
-import { CURSOR_EXPORT, GLOBAL_EXPORT, STATE_EXPORT } from '../../passes/fork/pass.js';
-import type { ForkImage } from '../protocol.js';
-import type { Files } from './files.js';
-import type { Handlers } from './handlers.js';
-import { Errno, failWith, type Self } from './self.js';
-
-/** What a function that calls nothing may use below the stack pointer. */
-const RED_ZONE = 128;
+import { errnoOf, failWith } from '../../files/errno.js';
+import { FORK_ITSELF, STATE_EXPORT } from '../../passes/fork/contract.js';
+import { GLOBAL_EXPORT } from '../../passes/processes.js';
+import { newConduit, receive, send } from './conduit.js';
+import { Handlers } from './handlers.js';
+import { Self } from './self.js';
 
 export class Forking {
+  /** The stack, while it is unwound. */
+  frames: number[] = [];
   /** What the call returns once the stack has been rewound: a pid, 0, or a negated errno. */
   #result: number | undefined;
+  #conduit: SharedArrayBuffer | undefined;
+  /** Whether the stack lies below all else, so that what is under its pointer need not be copied. */
+  #stackComesFirst = false;
 
   constructor(
     private readonly self: Self,
     private readonly handlers: Handlers,
-    private readonly files: Files,
   ) {}
 
   #global(name: string): WebAssembly.Global {
@@ -28,7 +30,7 @@ export class Forking {
 
   #mutableGlobals(): WebAssembly.Global[] {
     const names = Object.keys(this.self.exports).filter((name) => name.startsWith(GLOBAL_EXPORT));
-    return names.map((name) => this.#global(name));
+    return [...names, STATE_EXPORT].map((name) => this.#global(name));
   }
 
   /** The import. It is called twice for each fork: to unwind, and when the stack is back. */
@@ -39,11 +41,9 @@ export class Forking {
       this.#result = undefined;
       return result < 0 ? failWith(-result) : result;
     }
-    const stackPointer = this.self.global(`${GLOBAL_EXPORT}0`);
     // A handler has frames of JavaScript under it, which cannot be saved.
-    if (this.handlers.running > 0 || !stackPointer) failWith(wasi.ERRNO_NOSYS);
-    this.#global(CURSOR_EXPORT).value = stackPointer.value - RED_ZONE;
-    state.value = 1;
+    if (this.handlers.running > 0) failWith(wasi.ERRNO_NOSYS);
+    state.value = FORK_ITSELF;
     return 0;
   }
 
@@ -52,44 +52,46 @@ export class Forking {
     return Boolean(this.self.global(STATE_EXPORT)?.value);
   }
 
-  #fork(stackComesFirst: boolean): number {
-    const { self } = this;
-    const cursor: number = this.#global(CURSOR_EXPORT).value;
-    const from = stackComesFirst ? cursor : 0;
+  #fork(): number {
+    const { self, frames } = this;
+    const memory = self.space.own(Infinity);
+    const globals = this.#mutableGlobals().map((global) => global.value);
+    const from = this.#stackComesFirst ? Math.min(globals[0] >>> 0, memory.length) : 0;
     try {
-      return self.ask('fork', {
-        bytes: self.space.own(Infinity).slice(from),
+      const conduit = (this.#conduit ??= newConduit());
+      const image = {
         from,
-        globals: this.#mutableGlobals().map((global) => global.value),
-        cursor,
+        size: memory.length,
+        conduit,
+        globals,
+        frames,
         actions: this.handlers.actions,
-        files: this.files.descriptions(),
-      });
+        semaphores: self.semaphores,
+      };
+      send(self, conduit, memory.subarray(from), () => self.pose(['fork', image]));
+      return self.awaitAnswer();
     } catch (error) {
       if (error instanceof RangeError) return -wasi.ERRNO_NOMEM;
-      if (error instanceof Errno) return -error.number;
-      throw error;
+      return -errnoOf(error);
     }
   }
 
-  #become({ bytes, from, globals, cursor }: ForkImage): void {
-    const memory = this.self.exports.memory as WebAssembly.Memory;
-    const missing = from + bytes.length - memory.buffer.byteLength;
-    if (missing > 0) memory.grow(missing / WASM_PAGE_SIZE);
-    new Uint8Array(memory.buffer).set(bytes, from);
+  /** Comes before any of the program's code. A child becomes a copy of its parent. */
+  prepare(): void {
+    const { self } = this;
+    this.#stackComesFirst = self.global('__data_end')?.value >= self.global(`${GLOBAL_EXPORT}0`)?.value;
+    if (!self.job.image) return;
+    const { from, size, conduit, globals, frames } = self.job.image;
+    const memory = self.exports.memory as WebAssembly.Memory;
+    memory.grow((size - memory.buffer.byteLength) / WASM_PAGE_SIZE);
+    receive(self, conduit, new Uint8Array(memory.buffer, from));
     this.#mutableGlobals().forEach((global, i) => (global.value = globals[i]));
-    this.#global(CURSOR_EXPORT).value = cursor;
-    this.#global(STATE_EXPORT).value = 1;
-    this.#result = 0;
+    [this.frames, this.#result, self.job.image] = [frames, 0, undefined];
   }
 
   /** Runs the program from its start, or a child from its fork, until it returns. */
   runProgram(): void {
-    const { self } = this;
-    const stackComesFirst = self.global('__data_end')?.value >= self.global(`${GLOBAL_EXPORT}0`)?.value;
-    if (self.job.image) this.#become(self.job.image);
-    self.job.image = undefined;
-    const enter = self.exports._start as () => void;
-    for (enter(); this.isUnderWay; enter()) this.#result = this.#fork(stackComesFirst);
+    const enter = this.self.exports._start as () => void;
+    for (enter(); this.isUnderWay; enter()) this.#result = this.#fork();
   }
 }

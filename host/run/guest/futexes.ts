@@ -1,14 +1,18 @@
 // Atomic access to a program's words, and sleeping until one changes. A word lies in a segment, in the program's own
 // memory, or among the named semaphores, whose addresses are in the page that no program's memory reaches.
 
+import { wasi } from '@bjorn3/browser_wasi_shim';
 import { WASM_PAGE_SIZE } from '../../../assembly/shared/protocol.js';
+import { failWith } from '../../files/errno.js';
 import { MAX_PRIVATE_PAGES } from '../../passes/segments/contract.js';
 import { Word } from '../protocol.js';
 import { SIGNALS } from '../signals.js';
 import type { Handlers } from './handlers.js';
 import { Exit, type Self } from './self.js';
 
-export const NAMED_START = MAX_PRIVATE_PAGES * WASM_PAGE_SIZE;
+const NAMED_PAGE = MAX_PRIVATE_PAGES * WASM_PAGE_SIZE;
+/** Well inside that page, so that a handle which is a little off is refused like any other. */
+export const NAMED_START = NAMED_PAGE + WASM_PAGE_SIZE / 4;
 /** The size of a `sem_t`. */
 export const NAMED_STRIDE = 16;
 /** A wake-up is lost if it goes to a process that is then killed, or comes just before the sleep. This bounds the harm. */
@@ -33,8 +37,9 @@ export class Futexes {
       index = process.translate(address >>> 0, true) / 4;
       if (index >= this.#kernel.length) this.#kernel = new Int32Array(kernel.link.bytes(4 * index + 4).buffer);
       this.#words = this.#kernel;
-    } else if (address >= NAMED_START) {
-      index = Math.floor((address - NAMED_START) / NAMED_STRIDE);
+    } else if (address >= NAMED_PAGE) {
+      index = (address - NAMED_START) / NAMED_STRIDE;
+      if (!this.self.semaphores.includes(index)) failWith(wasi.ERRNO_INVAL);
       this.#words = job.named;
     } else {
       if (index >= this.#own.length) this.#own = new Int32Array(space.own(address + 4).buffer);

@@ -1,10 +1,12 @@
-// Running a process's signal handlers, at the start and the end of its calls.
+// Running a process's signal handlers, at the start and the end of its calls, and at the points that
+// passes/signal-points.ts has put into its loops.
 
 import { wasi } from '@bjorn3/browser_wasi_shim';
-import { GLOBAL_EXPORT, TABLE_EXPORT } from '../../passes/fork/pass.js';
+import { failWith } from '../../files/errno.js';
+import { GLOBAL_EXPORT, TABLE_EXPORT } from '../../passes/processes.js';
 import { type Action, infoIndex, NOT_YET, type Question, Word } from '../protocol.js';
 import { HARMLESS, LAST_SIGNAL, lowestIn, setOf, SIGNALS, UNCATCHABLE } from '../signals.js';
-import { Exit, failWith, type Self } from './self.js';
+import { Exit, type Self } from './self.js';
 
 export const SIG_DFL = 0;
 /** Linux's 1 is a function's index here. */
@@ -14,12 +16,16 @@ const SA_NODEFER = 0x40000000;
 const SA_RESETHAND = 1 << 31;
 /** Room on the stack for a `siginfo_t`. */
 const INFO_SIZE = 128;
+/** What a function that calls nothing may use below the stack pointer. */
+const RED_ZONE = 128;
 
 export class Handlers {
   /** By signal. */
   readonly actions: Action[];
   /** How many are on the stack. */
   running = 0;
+  /** How many have run so far. */
+  runs = 0;
 
   constructor(private readonly self: Self) {
     this.actions = self.job.image?.actions ?? Array.from({ length: LAST_SIGNAL + 1 }, () => [SIG_DFL, 0, 0]);
@@ -60,15 +66,17 @@ export class Handlers {
     const [index, mask, flags] = this.actions[signal];
     const table = self.exports[TABLE_EXPORT] as WebAssembly.Table | undefined;
     const handler: unknown = table && index >>> 0 < table.length ? table.get(index) : undefined;
-    const stack = self.global(`${GLOBAL_EXPORT}0`) ?? { value: INFO_SIZE };
+    const stack = self.global(`${GLOBAL_EXPORT}0`) ?? { value: RED_ZONE + INFO_SIZE };
     if (typeof handler !== 'function') throw new Exit(SIGNALS.SIGSEGV);
     if (flags & SA_RESETHAND) this.setAction(signal, [SIG_DFL, mask, flags]);
     const blocked = this.block(self.word(Word.Blocked) | mask | (flags & SA_NODEFER ? 0 : setOf(signal)));
-    self.putInts((stack.value -= INFO_SIZE), ...info, 0, 0);
+    const interrupted: number = stack.value;
+    self.putInts((stack.value = interrupted - RED_ZONE - INFO_SIZE), ...info, 0, 0);
     this.running++;
+    this.runs++;
     handler(signal, stack.value, 0);
     this.running--;
-    stack.value += INFO_SIZE;
+    stack.value = interrupted;
     this.block(blocked);
   }
 
@@ -77,8 +85,7 @@ export class Handlers {
     const { self } = this;
     let breaksCalls = false;
     for (;;) {
-      self.requireAlive();
-      if (self.word(Word.Stopped)) self.sleepUntil(() => !self.word(Word.Stopped));
+      self.heed();
       if (!self.due) return breaksCalls;
       const signal = lowestIn(self.due);
       const [handler, , flags] = this.actions[signal];
@@ -89,14 +96,6 @@ export class Handlers {
       else this.runHandler(info);
       breaksCalls ||= handler !== SIG_DFL && !(flags & SA_RESTART);
     }
-  }
-
-  /** `deliver`, for the start and the end of a call. sysvipc-prelude.h says why a stream's write puts that off. */
-  deliverUnlessWriting(): void {
-    const { self } = this;
-    const writing: number | undefined = self.due && !this.running ? self.global('__sysvipc_writing')?.value : undefined;
-    if (writing && self.intsAt(writing, 1)[0] > 0) self.putInts(writing + 4, 1);
-    else this.deliver();
   }
 
   /** For a call that SA_RESTART starts again. */

@@ -2,27 +2,33 @@
 
 import { wasi } from '@bjorn3/browser_wasi_shim';
 import { PAGE_SIZE } from '../../../assembly/shared/constants.js';
-import { callsFor } from '../../link/calls.js';
+import { EINTR, ERESTARTNOHAND } from '../../../assembly/shared/errno.js';
+import { Errno, failWith } from '../../files/errno.js';
+import { type CallHooks, callsFor } from '../../link/calls.js';
+import { bare } from '../../link/program.js';
+import { RESTORE_IMPORT, SAVE_IMPORT } from '../../passes/fork/contract.js';
 import { PROCESS_MODULE, WASI_MODULE } from '../../passes/import-modules.js';
+import { POINT_IMPORT } from '../../passes/signal-points.js';
 import type { Calls, LIFE_CALLS } from '../process-calls.js';
 import { NOT_YET, Word } from '../protocol.js';
 import { WNOHANG } from '../signals.js';
 import { nanosecondsIn } from './clocks.js';
-import type { Files } from './files.js';
+import { fileCalls } from './file-calls.js';
 import type { Forking } from './forking.js';
 import { Futexes } from './futexes.js';
 import type { Handlers } from './handlers.js';
 import { lockCalls } from './lock-calls.js';
-import { Errno, failWith, type Self } from './self.js';
+import type { Self } from './self.js';
 import { semaphoreCalls } from './semaphore-calls.js';
 import { signalCalls } from './signal-calls.js';
+import { Transfers } from './transfers.js';
 import { wasiCalls } from './wasi-calls.js';
 
 type Import = (...args: never[]) => unknown;
 
 const ANY_CHILD = -1;
 
-function lifeCalls(self: Self, handlers: Handlers, files: Files, forking: Forking): Calls<typeof LIFE_CALLS> {
+function lifeCalls(self: Self, handlers: Handlers, transfers: Transfers, forking: Forking): Calls<typeof LIFE_CALLS> {
   function waitpid(pid: number, status: number, options: number): number {
     const child = options & WNOHANG ? self.ask('wait', pid, options) : handlers.askPatiently('wait', pid, options);
     if (child === NOT_YET) return 0;
@@ -32,7 +38,7 @@ function lifeCalls(self: Self, handlers: Handlers, files: Files, forking: Forkin
   const { pid } = self.job;
   return {
     // For a program that calls them with no declaration.
-    ...(callsFor(self.process, self.space, undefined) as Calls<['getpid', 'getuid', 'geteuid', 'getgid', 'getegid']>),
+    ...(callsFor(self.process, self.space, {}) as Calls<['getpid', 'getuid', 'geteuid', 'getgid', 'getegid']>),
     fork() {
       if (!forking.isUnderWay) handlers.deliver();
       return forking.call();
@@ -45,8 +51,8 @@ function lifeCalls(self: Self, handlers: Handlers, files: Files, forking: Forkin
     setpgid: (of, group) => self.ask('group', of || pid, group || of || pid) && 0,
     setsid: () => (self.ask('group', pid) === pid ? failWith(wasi.ERRNO_PERM) : self.ask('group', pid, pid)),
     clock: () => nanosecondsIn(self.busyTime),
-    dup: (fd) => files.add(files.get(fd)),
-    dup2: (fd, to) => files.put(files.get(fd), to),
+    dup: (fd) => self.ask('file', 'duplicate', fd, 0, false),
+    dup2: (fd, to) => (transfers.forget(), self.ask('file', 'duplicate', fd, to, true)),
     getpagesize: () => PAGE_SIZE,
   };
 }
@@ -54,21 +60,22 @@ function lifeCalls(self: Self, handlers: Handlers, files: Files, forking: Forkin
 /** A function that makes a call between two deliveries, if it has `handlers`. `failed` gives its result for an errno. */
 function delivering(handlers: Handlers | undefined, call: Import, failed: (errno: number) => number): Import {
   return (...args) => {
-    handlers?.deliverUnlessWriting();
+    handlers?.deliver();
     let result: unknown;
     try {
       result = call(...args);
     } catch (error) {
       if (!(error instanceof Errno)) throw error;
-      handlers?.deliverUnlessWriting();
+      handlers?.deliver();
       return failed(error.number);
     }
-    handlers?.deliverUnlessWriting();
+    handlers?.deliver();
     return result;
   };
 }
 
-export function importsFor(self: Self, handlers: Handlers, files: Files, forking: Forking): WebAssembly.Imports {
+export function importsFor(self: Self, handlers: Handlers, forking: Forking): WebAssembly.Imports {
+  const transfers = new Transfers(self, handlers);
   const futexes = new Futexes(self, handlers);
   const asResult = (errno: number): number => errno;
   const inErrno = (result: number) => (errno: number) => {
@@ -76,25 +83,65 @@ export function importsFor(self: Self, handlers: Handlers, files: Files, forking
     return result;
   };
   const calls: Record<string, Import> = {
-    ...lifeCalls(self, handlers, files, forking),
+    ...lifeCalls(self, handlers, transfers, forking),
     ...signalCalls(self, handlers),
     ...semaphoreCalls(self, handlers, futexes),
     ...lockCalls(self, handlers, futexes),
   };
   const failureOf = (name: string): ((errno: number) => number) =>
     /^pthread_|^sigwait$/.test(name) ? asResult : inErrno(name === 'sem_open' ? 0 : -1);
-  const system = wasiCalls(self, handlers, files);
+  const system = { ...wasiCalls(self), ...fileCalls(self, handlers, transfers) };
 
-  const imports: Record<string, WebAssembly.ModuleImports> = { [WASI_MODULE]: {}, [PROCESS_MODULE]: {} };
+  function wasiImport(name: string): Import {
+    const call: Import = (...args) => (system[name](...args), 0);
+    const [plain, delivered] = [undefined, handlers].map((who) => delivering(who, call, asResult));
+    if (name !== 'fd_write') return delivered;
+    // stdio writes two buffers, and notes that only afterwards. A handler that printed in between would repeat them.
+    return (...args) => {
+      self.heed();
+      const errno = (args[2] === 2 ? plain : delivered)(...args);
+      if (errno === wasi.ERRNO_PIPE) handlers.deliver();
+      return errno;
+    };
+  }
+
+  const { mailbox } = self;
+  const imports: Record<string, WebAssembly.ModuleImports> = bare({
+    [WASI_MODULE]: bare({}),
+    [PROCESS_MODULE]: bare({
+      [SAVE_IMPORT]: (word: number) => forking.frames.push(word),
+      [RESTORE_IMPORT]: () => forking.frames.pop(),
+      [POINT_IMPORT]() {
+        const isWanted = (mailbox[Word.Pending] & ~mailbox[Word.Blocked]) | mailbox[Word.Stopped] | mailbox[Word.Ended];
+        if (isWanted) handlers.deliver();
+      },
+    }),
+  });
   for (const { module, name } of WebAssembly.Module.imports(self.job.module)) {
-    if (module === WASI_MODULE && Object.hasOwn(system, name))
-      imports[module][name] = delivering(handlers, system[name], asResult);
+    if (module === WASI_MODULE && Object.hasOwn(system, name)) imports[module][name] = wasiImport(name);
     // No handler may run while fork unwinds or rewinds.
     if (module === PROCESS_MODULE && Object.hasOwn(calls, name))
       imports[module][name] = delivering(name === 'fork' ? undefined : handlers, calls[name], failureOf(name));
   }
-  // `withAttachedPointers` may use these on the program's behalf.
-  for (const name of ['fd_fdstat_get', 'args_sizes_get', 'environ_sizes_get'])
-    imports[WASI_MODULE][name] ??= delivering(handlers, system[name], asResult);
   return imports;
+}
+
+/** How the System V calls meet signals. */
+export function callHooksFor(self: Self, handlers: Handlers): CallHooks {
+  return {
+    trace: self.job.trace ? (line) => self.ask('trace', line) : undefined,
+    beforeWaiting() {
+      self.noteSleep();
+      // Whether the call is made again depends on whether a handler runs.
+      if (self.word(Word.Stopped) || self.word(Word.Ended) || handlers.interrupts())
+        self.process.interrupt({ stop: true });
+    },
+    around: (call) => (a, b, c, d, e) => {
+      handlers.deliver();
+      const result = call(a, b, c, d, e);
+      const { runs } = handlers;
+      handlers.deliver();
+      return result === -ERESTARTNOHAND && handlers.runs !== runs ? -EINTR : result;
+    },
+  };
 }

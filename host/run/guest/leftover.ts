@@ -3,27 +3,30 @@
 
 import type { Job } from '../protocol.js';
 
-/** Clearing touches every page, the whole stack too, which pays only for a small memory and a worker that is busy. */
-const LARGEST_KEPT = 16 << 20;
+const LARGEST_KEPT = 256 << 20;
+/** Clearing touches the whole stack. For a heap that is smaller than that, it pays only in a worker that is busy. */
 const CHILDREN_BEFORE_KEEPING = 4;
 
 export class Leftover {
   #memory: WebAssembly.Memory | undefined;
   #origin: number | undefined;
   #children = 0;
+  #isWorthKeeping = false;
 
-  /** A memory of zeros that is no larger than the child's, if there is one. */
+  /** A memory that is no larger than the child's, if there is one. It holds zeros wherever the copy will not go. */
   takeFor({ image, origin }: Job): WebAssembly.Memory | undefined {
     const memory = origin === this.#origin ? this.#memory : undefined;
     this.#children = origin === this.#origin && image ? this.#children + 1 : 0;
+    this.#isWorthKeeping =
+      image !== undefined && (this.#children >= CHILDREN_BEFORE_KEEPING || image.size >= 2 * image.from);
     [this.#memory, this.#origin] = [undefined, origin];
-    return image && memory && memory.buffer.byteLength <= image.from + image.bytes.length ? memory : undefined;
+    if (!image || !memory || memory.buffer.byteLength > image.size) return undefined;
+    new Uint8Array(memory.buffer).fill(0, 0, image.from);
+    return memory;
   }
 
   /** Precondition: its process has ended. */
   keep(memory: WebAssembly.Memory | undefined): void {
-    if (!memory || this.#children < CHILDREN_BEFORE_KEEPING || memory.buffer.byteLength > LARGEST_KEPT) return;
-    new Uint8Array(memory.buffer).fill(0);
-    this.#memory = memory;
+    if (memory && this.#isWorthKeeping && memory.buffer.byteLength <= LARGEST_KEPT) this.#memory = memory;
   }
 }

@@ -1,20 +1,19 @@
 // One process, from its job to its status.
 
+import { Errno } from '../../files/errno.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { isSegmentationFault } from '../../link/accessors.js';
 import { trust } from '../../link/compile.js';
 import { type Linked, linkProgram } from '../../link/program.js';
-import { MEMORY_IMPORT } from '../../passes/fork/pass.js';
 import { PROCESS_MODULE } from '../../passes/import-modules.js';
-import { adaptWasi } from '../../wasi/pointers.js';
+import { MEMORY_IMPORT } from '../../passes/processes.js';
 import { type Job, NOT_EXECUTABLE, Word } from '../protocol.js';
 import { exitedWith, SIGNALS } from '../signals.js';
 import { Forking } from './forking.js';
 import { Handlers, SIG_DFL, SIG_IGN } from './handlers.js';
-import { importsFor } from './imports.js';
+import { callHooksFor, importsFor } from './imports.js';
 import { Leftover } from './leftover.js';
-import { Errno, Exit, type Post, Self } from './self.js';
-import { filesFor } from './wasi-calls.js';
+import { Exit, type Post, Self } from './self.js';
 
 /** What Linux would make of the same mistake. */
 function verdictOn(error: Error): [signal: number, text: string] {
@@ -34,13 +33,17 @@ function placeOf({ stack = '' }: Error): string {
   return name ? ` in ${name}` : '';
 }
 
+const isOutOfMemory = (thrown: unknown): boolean =>
+  thrown instanceof Error && /could not allocate|out of memory/i.test(thrown.message);
+
 type Outcome = [status: number, complaint?: string];
 
 /** A handler for a trap runs once, after the frames have gone. The program cannot go on from there. */
 function outcomeOf(thrown: unknown, handlers?: Handlers): Outcome {
   if (thrown instanceof Exit) return [thrown.status];
   if (thrown instanceof Errno) return [SIGNALS.SIGSEGV];
-  if (thrown instanceof WebAssembly.LinkError) return [exitedWith(NOT_EXECUTABLE), thrown.message];
+  if (thrown instanceof WebAssembly.LinkError || isOutOfMemory(thrown))
+    return [exitedWith(NOT_EXECUTABLE), (thrown as Error).message];
   const [signal, text] = verdictOn(thrown as Error);
   try {
     const { address = 0 } = thrown as { address?: number };
@@ -63,36 +66,24 @@ export async function live(kernel: Kernel, job: Job, post: Post): Promise<void> 
 }
 
 async function outcomeFor(self: Self): Promise<Outcome> {
-  const { kernel, process, job, post } = self;
+  const { process, job, post, space } = self;
   const handlers = new Handlers(self);
-  const files = filesFor(self, handlers);
-  const forking = new Forking(self, handlers, files);
-  kernel.link.sleepers.wantsInterrupt = () => {
-    self.noteSleep();
-    return handlers.interrupts();
-  };
+  const forking = new Forking(self, handlers);
   let linked: Linked | undefined;
   try {
-    const imports = importsFor(self, handlers, files, forking);
+    const imports = importsFor(self, handlers, forking);
     if (job.limits)
       imports[PROCESS_MODULE][MEMORY_IMPORT] = leftover.takeFor(job) ?? new WebAssembly.Memory(job.limits);
-    linked = await linkProgram(process, job.trusted ? trust(job.module) : job.module, imports, {
-      space: self.space,
-      adapt: adaptWasi,
-      trace: job.trace ? (line) => self.ask('trace', line) : undefined,
-      around: (call) => (a, b, c, d, e) => {
-        handlers.deliver();
-        const result = call(a, b, c, d, e);
-        handlers.deliver();
-        return result;
-      },
-    });
+    const options = { ...callHooksFor(self, handlers), space, onSummons: () => self.heed() };
+    linked = await linkProgram(process, job.trusted ? trust(job.module) : job.module, imports, options);
     self.exports = linked.instance.exports;
-    self.space.memory = self.exports.memory as WebAssembly.Memory;
-    if (!job.image) {
-      post(['started']);
-      linked.start();
-    }
+    space.memory = self.exports.memory as WebAssembly.Memory;
+    const isChild = job.image !== undefined;
+    forking.prepare();
+    post(['started']);
+    // A summons that came before the program was linked did not reach it.
+    self.heed();
+    if (!isChild) linked.start();
     forking.runProgram();
     return [0];
   } catch (thrown) {

@@ -1,11 +1,12 @@
 // The locks of <pthread.h>, between processes. Each takes its attributes as the one word that the header makes of them.
 
 import { wasi } from '@bjorn3/browser_wasi_shim';
+import { failWith } from '../../files/errno.js';
 import type { Calls, LOCK_CALLS } from '../process-calls.js';
 import { monotonicTime, realTime } from './clocks.js';
 import type { Futexes } from './futexes.js';
 import type { Handlers } from './handlers.js';
-import { failWith, type Self } from './self.js';
+import type { Self } from './self.js';
 
 // The words of a mutex. The first is its owner's pid.
 const [ATTRIBUTES, DEPTH, HEALTH] = [4, 8, 12];

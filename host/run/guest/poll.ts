@@ -2,62 +2,69 @@
 
 import { wasi } from '@bjorn3/browser_wasi_shim';
 import { viewOf } from '../../common/bytes.js';
-import { Word } from '../protocol.js';
+import { errnoOf, failWith } from '../../files/errno.js';
+import { EVENT, SUBSCRIPTION } from '../../files/events.js';
+import { HUNG_UP, NOT_READY } from '../../files/open-file.js';
 import { monotonicTime, realTime } from './clocks.js';
-import type { Files } from './files.js';
-import type { Handlers } from './handlers.js';
-import { failWith, type Self } from './self.js';
+import { Handlers } from './handlers.js';
+import { Patience } from './patience.js';
+import { Self } from './self.js';
 
-const SUBSCRIPTION = { size: 48, tag: 8, subject: 16, timeout: 24, flags: 40 };
-const EVENT = { size: 32, error: 8, tag: 10 };
-/** How often a pipe of the host is looked at. */
-const PIPE_MILLISECONDS = 5;
+interface Subscription {
+  user: bigint;
+  tag: number;
+  /** A descriptor, or a clock. */
+  subject: number;
+  deadline: number;
+}
 
-export function poll(
-  self: Self,
-  handlers: Handlers,
-  files: Files,
-  list: number,
-  events: number,
-  count: number,
-): number {
-  const memory = viewOf(self.space.own(Infinity));
+type Event = [errno: number, bytes: number, flags: number];
+
+function subscriptionAt(list: DataView, at: number): Subscription {
+  const [tag, subject] = [list.getUint8(at + SUBSCRIPTION.tag), list.getInt32(at + SUBSCRIPTION.subject, true)];
+  const absolute = list.getUint16(at + SUBSCRIPTION.flags, true) & wasi.SUBCLOCKFLAGS_SUBSCRIPTION_CLOCK_ABSTIME;
+  const now = subject === wasi.CLOCKID_REALTIME ? realTime() : monotonicTime();
+  const wait = Number(list.getBigUint64(at + SUBSCRIPTION.timeout, true)) / 1e6 - (absolute ? now : 0);
+  if (tag > wasi.EVENTTYPE_FD_WRITE) failWith(wasi.ERRNO_INVAL);
+  const deadline = tag === wasi.EVENTTYPE_CLOCK ? performance.now() + wait : Infinity;
+  return { user: list.getBigUint64(at, true), tag, subject, deadline };
+}
+
+function eventFor(self: Self, { tag, subject, deadline }: Subscription): Event | undefined {
+  if (tag === wasi.EVENTTYPE_CLOCK) return performance.now() >= deadline ? [0, 0, 0] : undefined;
+  try {
+    const answer = self.askForBytes('file', 'readiness', subject, tag === wasi.EVENTTYPE_FD_WRITE);
+    const bytes = Number(viewOf(answer).getBigInt64(0, true));
+    if (bytes === NOT_READY) return undefined;
+    return bytes === HUNG_UP ? [0, 0, wasi.EVENTRWFLAGS_FD_READWRITE_HANGUP] : [0, bytes, 0];
+  } catch (error) {
+    return [errnoOf(error), 0, 0];
+  }
+}
+
+/** Returns the number of events. */
+export function poll(self: Self, handlers: Handlers, list: number, events: number, count: number): number {
   if (count === 0) failWith(wasi.ERRNO_INVAL);
-  if (count > memory.byteLength / SUBSCRIPTION.size) failWith(wasi.ERRNO_FAULT);
-  const subscriptions = Array.from({ length: count }, (_, i) => {
-    const at = list + i * SUBSCRIPTION.size;
-    const [tag, subject] = [memory.getUint8(at + SUBSCRIPTION.tag), memory.getInt32(at + SUBSCRIPTION.subject, true)];
-    const absolute = memory.getUint16(at + SUBSCRIPTION.flags, true) & wasi.SUBCLOCKFLAGS_SUBSCRIPTION_CLOCK_ABSTIME;
-    const now = subject === wasi.CLOCKID_REALTIME ? realTime() : monotonicTime();
-    const wait = Number(memory.getBigUint64(at + SUBSCRIPTION.timeout, true)) / 1e6 - (absolute ? now : 0);
-    const isClock = tag === wasi.EVENTTYPE_CLOCK;
-    const file = isClock ? undefined : files.table[subject];
-    return {
-      user: memory.getBigUint64(at, true),
-      tag,
-      isClock,
-      file,
-      deadline: isClock ? performance.now() + wait : Infinity,
-    };
-  });
+  const given = viewOf(self.get(list, count * SUBSCRIPTION.size));
+  const subscriptions = Array.from({ length: count }, (_, i) => subscriptionAt(given, i * SUBSCRIPTION.size));
   const first = subscriptions.reduce((time, { deadline }) => Math.min(time, deadline), Infinity);
-  const step = subscriptions.some(({ file }) => file?.description.kind === 'file') ? PIPE_MILLISECONDS : Infinity;
-  for (;;) {
-    const news = self.word(Word.News);
-    const ready = subscriptions.filter(({ isClock, tag, file, deadline }) =>
-      isClock ? performance.now() >= deadline : tag !== wasi.EVENTTYPE_FD_READ || (file?.isReadable() ?? true),
-    );
-    for (const [i, { user, tag, isClock, file }] of ready.entries()) {
-      const at = events + i * EVENT.size;
-      for (let part = 0; part < EVENT.size; part += 8) memory.setBigUint64(at + part, part ? 0n : user, true);
-      memory.setUint16(at + EVENT.error, isClock || file ? 0 : wasi.ERRNO_BADF, true);
-      memory.setUint8(at + EVENT.tag, tag);
+  const hasFiles = subscriptions.some(({ tag }) => tag !== wasi.EVENTTYPE_CLOCK);
+  const output = viewOf(new Uint8Array(count * EVENT.size));
+  for (const patience = new Patience(self, handlers); ;) {
+    let at = 0;
+    for (const subscription of subscriptions) {
+      const event = eventFor(self, subscription);
+      if (!event) continue;
+      output.setBigUint64(at, subscription.user, true);
+      output.setUint16(at + EVENT.error, event[0], true);
+      output.setUint8(at + EVENT.tag, subscription.tag);
+      output.setBigUint64(at + EVENT.bytes, BigInt(event[1]), true);
+      output.setUint16(at + EVENT.flags, event[2], true);
+      at += EVENT.size;
     }
-    if (ready.length > 0) return ready.length;
+    if (at > 0) return (self.put(events, new Uint8Array(output.buffer, 0, at)), at / EVENT.size);
     if (handlers.interrupts()) failWith(wasi.ERRNO_INTR);
-    self.sleepUntil(
-      () => handlers.interrupts() || self.word(Word.News) !== news,
-      Math.min(first - performance.now(), step),
-    );
+    if (hasFiles) patience.nap(first - performance.now());
+    else self.sleepUntil(() => handlers.interrupts(), first - performance.now());
   }
 }

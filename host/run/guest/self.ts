@@ -1,31 +1,34 @@
 // The process that this worker is running: its memory, its line to the supervisor, and its ways of sleeping.
 
 import { wasi } from '@bjorn3/browser_wasi_shim';
+import { bytesToOverwrite, copyBytes } from '../../common/bytes.js';
+import { failWith } from '../../files/errno.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Process } from '../../kernel/process.js';
 import { Space } from '../../link/space.js';
-import { type Job, NOT_YET, type Notice, type Question, Word } from '../protocol.js';
+import {
+  type Job,
+  MAILBOX_DATA_AT,
+  MAILBOX_DATA_SIZE,
+  NOT_YET,
+  type Notice,
+  type Question,
+  Word,
+} from '../protocol.js';
 import { SIGNALS } from '../signals.js';
-
-/** Thrown to fail a call. */
-export class Errno {
-  constructor(readonly number: number) {}
-}
 
 /** Thrown through the program's frames to end it, with a status of wait(2). */
 export class Exit {
   constructor(readonly status: number) {}
 }
 
-export type Post = (message: Notice | Question, transfer?: ArrayBuffer[]) => void;
-
-export function failWith(errno: number): never {
-  throw new Errno(errno);
-}
+export type Post = (message: Notice | Question) => void;
 
 export class Self {
   readonly mailbox: Int32Array;
   readonly space: Space;
+  /** The named semaphores that it has open, each as often as it was opened. */
+  readonly semaphores: number[];
   /** Known before any of the program's code runs. */
   exports: WebAssembly.Exports = {};
   readonly #born = performance.now();
@@ -39,6 +42,7 @@ export class Self {
     readonly post: Post,
   ) {
     this.mailbox = job.mailbox;
+    this.semaphores = job.image?.semaphores ?? [];
     this.space = new Space(process.handle);
   }
 
@@ -58,6 +62,12 @@ export class Self {
 
   requireAlive(): void {
     if (this.word(Word.Ended)) throw new Exit(SIGNALS.SIGKILL);
+  }
+
+  /** Sleeps while it is stopped, and throws if it has been asked to end. */
+  heed(): void {
+    this.requireAlive();
+    if (this.word(Word.Stopped)) this.sleepUntil(() => !this.word(Word.Stopped));
   }
 
   /** The first sleep lets the next program start. */
@@ -90,19 +100,53 @@ export class Self {
 
   /** Returns the supervisor's answer, or throws its errno. */
   ask(...question: Question): number {
-    const { mailbox } = this;
-    Atomics.store(mailbox, Word.Answered, 0);
+    this.pose(question);
+    return this.awaitAnswer();
+  }
+
+  pose(question: Question): void {
+    Atomics.store(this.mailbox, Word.Answered, 0);
     this.requireAlive();
-    this.post(question, question[0] === 'fork' ? [question[1].bytes.buffer as ArrayBuffer] : []);
-    while (!this.word(Word.Answered)) this.waitOn(mailbox, Word.Answered, 0, Infinity);
+    this.post(question);
+  }
+
+  awaitAnswer(): number {
+    while (!this.word(Word.Answered)) this.waitOn(this.mailbox, Word.Answered, 0, Infinity);
     this.requireAlive();
     const result = this.word(Word.Result);
     return result < 0 && result !== NOT_YET ? failWith(-result) : result;
   }
 
-  bytesAt(address: number, length: number): Uint8Array {
-    if (address === 0 || this.space.reach(address >>> 0, length, false) < length) failWith(wasi.ERRNO_FAULT);
+  /** For a question whose answer is bytes. They are good until the next one. */
+  askForBytes(...question: Question): Uint8Array {
+    const length = this.ask(...question);
+    const part = (size: number): Uint8Array =>
+      new Uint8Array(this.mailbox.buffer, MAILBOX_DATA_AT, Math.min(size, MAILBOX_DATA_SIZE));
+    if (length <= MAILBOX_DATA_SIZE) return part(length);
+    const bytes = bytesToOverwrite(length);
+    for (let done = 0; done < length; done += MAILBOX_DATA_SIZE)
+      copyBytes(part(done ? this.ask('rest') : length), bytes, done);
+    return bytes;
+  }
+
+  /** Fails unless the whole range can be accessed. */
+  require(address: number, length: number, write: boolean): void {
+    if (this.space.reach(address >>> 0, length, write) < length) failWith(wasi.ERRNO_FAULT);
+  }
+
+  put(address: number, bytes: Uint8Array): void {
+    this.require(address, bytes.length, true);
+    this.space.write(address >>> 0, bytes);
+  }
+
+  get(address: number, length: number): Uint8Array {
+    this.require(address, length, false);
     return this.space.read(address >>> 0, length);
+  }
+
+  /** `get`, for the C calls, to which a null pointer is no address. */
+  bytesAt(address: number, length: number): Uint8Array {
+    return address === 0 ? failWith(wasi.ERRNO_FAULT) : this.get(address, length);
   }
 
   intsAt(address: number, count: number): number[] {
@@ -111,10 +155,7 @@ export class Self {
 
   /** Does nothing for a null pointer. */
   putInts(address: number, ...values: number[]): void {
-    const bytes = new Uint8Array(Int32Array.from(values).buffer);
-    if (address === 0) return;
-    if (this.space.reach(address >>> 0, bytes.length, true) < bytes.length) failWith(wasi.ERRNO_FAULT);
-    this.space.write(address >>> 0, bytes);
+    if (address !== 0) this.put(address, new Uint8Array(Int32Array.from(values).buffer));
   }
 
   /** A `struct timespec` in milliseconds. */

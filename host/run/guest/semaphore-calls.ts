@@ -1,11 +1,12 @@
 // POSIX semaphores. The first word of a `sem_t` is its value.
 
 import { wasi } from '@bjorn3/browser_wasi_shim';
+import { failWith } from '../../files/errno.js';
 import type { Calls, SEMAPHORE_CALLS } from '../process-calls.js';
 import { realTime } from './clocks.js';
 import { type Futexes, NAMED_START, NAMED_STRIDE } from './futexes.js';
 import type { Handlers } from './handlers.js';
-import { failWith, type Self } from './self.js';
+import type { Self } from './self.js';
 
 const SEM_VALUE_MAX = 2 ** 31 - 1;
 const LONGEST_NAME = 251;
@@ -39,9 +40,15 @@ export function semaphoreCalls(self: Self, handlers: Handlers, futexes: Futexes)
       const [mode, value] = flags & O_CREAT ? self.intsAt(rest, 2) : [0, 0];
       if (value < 0) failWith(wasi.ERRNO_INVAL);
       const index = self.ask('openSemaphore', nameAt(name), !!(flags & O_CREAT), !!(flags & O_EXCL), mode, value);
+      self.semaphores.push(index);
       return NAMED_START + index * NAMED_STRIDE;
     },
-    sem_close: (semaphore) => self.ask('closeSemaphore', (semaphore - NAMED_START) / NAMED_STRIDE),
+    sem_close(semaphore) {
+      const index = (semaphore - NAMED_START) / NAMED_STRIDE;
+      self.ask('closeSemaphore', index);
+      self.semaphores.splice(self.semaphores.indexOf(index), 1);
+      return 0;
+    },
     sem_unlink: (name) => self.ask('unlinkSemaphore', nameAt(name)),
     sem_post(semaphore) {
       let value: number;

@@ -1,11 +1,12 @@
 // The calls of <signal.h>, and the timer.
 
 import { wasi } from '@bjorn3/browser_wasi_shim';
+import { Errno, failWith } from '../../files/errno.js';
 import type { Calls, SIGNAL_CALLS } from '../process-calls.js';
 import { type Action, Word } from '../protocol.js';
 import { LAST_SIGNAL, lowestIn, setOf, UNCATCHABLE } from '../signals.js';
 import { type Handlers, SA_RESTART } from './handlers.js';
-import { Errno, failWith, type Self } from './self.js';
+import type { Self } from './self.js';
 
 const [SIG_BLOCK, SIG_UNBLOCK, SIG_SETMASK] = [0, 1, 2];
 const ITIMER_REAL = 0;

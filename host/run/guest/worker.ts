@@ -5,18 +5,17 @@ import { joinKernel, type Kernel } from '../../kernel/kernel.js';
 import type { ToWorker } from '../protocol.js';
 import { live } from './life.js';
 import type { Post } from './self.js';
-import { hostSystem } from './wasi-calls.js';
+import { host } from './transfers.js';
 
 async function serve(): Promise<void> {
   const port = IN_NODE ? (await builtin('worker_threads')).parentPort : undefined;
-  const post: Post = (message, transfer = []) =>
-    port ? port.postMessage(message, transfer) : globalThis.postMessage(message, { transfer });
-  if (IN_NODE) hostSystem.fs = await builtin('fs');
+  const post: Post = (message) => (port ?? globalThis).postMessage(message);
+  if (IN_NODE) host.fs = await builtin('fs');
   let kernel: Kernel;
 
   async function receive(message: ToWorker): Promise<void> {
     if ('pid' in message) return live(kernel, message, post);
-    // No worker is stopped while it holds the lock, whereas Ctrl-Z can hold one up for any time.
+    // The supervisor reaps a worker that dies with the lock, whereas Ctrl-Z can hold one up for any time.
     kernel = await joinKernel(message.ticket, { lockTimeout: Infinity, clock: message.coarse ? 'coarse' : undefined });
     post(['ready', kernel.link.bell]);
   }

@@ -1,21 +1,22 @@
 // Handing a process to a worker, and answering what it then asks.
 
 import { wasi } from '@bjorn3/browser_wasi_shim';
+import { copyBytes } from '../../common/bytes.js';
+import { FileCalls } from '../../files/calls.js';
+import { CallerError, errnoOf } from '../../files/errno.js';
+import type { Awaitable } from '../../files/open-file.js';
 import { isTrusted } from '../../link/compile.js';
 import {
-  type Description,
   type ForkImage,
   MAILBOX_DATA_AT,
   MAILBOX_DATA_SIZE,
   NOT_EXECUTABLE,
-  NOT_YET,
   type Question,
   type Questions,
   Word,
 } from '../protocol.js';
 import { exitedWith, SIGNALS } from '../signals.js';
-import { Member, type Program } from './member.js';
-import type { Input, Output } from './streams.js';
+import { Member, Stage } from './member.js';
 import type { ProcessTable } from './table.js';
 
 /** On one kernel: those that run, each in a worker, and those with the ones that nobody has waited for. */
@@ -23,8 +24,9 @@ export const MOST_RUNNING = 128;
 const MOST_MEMBERS = 4096;
 const LONGEST_TIMEOUT = 2 ** 31 - 1;
 
-type Answer = number | [result: number, detail?: number];
-type Answerers = { [Name in keyof Questions]: (...args: Questions[Name]) => Answer | Promise<Answer> };
+/** For bytes, the result is their number. */
+type Answer = void | number | Uint8Array | [result: number, detail?: number];
+type Answerers = { [Name in Exclude<keyof Questions, 'rest'>]: (...args: Questions[Name]) => Awaitable<Answer> };
 
 function setTimer(table: ProcessTable, member: Member, due: number, interval: number): void {
   const expire = (): void => {
@@ -39,34 +41,33 @@ function setTimer(table: ProcessTable, member: Member, due: number, interval: nu
   member.timer = { due, handle: setTimeout(expire, delay) };
 }
 
-/** The parent waits until the child has a worker, so that the two start together as they would on Linux. */
+/** The parent waits until the child has its memory, so that a child that cannot start is EAGAIN and was never there. */
 async function fork(table: ProcessTable, parent: Member, image: ForkImage): Promise<number> {
-  if (table.living.length >= MOST_RUNNING || table.members.size >= MOST_MEMBERS) return -wasi.ERRNO_AGAIN;
-  const process = parent.process.clone(0);
-  if (!process) return -wasi.ERRNO_AGAIN;
-  const child = new Member(process, parent.program, parent.party, parent.group);
-  for (const word of [Word.Blocked, Word.Handled, Word.Ignored, Word.ChildFlags]) child.set(word, parent.word(word));
-  child.set(Word.Parent, parent.pid);
-  Object.assign(child, {
-    parent,
-    origin: parent.origin,
-    files: new Set(parent.files),
-    semaphores: [...parent.semaphores],
+  const hasRoom = table.living.length < MOST_RUNNING && table.members.size < MOST_MEMBERS;
+  const child = await table.inKernel(parent, (original) => {
+    const process = hasRoom && parent.isAlive ? original.clone(0) : null;
+    if (!process) return undefined;
+    const made = new Member(process, parent.program, parent.party, parent.group, parent.descriptors.copy());
+    for (const word of [Word.Blocked, Word.Handled, Word.Ignored, Word.ChildFlags]) made.set(word, parent.word(word));
+    made.set(Word.Parent, parent.pid);
+    Object.assign(made, { parent, origin: parent.origin, semaphores: [...parent.semaphores] });
+    for (const index of made.semaphores) table.named.count(index, 1);
+    table.members.set(made.pid, (parent.unborn = made));
+    return made;
   });
-  for (const index of child.semaphores) table.named.count(index, 1);
-  table.members.set(child.pid, child);
-  try {
-    await hand(table, child, image);
-    return child.pid;
-  } catch {
-    child.parent = undefined;
-    table.end(child, SIGNALS.SIGKILL);
-    return -wasi.ERRNO_AGAIN;
+  if (!child) return -wasi.ERRNO_AGAIN;
+  if (child.stage < Stage.Ended) {
+    const settled = new Promise((resolve) => (child.onProgress = resolve));
+    void hand(table, child, image);
+    await settled;
   }
+  parent.unborn = undefined;
+  return child.parent ? child.pid : -wasi.ERRNO_AGAIN;
 }
 
 function answerersFor(table: ProcessTable, member: Member): Answerers {
-  const { streams, trace } = member.program;
+  const { trace } = member.program;
+  const files = new FileCalls(member.descriptors);
   return {
     fork: (image) => fork(table, member, image),
     wait: (pid, options) => table.wait(member, pid, options),
@@ -86,27 +87,13 @@ function answerersFor(table: ProcessTable, member: Member): Answerers {
       const exists = table.living.some((other) => other.group === group && other.party === member.party);
       return group === pid || exists ? (target.group = group) : -wasi.ERRNO_PERM;
     },
-    read(length) {
-      const bytes = (streams[0] as Input).take(Math.min(length, MAILBOX_DATA_SIZE), member.tellNews);
-      if (bytes) new Uint8Array(member.mailbox.buffer).set(bytes, MAILBOX_DATA_AT);
-      return bytes?.length ?? NOT_YET;
-    },
-    async write(stream, bytes) {
-      try {
-        await (streams[stream] as Output).write(bytes);
-        return 0;
-      } catch (error) {
-        if ((error as { code?: string } | undefined)?.code === 'EPIPE') return -wasi.ERRNO_PIPE;
-        throw error;
-      }
-    },
+    file: (name, ...args) => Reflect.apply(files[name], files, args),
     async trace(line) {
-      await trace?.(`[pid ${member.pid}] ${line}`);
-      return 0;
-    },
-    close(fd) {
-      table.release(member, fd);
-      return 0;
+      try {
+        await trace?.(`[pid ${member.pid}] ${line}`);
+      } catch (error) {
+        throw new CallerError(error);
+      }
     },
     openSemaphore(...request) {
       const index = table.named.open(member.identity, ...request);
@@ -123,54 +110,60 @@ function answerersFor(table: ProcessTable, member: Member): Answerers {
   };
 }
 
-function descriptionsOf({ streams, dirs }: Program): Description[] {
-  return [
-    ...streams.map((end, stream): Description =>
-      'kind' in end ? end : { kind: 'relayed', stream: stream as 0 | 1 | 2, terminal: end.terminal },
-    ),
-    ...Object.entries(dirs).map(([name, path]): Description => ({ kind: 'directory', name, path })),
-  ];
-}
-
-/** Resolves once a worker has the process: from its start, or from the fork that `image` holds. */
-export async function hand(table: ProcessTable, member: Member, image?: ForkImage): Promise<void> {
-  const { pid, mailbox, program, party } = member;
-  const runner = await table.pool.take();
-  if (!member.isAlive) return table.living.length > 0 ? table.pool.giveBack(runner) : table.pool.discard(runner);
+/** Returns a function that answers one question. */
+function answererFor(table: ProcessTable, member: Member): (question: Question) => Promise<void> {
   const answerers = answerersFor(table, member);
+  const data = new Uint8Array(member.mailbox.buffer, MAILBOX_DATA_AT);
+  let rest: Uint8Array = data.subarray(0, 0);
 
-  async function answer([name, ...args]: Question): Promise<void> {
-    const reply = await (answerers[name] as (...given: unknown[]) => Answer | Promise<Answer>)(...args);
-    const [result, detail] = typeof reply === 'number' ? [reply] : reply;
-    if (member.isAlive) member.answer(result, detail);
+  async function replyTo([name, ...args]: Question): Promise<Answer> {
+    try {
+      return name === 'rest' ? rest : await Reflect.apply(answerers[name], undefined, args);
+    } catch (error) {
+      if (error instanceof CallerError) throw error.cause;
+      return -errnoOf(error);
+    }
   }
 
+  return async (question) => {
+    const reply = (await replyTo(question)) ?? 0;
+    if (!member.isAlive) return;
+    if (typeof reply === 'number') return member.answer(reply);
+    if (Array.isArray(reply)) return member.answer(...reply);
+    copyBytes(reply.subarray(0, MAILBOX_DATA_SIZE), data, 0);
+    rest = reply.subarray(MAILBOX_DATA_SIZE);
+    member.answer(reply.length);
+  };
+}
+
+/** Gives a worker the process: from its start, or from the fork that `image` holds. */
+export async function hand(table: ProcessTable, member: Member, image?: ForkImage): Promise<void> {
+  const { pid, mailbox, origin, program, party } = member;
+  function end(status: number, complaint?: string): void {
+    const isStillborn = image && member.stage === Stage.Starting;
+    if (isStillborn) member.parent = undefined;
+    table.end(member, status, isStillborn ? undefined : complaint);
+  }
+  const runner = await table.pool.take().catch((error) => (image ? end(SIGNALS.SIGKILL) : party.onError(error)));
+  if (!runner) return;
+  if (!member.isAlive) return table.living.length > 0 ? table.pool.giveBack(runner) : table.pool.discard(runner);
+  const answer = answererFor(table, member);
+
   member.runner = runner;
-  runner.onFailure = (cause) => table.end(member, exitedWith(NOT_EXECUTABLE), cause);
+  runner.onFailure = (cause) => end(exitedWith(NOT_EXECUTABLE), cause);
   runner.onMessage = (message) => {
     if (message[0] === 'done') {
       member.runner = undefined;
       table.pool.giveBack(runner);
-      table.end(member, message[1], message[2]);
-    } else if (message[0] === 'opened') member.files.add(message[1]);
-    else if (message[0] === 'started' || message[0] === 'slept') member.onProgress?.(message[0]);
-    else answer(message as Question).catch(party.onError);
+      end(message[1], message[2]);
+    } else if (message[0] === 'started' || message[0] === 'slept') {
+      member.stage = Stage.Running;
+      member.onProgress?.(message[0]);
+    } else {
+      answer(message as Question).catch(party.onError);
+    }
   };
   const { module, limits, args, env } = program;
-  const files = image ? [] : descriptionsOf(program);
-  const trace = program.trace !== undefined;
-  runner.post({
-    module,
-    origin: member.origin,
-    trusted: isTrusted(module),
-    limits,
-    args,
-    env,
-    trace,
-    files,
-    pid,
-    mailbox,
-    named: table.named.values,
-    image,
-  });
+  const [trusted, trace, named] = [isTrusted(module), program.trace !== undefined, table.named.values];
+  runner.post({ module, origin, trusted, limits, args, env, trace, pid, mailbox, named, image });
 }

@@ -1,12 +1,13 @@
 // Starts a list of programs in order, and follows them until the last descendant has ended.
 
-import { builtin, IN_NODE } from '../../common/platform.js';
+import { Descriptors } from '../../files/descriptors.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Process } from '../../kernel/process.js';
 import { requireIsolation } from '../../kernel/ticket.js';
 import { Word } from '../protocol.js';
 import { shellStatus, SIGNALS } from '../signals.js';
 import { hand, MOST_RUNNING } from './answers.js';
+import { end } from './ending.js';
 import { Member, type Party, type Program } from './member.js';
 import { INIT_PID, ProcessTable } from './table.js';
 
@@ -29,30 +30,32 @@ export function runningPids(kernel: Kernel): number[] {
   return tables.get(kernel)?.living.map(({ pid }) => pid) ?? [];
 }
 
-function spawnAll(kernel: Kernel, programs: Program[]): Process[] {
-  const processes: Process[] = [];
+/** All or none. No program is pid 1, which a program may take for a message's type or for its orphans' parent. */
+function membersFor(kernel: Kernel, programs: Program[], party: Party): Member[] {
+  const [processes, tables] = [[] as Process[], [] as Descriptors[]];
   try {
-    for (const { credentials } of programs) {
-      processes.push(kernel.spawn({ ...credentials, abi: 'wasm32' }));
-      if (processes[0].pid !== INIT_PID || !programs.some(({ knowsProcesses }) => knowsProcesses)) continue;
-      processes.pop()?.exit();
-      processes.push(kernel.spawn({ ...credentials, abi: 'wasm32' }));
+    for (const { credentials, open } of programs) {
+      const spawn = (): unknown => processes.push(kernel.spawn({ ...credentials, abi: 'wasm32' }));
+      for (spawn(); processes[processes.length - 1].pid === INIT_PID; spawn()) processes.pop()?.exit();
+      tables.push(open());
     }
-    return processes;
+    return processes.map((process, i) => new Member(process, programs[i], party, processes[0].pid, tables[i]));
   } catch (error) {
+    for (const descriptors of tables) descriptors.closeAll();
     for (const process of processes) process.exit();
     throw error;
   }
 }
 
 async function startInOrder(table: ProcessTable, members: Member[]): Promise<void> {
-  if (IN_NODE) table.closeFile ??= (await builtin('fs')).closeSync;
   table.pool.warm(members.length + Number(members.some(({ program }) => program.forks)));
   for (const member of members) {
     let timer: ReturnType<typeof setTimeout> | undefined;
     if (!member.isAlive) continue;
     const settled = new Promise<void>((resolve) => {
-      member.onProgress = (stage) => (stage === 'started' ? (timer = setTimeout(resolve, HEAD_START)) : resolve());
+      const isLast = member === members[members.length - 1];
+      member.onProgress = (stage) =>
+        stage === 'started' && !isLast ? (timer = setTimeout(resolve, HEAD_START)) : resolve();
     });
     await hand(table, member);
     await settled;
@@ -62,12 +65,10 @@ async function startInOrder(table: ProcessTable, members: Member[]): Promise<voi
 
 export function launch(kernel: Kernel, programs: Program[]): Launch {
   requireIsolation();
-  const table = tables.get(kernel) ?? new ProcessTable(kernel);
+  const table = tables.get(kernel) ?? new ProcessTable(kernel, end);
   tables.set(kernel, table);
   if (table.living.length + programs.length > MOST_RUNNING)
     throw new RangeError(`at most ${MOST_RUNNING} programs can run on a kernel at once`);
-  const processes = spawnAll(kernel, programs);
-  const group = processes[0]?.pid;
   const own = (): Member[] => table.living.filter((member) => member.party === party);
   const errors: unknown[] = [];
   const reports: unknown[] = [];
@@ -75,12 +76,13 @@ export function launch(kernel: Kernel, programs: Program[]): Launch {
   const finished = new Promise((resolve) => (finish = resolve));
 
   function signal(number: number): void {
-    for (const member of own()) if (number === SIGNALS.SIGKILL || member.group === group) table.signal(member, number);
+    for (const member of own())
+      if (number === SIGNALS.SIGKILL || member.group === members[0].pid) table.signal(member, number);
   }
 
   const party: Party = {
-    onEnd(member, complaint) {
-      const { pid, program, status = 0 } = member;
+    onEnd(member) {
+      const { pid, program, status, complaint } = member;
       const report = async (): Promise<void> => {
         // As a shell does, this speaks only of the programs that it started.
         if (complaint && (members.includes(member) || program.trace))
@@ -88,7 +90,6 @@ export function launch(kernel: Kernel, programs: Program[]): Launch {
         await program.trace?.(`[pid ${pid}] +++ exited with ${shellStatus(status)} +++`);
       };
       if (complaint || program.trace) reports.push(report().catch(() => undefined));
-      member.onProgress?.('slept');
       if (own().length === 0) finish();
     },
     onError(error) {
@@ -96,19 +97,19 @@ export function launch(kernel: Kernel, programs: Program[]): Launch {
       signal(SIGNALS.SIGKILL);
     },
   };
-  const members = processes.map((process, i) => new Member(process, programs[i], party, group));
+  const members = membersFor(kernel, programs, party);
   for (const member of members) {
-    member.set(Word.Parent, member.pid === INIT_PID ? 0 : INIT_PID);
+    member.set(Word.Parent, INIT_PID);
     table.members.set(member.pid, member);
   }
 
   async function follow(): Promise<number[]> {
     await startInOrder(table, members).catch(party.onError);
     if (members.length > 0) await finished;
-    await Promise.all([...table.leaving, ...reports]);
-    if (table.living.length === 0) await table.pool.drain();
+    await Promise.all(reports);
+    await (table.living.length === 0 ? table.pool.drain() : table.pool.reaped());
     if (errors.length > 0) throw errors[0];
-    return members.map(({ status = 0 }) => status);
+    return members.map(({ status }) => status);
   }
 
   return { pids: members.map(({ pid }) => pid), signal, ended: follow() };

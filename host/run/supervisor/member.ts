@@ -1,31 +1,40 @@
 // The supervisor's record of a process.
 
+import { Descriptors } from '../../files/descriptors.js';
 import type { Credentials, FullCredentials } from '../../kernel/credentials.js';
-import type { Process } from '../../kernel/process.js';
+import { Process } from '../../kernel/process.js';
 import type { Prepared } from '../prepare.js';
 import { MAILBOX_DATA_AT, MAILBOX_DATA_SIZE, Word } from '../protocol.js';
 import type { Runner } from './pool.js';
-import type { Streams } from './streams.js';
 
 /** A program as it was given, which its descendants share. */
 export interface Program extends Prepared {
   args: string[];
   env: Record<string, string>;
   credentials: Credentials;
-  /** The host's folders, as real paths, by the names that the program sees. */
-  dirs: Record<string, string>;
-  streams: Streams;
+  /** Opens what it starts with: its three standard streams, and then its directories. */
+  open(): Descriptors;
   /** Gets a line for each System V call. */
   trace?: (line: string) => unknown;
-  /** Gets a line that says how the program died, if it was by a trap. */
+  /** Gets a line for the user, such as how the program died if it was by a trap. */
   complain(line: string): unknown;
 }
 
 /** The programs of one call of `run`, and their descendants. */
 export interface Party {
   /** Called when one of them has ended. */
-  onEnd(member: Member, complaint: string | undefined): void;
+  onEnd(member: Member): void;
   onError(error: unknown): void;
+}
+
+/** In the order in which a process goes through them. ending.ts has the overview. */
+export enum Stage {
+  /** It may have no worker yet, or no memory. */
+  Starting,
+  Running,
+  Stopping,
+  Releasing,
+  Ended,
 }
 
 let origins = 0;
@@ -34,32 +43,38 @@ export class Member {
   readonly pid: number;
   readonly identity: FullCredentials;
   readonly mailbox = new Int32Array(new SharedArrayBuffer(MAILBOX_DATA_AT + MAILBOX_DATA_SIZE));
+  stage = Stage.Starting;
   parent: Member | undefined;
   /** The same for a program and all its descendants, and for nobody else. */
   origin = ++origins;
+  /** For as long as its thread may run its code. */
   runner: Runner | undefined;
-  /** For wait(2), once it has ended. */
-  status: number | undefined;
+  /** For wait(2), and what the user should hear of it. Known from `Stopping` on. */
+  status = 0;
+  complaint: string | undefined;
   /** A stop or a continuation that its parent has not yet heard of. */
   change: number | undefined;
-  /** The host's descriptors, and the named semaphores, that it has open. */
-  files = new Set<number>();
+  /** The named semaphores that it has open. */
   semaphores: number[] = [];
+  /** The child that is waiting for a copy of its memory. */
+  unborn: Member | undefined;
   timer: { handle: ReturnType<typeof setTimeout>; due: number } | undefined;
-  onProgress: ((stage: 'started' | 'slept') => void) | undefined;
+  onProgress: ((stage: 'started' | 'slept' | 'ended') => void) | undefined;
 
   constructor(
     readonly process: Process,
     readonly program: Program,
     readonly party: Party,
     public group: number,
+    readonly descriptors: Descriptors,
   ) {
     this.pid = process.pid;
     this.identity = process.credentials();
   }
 
+  /** Whether it has not been asked to end. */
   get isAlive(): boolean {
-    return this.status === undefined;
+    return this.stage <= Stage.Running;
   }
 
   word(index: Word): number {
@@ -77,8 +92,8 @@ export class Member {
     Atomics.notify(this.mailbox, Word.Answered);
   }
 
-  readonly tellNews = (): void => {
+  tellNews(): void {
     Atomics.add(this.mailbox, Word.News, 1);
     this.runner?.ring();
-  };
+  }
 }

@@ -13,17 +13,20 @@ export interface Runner {
   /** Set by whoever has taken it. */
   onMessage?: (message: Notice | Question) => void;
   onFailure?: (cause: string) => void;
-  /** Resolves once it is dead and reaped, which a worker that is blocked in a host call may never be. */
+  /** Resolves once it is dead and reaped. */
   destroy(): Promise<void>;
 }
 
 async function startRunner(kernel: Kernel): Promise<Runner> {
   const ticket = kernel.share();
-  const worker = await startThread(WORKER_SOURCE);
-  const port = worker as { postMessage(message: ToWorker, transfer?: ArrayBuffer[]): void };
+  const worker = await startThread(WORKER_SOURCE).catch((error) => {
+    kernel.reap(ticket);
+    throw error;
+  });
+  const port = worker as { postMessage(message: ToWorker): void };
   let bell: Int32Array | undefined;
   const runner: Runner = {
-    post: (job) => port.postMessage(job, job.image ? [job.image.bytes.buffer as ArrayBuffer] : []),
+    post: (job) => port.postMessage(job),
     ring() {
       if (!bell) return;
       Atomics.add(bell, 0, 1);
@@ -32,8 +35,8 @@ async function startRunner(kernel: Kernel): Promise<Runner> {
     async destroy() {
       const joined = bell !== undefined;
       runner.onMessage = runner.onFailure = bell = undefined;
-      void worker.terminate();
-      if (kernel.link.closed) return;
+      const terminated = worker.terminate();
+      if (kernel.link.closed) return void (await terminated);
       if (joined || 'on' in worker) await kernel.watch(worker, ticket);
       else kernel.reap(ticket);
     },
@@ -56,9 +59,6 @@ async function startRunner(kernel: Kernel): Promise<Runner> {
   });
 }
 
-/** Milliseconds for which `drain` waits. A worker that takes longer is blocked in the host, and so not in the kernel. */
-const PATIENCE = 500;
-
 export class Pool {
   /** Those that are ready come last. */
   #idle: Promise<Runner>[] = [];
@@ -78,24 +78,38 @@ export class Pool {
     return this.#idle.pop() ?? startRunner(this.kernel);
   }
 
+  /** One that fails while it is idle is dropped. */
   giveBack(runner: Runner): void {
-    runner.onMessage = runner.onFailure = undefined;
-    this.#idle.push(Promise.resolve(runner));
+    const idle = Promise.resolve(runner);
+    runner.onMessage = undefined;
+    runner.onFailure = () => {
+      this.#idle = this.#idle.filter((other) => other !== idle);
+      void this.discard(runner);
+    };
+    this.#idle.push(idle);
   }
 
-  discard(runner: Runner | Promise<Runner>): void {
-    const gone: Promise<unknown> = Promise.resolve(runner)
+  /** Resolves once it is dead and reaped. */
+  discard(runner: Runner | Promise<Runner>): Promise<void> {
+    const gone: Promise<void> = Promise.resolve(runner)
       .then((found) => found.destroy())
       .catch(() => undefined)
       .finally(() => this.#dying.delete(gone));
     this.#dying.add(gone);
+    return gone;
+  }
+
+  get isReaping(): boolean {
+    return this.#dying.size > 0;
+  }
+
+  async reaped(): Promise<void> {
+    await Promise.all(this.#dying);
   }
 
   /** Ends the idle workers. */
-  async drain(): Promise<void> {
-    for (const runner of this.#idle.splice(0)) this.discard(runner);
-    let timer: ReturnType<typeof setTimeout> | undefined;
-    await Promise.race([Promise.all(this.#dying), new Promise((elapsed) => (timer = setTimeout(elapsed, PATIENCE)))]);
-    clearTimeout(timer);
+  drain(): Promise<void> {
+    for (const runner of this.#idle.splice(0)) void this.discard(runner);
+    return this.reaped();
   }
 }

@@ -1,8 +1,10 @@
-// The processes that `run` has on one kernel: who is whose child, signals between them, and their ends.
+// The processes that `run` has on one kernel: who is whose child, and the signals between them.
 
 import { wasi } from '@bjorn3/browser_wasi_shim';
+import { KernelError } from '../../common/errors.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { infoIndex, NOT_YET, SA_NOCLDSTOP, SA_NOCLDWAIT, Word } from '../protocol.js';
+import { Process } from '../../kernel/process.js';
+import { infoIndex, NOT_YET, SA_NOCLDSTOP, Word } from '../protocol.js';
 import {
   CONTINUED,
   FROM_KERNEL,
@@ -18,33 +20,53 @@ import {
   WUNTRACED,
 } from '../signals.js';
 import type { Member } from './member.js';
+import { Stage } from './member.js';
 import { NamedSemaphores } from './named.js';
 import { Pool } from './pool.js';
 
-/** The parent of orphans. No program that could ask is given this pid. */
+/** The parent of orphans. No program is given this pid. */
 export const INIT_PID = 1;
-/** Milliseconds that a killed process has to reach a call, which saves its worker for the next. */
-const GRACE = 30;
 
 export class ProcessTable {
   /** With those that have ended and are yet to be waited for. */
   readonly members = new Map<number, Member>();
   readonly named = new NamedSemaphores();
   readonly pool: Pool;
-  /** Closes a descriptor of the host. */
-  closeFile: ((fd: number) => void) | undefined;
-  /** Resolve when the workers of killed processes have been dealt with. */
-  readonly leaving = new Set<Promise<void>>();
 
-  constructor(readonly kernel: Kernel) {
+  /** `ender` is that of ending.ts. */
+  constructor(
+    readonly kernel: Kernel,
+    private readonly ender: (table: ProcessTable, member: Member, status: number, complaint?: string) => Promise<void>,
+  ) {
     this.pool = new Pool(kernel);
   }
 
+  /** Those that may still hold anything. */
   get living(): Member[] {
-    return [...this.members.values()].filter(({ isAlive }) => isAlive);
+    return [...this.members.values()].filter(({ stage }) => stage < Stage.Ended);
   }
 
-  #wake(member: Member): void {
+  end(member: Member, status: number, complaint?: string): void {
+    this.ender(this, member, status, complaint).catch(member.party.onError);
+  }
+
+  /**
+   * Makes a call for a process, unless the caller of `run` has exited it or closed the kernel. A worker that was
+   * terminated inside the kernel keeps the lock until this thread has heard of its end.
+   */
+  async inKernel<T>({ pid, process }: Member, call: (process: Process) => T): Promise<T | undefined> {
+    for (;;) {
+      try {
+        return !this.kernel.link.closed && this.kernel.process(pid) === process ? call(process) : undefined;
+      } catch (error) {
+        if (!(error instanceof KernelError && error.code === 'ERR_LOCK_TIMEOUT' && this.pool.isReaping)) throw error;
+        await this.pool.reaped();
+      }
+    }
+  }
+
+  /** Ends a sleep of its own, so that it looks at its mailbox. */
+  wake(member: Member): void {
     member.runner?.ring();
     const at = member.word(Word.SleepsAt);
     if (at < 0) Atomics.notify(this.named.values, ~at);
@@ -52,19 +74,30 @@ export class ProcessTable {
       Atomics.notify(new Int32Array(this.kernel.link.bytes(4 * at + 4).buffer), at);
   }
 
+  /** Makes it look at its mailbox before it can do anything more that another process could see. */
+  summon(member: Member, stop: boolean): void {
+    this.wake(member);
+    this.inKernel(member, (process) => {
+      process.interrupt({ stop });
+      this.kernel.link.exports.summon(process.handle.task, process.handle.serial);
+    }).catch(member.party.onError);
+  }
+
   signal(member: Member, signal: number, info = FROM_KERNEL): void {
     if (!member.isAlive) return;
     const bit = setOf(signal);
     if (signal === SIGNALS.SIGCONT && Atomics.exchange(member.mailbox, Word.Stopped, 0))
-      this.#tellParent(member, CONTINUED);
+      this.tellParent(member, CONTINUED);
     if (!(member.word(Word.Pending) & bit)) member.mailbox.set(info, infoIndex(signal));
     if ((member.word(Word.Blocked) | member.word(Word.Handled)) & bit) {
       Atomics.or(member.mailbox, Word.Pending, bit);
     } else if (!((member.word(Word.Ignored) | HARMLESS) & bit)) {
       if (!(bit & STOPPING)) return this.end(member, signal);
-      if (!Atomics.exchange(member.mailbox, Word.Stopped, 1)) this.#tellParent(member, stoppedBy(signal));
+      if (Atomics.exchange(member.mailbox, Word.Stopped, 1)) return;
+      this.summon(member, true);
+      this.tellParent(member, stoppedBy(signal));
     }
-    this.#wake(member);
+    this.wake(member);
   }
 
   /** Those that a pid means to kill(2) and wait(2). */
@@ -94,7 +127,8 @@ export class ProcessTable {
     if (options & ~(WNOHANG | WUNTRACED | WCONTINUED)) return [-wasi.ERRNO_INVAL];
     const children = this.#select(parent, pid).filter((member) => member.parent === parent);
     for (const child of children) {
-      const { status, change } = child;
+      const { change } = child;
+      const status = child.stage === Stage.Ended ? child.status : undefined;
       if (status !== undefined) this.members.delete(child.pid);
       else if (change !== undefined && options & (change === CONTINUED ? WCONTINUED : WUNTRACED))
         child.change = undefined;
@@ -104,8 +138,9 @@ export class ProcessTable {
     return [children.length > 0 ? NOT_YET : -wasi.ERRNO_CHILD];
   }
 
-  #tellParent(child: Member, status: number): void {
-    const { parent, pid, isAlive, identity } = child;
+  tellParent(child: Member, status: number): void {
+    const { parent, pid, identity } = child;
+    const isAlive = child.stage < Stage.Ended;
     if (!parent) return;
     child.change = status;
     parent.tellNews();
@@ -115,63 +150,5 @@ export class ProcessTable {
       status === CONTINUED ? [Origin.ChildContinued, SIGNALS.SIGCONT] : [Origin.ChildStopped, status >> 8];
     const [origin, value] = isAlive ? changed : ended;
     this.signal(parent, SIGNALS.SIGCHLD, [origin, pid, identity.ruid, value]);
-  }
-
-  release(member: Member, fd: number): void {
-    if (member.files.delete(fd) && !this.living.some(({ files }) => files.has(fd))) this.closeFile?.(fd);
-  }
-
-  /** Its files stay open until its worker is out of any call on them, lest their numbers be used again under it. */
-  #dismiss(member: Member): void {
-    const { runner } = member;
-    member.runner = undefined;
-    const closeFiles = (): void => member.files.forEach((fd) => this.release(member, fd));
-    if (!runner) return closeFiles();
-    const left: Promise<void> = new Promise<void>((resolve) => {
-      const discard = (): void => resolve(this.pool.discard(runner));
-      const timer = setTimeout(discard, GRACE);
-      runner.onFailure = undefined;
-      runner.onMessage = (message) => {
-        if (message[0] === 'opened') member.files.add(message[1]);
-        if (message[0] !== 'done') return;
-        clearTimeout(timer);
-        resolve(this.pool.giveBack(runner));
-      };
-    }).then(() => {
-      this.leaving.delete(left);
-      closeFiles();
-    });
-    this.leaving.add(left);
-  }
-
-  /** The kernel's process goes at once, so a program that spins on can touch nothing shared. */
-  end(member: Member, status: number, complaint?: string): void {
-    if (!member.isAlive) return;
-    member.status = status;
-    member.set(Word.Ended, 1);
-    member.answer(0);
-    clearTimeout(member.timer?.handle);
-    try {
-      if (!this.kernel.link.closed && this.kernel.process(member.pid) === member.process) member.process.exit();
-    } catch (error) {
-      member.party.onError(error);
-    }
-    this.#wake(member);
-    this.#dismiss(member);
-    for (const index of member.semaphores) this.named.count(index, -1);
-    for (const other of this.members.values()) {
-      // It may have held a robust mutex.
-      if (other.word(Word.SleepsAt) > 0) this.#wake(other);
-      if (other.parent !== member) continue;
-      other.parent = undefined;
-      other.set(Word.Parent, INIT_PID);
-      if (!other.isAlive) this.members.delete(other.pid);
-    }
-    const { parent } = member;
-    const unwanted =
-      parent && (parent.word(Word.Ignored) & setOf(SIGNALS.SIGCHLD) || parent.word(Word.ChildFlags) & SA_NOCLDWAIT);
-    if (!parent || unwanted) this.members.delete(member.pid);
-    this.#tellParent(member, status);
-    member.party.onEnd(member, complaint);
   }
 }

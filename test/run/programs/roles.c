@@ -12,6 +12,11 @@
 
 static int segment;
 static void clean_up(int signal) { shmctl(segment, IPC_RMID, NULL), say("cleaned up after %d", signal), exit(0); }
+static void clean_up_slowly(int signal) { say("cleaning"), usleep(100000), clean_up(signal); }
+static int recurse(int queue, long type) {
+  msgsnd(queue, &type, 0, 0), msgrcv(queue, &type, 0, 0, 0);
+  return queue < 0 ? 0 : recurse(queue, type) + 1;
+}
 static void shrug(int signal) { say("ignoring %d", signal); }
 
 int main(int argc, char **argv) {
@@ -21,6 +26,14 @@ int main(int argc, char **argv) {
     signal(SIGINT, IS("server") ? clean_up : shrug);
     sprintf(text, "%d", getpid()), say("serving");
     for (;;) pause();
+  }
+  if (IS("slow")) signal(SIGINT, clean_up_slowly), say("serving"), pause();
+  if (IS("recurse")) return recurse(msgget(IPC_PRIVATE, 0600), 1);
+  if (IS("receive")) msgrcv(msgget(IPC_PRIVATE, 0600), &pid, 0, 0, 0);
+  if (IS("named")) {
+    sem_t *own = sem_open(argv[2], O_CREAT, 0600, 0);
+    printf("%s ", outcome(sem_post(own - 1))), printf("%s ", outcome(sem_post(own)));
+    sem_close(own), say("%s", outcome(sem_post(own)));
   }
   if (IS("client")) {
     int id = shmget(77, 0, 0);
@@ -58,7 +71,10 @@ int main(int argc, char **argv) {
     FILE *file = (mkdir("d/sub", 0700), fopen("d/sub/a", "a"));
     fputs("12345", file), fclose(file), rename("d/sub/a", "d/sub/b"), symlink("sub/b", "d/link"), link("d/sub/b", "d/hard");
     truncate("d/link", 3), stat("d/hard", &facts);
-    say("%s %d %d %d", readdir(opendir("d/sub"))->d_name, (int)facts.st_size, (int)facts.st_nlink, labs((long)(facts.st_mtime - time(NULL))) < 60);
+    DIR *sub = opendir("d/sub");
+    struct dirent *entry;
+    while ((entry = readdir(sub))->d_name[0] == '.') {}
+    say("%s %d %d %d", entry->d_name, (int)facts.st_size, (int)facts.st_nlink, labs((long)(facts.st_mtime - time(NULL))) < 60);
     unlink("d/sub/b"), say("%s", outcome(rmdir("d/sub"))), say("%s", outcome(stat("d/link", &facts)));
   }
 }

@@ -55,16 +55,9 @@ static __inline__ long __sysvipc_result(long __result) {
   return -1;
 }
 
-int __sysvipc_dprintf(int, const char *, ...) __asm__("dprintf");
-
 static __inline__ key_t ftok(const char *__path, int __id) {
   struct stat __file;
-  if (stat(__path, &__file) < 0) {
-    if (errno != ENOTCAPABLE) return -1;
-    __sysvipc_dprintf(2, "ftok: %s is in no directory that this program was given; see --dir\n", __path);
-    errno = ENOTCAPABLE;
-    return -1;
-  }
+  if (stat(__path, &__file) < 0) return -1;
   return (key_t)((unsigned)__id << 24 | (unsigned)(__file.st_dev & 0xff) << 16 | (unsigned)(__file.st_ino & 0xffff));
 }
 

@@ -1,0 +1,69 @@
+// Turns a module into one whose stack can be saved at a call of fork, and built up again. Only the functions that can be
+// on the stack then are changed (frames.ts).
+//
+// A function that made a tail call has no frame to save. When it is called again and finds another's frame next, it
+// makes a tail call to a dispatcher, which is added here, and which goes on to that other function.
+
+import { addedFunctions, type NewFunction } from '../../binary/additions.js';
+import { CallGraph } from '../../binary/call-graph.js';
+import { constant, leb } from '../../binary/code.js';
+import { exportEntry, NEW_GLOBAL } from '../../binary/entries.js';
+import { extended } from '../../binary/lists.js';
+import { END, GLOBAL_GET, I32_EQ, IF, LOCAL_GET, RETURN_CALL, UNREACHABLE, VOID } from '../../binary/opcodes.js';
+import { Kind, Outline, Section } from '../../binary/outline.js';
+import { Survey } from '../../binary/survey.js';
+import { PROCESS_MODULE } from '../import-modules.js';
+import { FORK_ITSELF, frameOf, RESTORE_IMPORT, SAVE_IMPORT, STATE_EXPORT } from './contract.js';
+import { SAVED_TYPES } from './effects.js';
+import { resumable } from './frames.js';
+
+function dispatcher(
+  survey: Survey,
+  results: readonly number[],
+  targets: [state: number, index: number][],
+  state: number,
+): NewFunction {
+  const branches = targets.flatMap(([value, index]) => [
+    ...[GLOBAL_GET, ...leb(state), ...constant(value), I32_EQ, IF, VOID],
+    // The frame has the real arguments.
+    ...survey.signatureOf(index).parameters.flatMap((type) => [LOCAL_GET, SAVED_TYPES.indexOf(type)]),
+    ...[RETURN_CALL, ...leb(index), END],
+  ]);
+  const locals = [SAVED_TYPES.length, ...SAVED_TYPES.flatMap((type) => [1, type])];
+  return { parameters: [], results, body: Uint8Array.from([...locals, ...branches, UNREACHABLE, END]) };
+}
+
+/** Precondition: the module is valid, and imports fork, the two imports of contract.ts, and no globals. */
+export function withResumableFrames(outline: Outline): Outline {
+  const graph = new CallGraph(new Survey(outline));
+  const { survey } = graph;
+  const imported = (name: string): number => outline.importNames.indexOf(`${PROCESS_MODULE}.${name}`);
+  const [fork, state] = [imported('fork'), outline.globals];
+  const forking = graph.reaching(fork);
+  const resultsOf = (index: number): string => survey.signatureOf(index).results.join();
+  const dispatchers = new Map<string, NewFunction>();
+
+  function dispatcherFor(caller: number): number | undefined {
+    if (!graph.tailCallers.has(caller)) return undefined;
+    const key = resultsOf(caller);
+    if (!dispatchers.has(key)) {
+      const targets = [...forking]
+        .filter((callee): callee is number => typeof callee === 'number' && resultsOf(callee) === key)
+        .map((index): [number, number] => [index === fork ? FORK_ITSELF : frameOf(index), index]);
+      dispatchers.set(key, dispatcher(survey, survey.signatureOf(caller).results, targets, state));
+    }
+    return outline.functions + [...dispatchers.keys()].indexOf(key);
+  }
+
+  const context = { graph, forking, state, save: imported(SAVE_IMPORT), restore: imported(RESTORE_IMPORT) };
+  const code = survey.code((index) =>
+    forking.has(index) ? resumable(context, index, dispatcherFor(index)) : undefined,
+  );
+  return new Outline(
+    outline.with({
+      ...addedFunctions(outline, code, [...dispatchers.values()]),
+      [Section.Global]: extended(outline.open(Section.Global), [NEW_GLOBAL]),
+      [Section.Export]: extended(outline.open(Section.Export), [exportEntry(STATE_EXPORT, Kind.Global, state)]),
+    }),
+  );
+}

@@ -1,0 +1,34 @@
+// Waiting for a file. Node has no way to sleep until a descriptor is ready that a signal could interrupt, so a process
+// tries again and again. It naps for a fraction of the time that it has waited so far.
+
+import { Handlers } from './handlers.js';
+import { Self } from './self.js';
+
+/** In milliseconds. A partner that is streaming answers within the first. */
+const [BUSY, LONGEST_NAP] = [0.03, 20];
+const FRACTION = 1 / 8;
+
+export class Patience {
+  #since: number | undefined;
+
+  constructor(
+    private readonly self: Self,
+    private readonly handlers: Handlers,
+  ) {}
+
+  /** In milliseconds, since the first nap or the latest progress. */
+  get waited(): number {
+    return performance.now() - (this.#since ??= performance.now());
+  }
+
+  noteProgress(): void {
+    this.#since = undefined;
+  }
+
+  /** Ends early for a signal, but runs no handler. */
+  nap(most = Infinity): void {
+    const { self, handlers, waited } = this;
+    self.heed();
+    if (waited > BUSY) self.sleepUntil(() => handlers.interrupts(), Math.min(waited * FRACTION, LONGEST_NAP, most));
+  }
+}

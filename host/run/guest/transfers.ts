@@ -1,0 +1,111 @@
+// Reads and writes. A worker makes them itself on a file of the host, and otherwise asks the supervisor.
+
+import { wasi } from '@bjorn3/browser_wasi_shim';
+import type * as NodeFs from 'node:fs';
+import { copyBytes } from '../../common/bytes.js';
+import { Channel } from '../../files/calls.js';
+import { errnoOf, failWith } from '../../files/errno.js';
+import { type Extent, IOVEC_SIZE, LARGEST_TRANSFER, usableRanges } from '../../link/buffers.js';
+import { SIGNALS } from '../signals.js';
+import { Handlers } from './handlers.js';
+import { Patience } from './patience.js';
+import { Self } from './self.js';
+
+/** Node's module, where there is one. */
+export const host: { fs?: typeof NodeFs } = {};
+
+const IOV_MAX = 1024;
+/** The most in one step: for a stream as much as a pipe holds, whatever backs it. */
+const [STREAM_STEP, FILE_STEP] = [1 << 16, 1 << 22];
+/** Milliseconds after which a waiting process looks again whether another has made the file non-blocking. */
+const FLAGS_TRUSTED = 5;
+
+const lengthOf = (pieces: Uint8Array[]): number => pieces.reduce((sum, { length }) => sum + length, 0);
+
+export class Transfers {
+  /** By descriptor and kind of transfer. */
+  readonly #channels = new Map<number, Int32Array>();
+
+  constructor(
+    private readonly self: Self,
+    private readonly handlers: Handlers,
+  ) {}
+
+  /** Comes before any change to the process's descriptors. */
+  forget(): void {
+    this.#channels.clear();
+  }
+
+  #channel(fd: number, writes: boolean, isPositioned: boolean, isFresh: boolean): Int32Array {
+    const key = 4 * fd + 2 * Number(writes) + Number(isPositioned);
+    let channel = isFresh ? undefined : this.#channels.get(key);
+    channel ??= new Int32Array(this.self.askForBytes('file', 'channel', fd, writes, isPositioned).slice().buffer);
+    this.#channels.set(key, channel);
+    return channel;
+  }
+
+  /** Up to `most` bytes of the ranges, after the first `done`. */
+  #pieces(ranges: Extent[], done: number, most: number, writes: boolean): Uint8Array[] {
+    const pieces: Uint8Array[] = [];
+    for (const { address, length } of ranges) {
+      const taken = Math.min(length - done, most);
+      if (taken > 0) pieces.push(...this.self.space.pieces(address + done, taken, !writes));
+      [done, most] = [Math.max(done - length, 0), most - Math.max(taken, 0)];
+    }
+    return pieces;
+  }
+
+  /** One transfer for all the pieces, so that the lines of two processes do not mix. */
+  #step(fd: number, hostFd: number, pieces: Uint8Array[], writes: boolean, position: number | null): number {
+    const [{ self }, fs] = [this, host.fs as typeof NodeFs];
+    if (hostFd >= 0) return (writes ? fs.writevSync : fs.readvSync)(hostFd, pieces, position ?? undefined);
+    if (writes) {
+      const bytes = new Uint8Array(lengthOf(pieces));
+      pieces.reduce((at, piece) => (copyBytes(piece, bytes, at), at + piece.length), 0);
+      return self.ask('file', 'write', fd, bytes, position);
+    }
+    const bytes = self.askForBytes('file', 'read', fd, lengthOf(pieces), position);
+    pieces.reduce((at, piece) => (copyBytes(bytes.subarray(at, at + piece.length), piece, 0), at + piece.length), 0);
+    return bytes.length;
+  }
+
+  /** Returns the number of bytes. As on Linux, what has been moved before a failure or a signal counts as success. */
+  transfer(fd: number, list: number, count: number, writes: boolean, offset?: bigint): number {
+    const { self, handlers } = this;
+    const channel = (isFresh: boolean): Int32Array => this.#channel(fd, writes, offset !== undefined, isFresh);
+    const type = channel(false)[Channel.Type];
+    if (count >>> 0 > IOV_MAX || (offset && (offset < 0n || offset > Number.MAX_SAFE_INTEGER)))
+      failWith(wasi.ERRNO_INVAL);
+    const ranges = usableRanges(self.space, self.get(list, IOVEC_SIZE * count), !writes) ?? failWith(wasi.ERRNO_FAULT);
+    const total = ranges.reduce((sum, { length }) => sum + length, 0);
+    const patience = new Patience(self, handlers);
+    let done = 0;
+    while (done < Math.min(total, LARGEST_TRANSFER)) {
+      const pieces = this.#pieces(ranges, done, type === wasi.FILETYPE_REGULAR_FILE ? FILE_STEP : STREAM_STEP, writes);
+      try {
+        const position = offset === undefined ? null : Number(offset) + done;
+        const moved = this.#step(fd, channel(false)[Channel.HostFd], pieces, writes, position);
+        done += moved;
+        if (moved === 0 || (!writes && (moved < lengthOf(pieces) || type === wasi.FILETYPE_SOCKET_STREAM))) break;
+        patience.noteProgress();
+        self.heed();
+        continue;
+      } catch (error) {
+        const errno = errnoOf(error);
+        const mayWait = (isFresh: boolean): boolean => !(channel(isFresh)[Channel.Flags] & wasi.FDFLAGS_NONBLOCK);
+        if (errno === wasi.ERRNO_PIPE) self.ask('kill', self.job.pid, SIGNALS.SIGPIPE);
+        if (
+          errno !== wasi.ERRNO_AGAIN ||
+          (done > 0 && !writes) ||
+          !mayWait(!mayWait(false) || patience.waited > FLAGS_TRUSTED)
+        )
+          return done || failWith(errno);
+      }
+      patience.nap();
+      if (!handlers.interrupts()) continue;
+      if (done > 0) break;
+      handlers.deliverOrInterrupt();
+    }
+    return done;
+  }
+}
