@@ -1,34 +1,41 @@
 #!/usr/bin/env node
 // The `sysvipc` command.
 
-import { cflags } from './cflags.js';
 import type { Command, Ending } from './command.js';
-import { examples } from './folders.js';
-import { ipcmk } from './ipc/ipcmk.js';
-import { ipcrm } from './ipc/ipcrm.js';
-import { ipcs } from './ipc/ipcs.js';
-import { sysctl } from './ipc/sysctl.js';
 import { describeOptions, HelpWanted, type Options, parseOptions } from './options.js';
 import { causeOf, CommandError, misuse, print, report } from './output.js';
-import { playground } from './playground.js';
-import { run } from './run/command.js';
 import { STATE_OPTION, stateFrom } from './state/option.js';
 import { packageVersion } from './version.js';
 
-const COMMANDS: Record<string, Command> = { cflags, run, ipcs, ipcmk, ipcrm, sysctl, playground, examples };
+/** Each is loaded only when it is wanted, since that is much of a short command's time. */
+const COMMANDS: Record<string, () => Promise<Command>> = {
+  cflags: async () => (await import('./cflags.js')).cflags,
+  async run() {
+    (await import('../run/supervisor/threads.js')).startThreadAhead();
+    return (await import('./run/command.js')).run;
+  },
+  ipcs: async () => (await import('./ipc/ipcs.js')).ipcs,
+  ipcmk: async () => (await import('./ipc/ipcmk.js')).ipcmk,
+  ipcrm: async () => (await import('./ipc/ipcrm.js')).ipcrm,
+  sysctl: async () => (await import('./ipc/sysctl.js')).sysctl,
+  playground: async () => (await import('./playground.js')).playground,
+  examples: async () => (await import('./folders.js')).examples,
+};
 
 const OPTIONS = {
   ...STATE_OPTION,
   version: { short: 'V', help: 'show the version' },
 } satisfies Options;
 
-function printHelp(name: string | undefined): void {
+async function printHelp(name: string | undefined): Promise<void> {
   if (name === undefined) {
-    const commands = Object.entries(COMMANDS).map(([word, { summary }]) => `  ${word.padEnd(12)}${summary}`);
+    const commands = await Promise.all(
+      Object.entries(COMMANDS).map(async ([word, load]) => `  ${word.padEnd(12)}${(await load()).summary}`),
+    );
     print('Usage: sysvipc [OPTIONS] COMMAND [ARGS]', '', "Linux's System V IPC, in WebAssembly.", '');
     return print('Commands:', ...commands, '', 'Options:', ...describeOptions(OPTIONS), '', 'Each command has --help.');
   }
-  const { summary, usage, options, notes } = COMMANDS[name];
+  const { summary, usage, options, notes } = await COMMANDS[name]();
   const start = `sysvipc ${name}`;
   print(...usage.map((form, i) => `${i ? '      ' : 'Usage:'} ${start} ${form}`.trimEnd()), '');
   print(`${summary[0].toUpperCase()}${summary.slice(1)}.`, '', 'Options:', ...describeOptions(options));
@@ -49,10 +56,10 @@ async function main(words: string[]): Promise<Ending> {
     if (word === undefined) throw new HelpWanted();
     if (!Object.hasOwn(COMMANDS, word)) throw misuse(`unknown command '${word}'`);
     name = word;
-    return await COMMANDS[name].run(args, state);
+    return await (await COMMANDS[name]()).run(args, state);
   } catch (error) {
     if (error instanceof HelpWanted) {
-      printHelp(name);
+      await printHelp(name);
       return 0;
     }
     // The tools speak under their own names, as Linux's do.

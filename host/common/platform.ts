@@ -2,22 +2,22 @@
 
 import type * as fs from 'node:fs';
 import type * as module from 'node:module';
-import type * as tty from 'node:tty';
 import type * as threads from 'node:worker_threads';
 
 interface Builtins {
   fs: typeof fs;
   module: typeof module;
-  tty: typeof tty;
   worker_threads: typeof threads;
 }
 
 /** True in Bun and Deno too. */
 export const IN_NODE = Boolean((globalThis as { process?: { versions?: { node?: string } } }).process?.versions?.node);
 
-/** The name is not a literal, so that no bundler tries to resolve it for a page. */
-export function builtin<Name extends keyof Builtins>(name: Name): Promise<Builtins[Name]> {
-  return import(/* @vite-ignore */ /* webpackIgnore: true */ ['node', name].join(':'));
+/** Importing one takes far longer, so that is only for engines that have no other way. */
+export async function builtin<Name extends keyof Builtins>(name: Name): Promise<Builtins[Name]> {
+  // The name is not a literal, so that no bundler tries to resolve it for a page.
+  const id = ['node', name].join(':');
+  return (process.getBuiltinModule?.(id) as Builtins[Name]) ?? import(/* @vite-ignore */ /* webpackIgnore: true */ id);
 }
 
 /** Linux's default, in MiB. */

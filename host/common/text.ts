@@ -17,6 +17,11 @@ export function bytesOfLatin1(text: string): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
+export function bytesOfBase64(text: string): Uint8Array<ArrayBuffer> {
+  // A page's own Buffer, from a bundler, would do too.
+  return typeof Buffer === 'function' ? Buffer.from(text, 'base64') : bytesOfLatin1(atob(text));
+}
+
 /** Half a surrogate pair becomes U+FFFD. */
 export function encodeText(text: string): Uint8Array<ArrayBuffer> {
   return bytesOfLatin1(unescape(encodeURIComponent(text.replace(/\p{Cs}/gu, '\uFFFD'))));

@@ -4,12 +4,13 @@
 // just made ever gets it. Every rewritten module carries its original. One that comes from anywhere else, as bytes or
 // from another thread, is not run itself: its original is rewritten again.
 
+import { rethrowAsMalformed } from '../binary/module-error.js';
+import { HEADER, Outline, Section } from '../binary/outline.js';
 import { wrongType } from '../common/arguments.js';
 import { ACCESSORS_MODULE, CALLS_MODULE } from '../passes/import-modules.js';
-import { rethrowAsMalformed } from '../binary/module-error.js';
 import { ORIGINAL_SECTION } from '../passes/segments/contract.js';
 import { rewriteModule } from '../passes/segments/module.js';
-import { HEADER, Outline, Section } from '../binary/outline.js';
+import { isTrusted, trust } from './trust.js';
 
 export type ModuleBytes = ArrayBuffer | ArrayBufferView;
 
@@ -19,7 +20,6 @@ const HAS_MULTI_MEMORY = WebAssembly.validate(TWO_MEMORIES);
 
 /** What to link in place of each module that has been looked at. */
 const linkable = new WeakMap<WebAssembly.Module, Promise<WebAssembly.Module>>();
-const trusted = new WeakSet<WebAssembly.Module>();
 
 /** @internal */
 export function bytesIn(bytes: ModuleBytes): Uint8Array {
@@ -34,17 +34,6 @@ export function bytesIn(bytes: ModuleBytes): Uint8Array {
 export function outlineOf(bytes: ModuleBytes): Outline {
   // A copy, since bytes in shared memory could change between being checked and being used.
   return new Outline(bytesIn(bytes).slice());
-}
-
-/** @internal Only for a module that `compileRewritten` made, and that came here by a way that no user can write to. */
-export function trust(module: WebAssembly.Module): WebAssembly.Module {
-  trusted.add(module);
-  return module;
-}
-
-/** @internal */
-export function isTrusted(module: WebAssembly.Module): boolean {
-  return trusted.has(module);
 }
 
 async function compileRewritten(outline: Outline): Promise<WebAssembly.Module> {
@@ -65,7 +54,7 @@ export function originalIn(outline: Outline): Outline | undefined {
 /** @internal */
 export function linkableFor(module: WebAssembly.Module): Promise<WebAssembly.Module> {
   if (!linkable.has(module)) {
-    const original = HAS_MULTI_MEMORY && !trusted.has(module) ? originalOf(module) : undefined;
+    const original = HAS_MULTI_MEMORY && !isTrusted(module) ? originalOf(module) : undefined;
     linkable.set(module, original ? compileRewritten(outlineOf(original)) : Promise.resolve(module));
   }
   return linkable.get(module) as Promise<WebAssembly.Module>;

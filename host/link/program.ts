@@ -15,8 +15,8 @@ import {
 } from '../passes/segments/contract.js';
 import { accessorsFor } from './accessors.js';
 import { type CallHooks, callsFor } from './calls.js';
-import { isTrusted } from './compile.js';
 import { Space } from './space.js';
+import { isTrusted } from './trust.js';
 
 export interface InstantiateOptions {
   /** Gets a line for each System V call, as strace would print it. */

@@ -45,6 +45,20 @@ export function readAndAsk(lease: Int32Array): number {
 /** The helper holds the kernel's memory, so it must end with the object that it serves. */
 const abandoned = new FinalizationRegistry<() => void>((stop) => stop());
 
+async function start(lease: Int32Array, stop: Int32Array): Promise<void> {
+  const helper = await startHelper().catch(() => undefined);
+  helper?.on?.('error', () => undefined);
+  helper?.postMessage([lease, stop]);
+  helper?.unref?.();
+}
+
+function startLater(lease: Int32Array, stop: Int32Array, delay: number): () => void {
+  const timer = setInterval(() => Atomics.load(lease, 1) && (clearInterval(timer), start(lease, stop)), delay);
+  const end = stopperOf(lease, stop);
+  timer.unref?.();
+  return () => (clearInterval(timer), end());
+}
+
 function stopperOf(lease: Int32Array, stop: Int32Array): () => void {
   return () => {
     Atomics.store(stop, 0, 1);
@@ -54,15 +68,15 @@ function stopperOf(lease: Int32Array, stop: Int32Array): () => void {
   };
 }
 
-/** Returns a function that ends the helper. Where none can start, there is never a lease, and callers read the clock. */
-export async function keepTime(owner: object, lease: Int32Array): Promise<() => void> {
+/**
+ * Returns a function that ends the helper. Where none can start, there is never a lease, and callers read the clock.
+ * With a `delay` in milliseconds, the helper starts only after that, and only if somebody has read the clock.
+ */
+export async function keepTime(owner: object, lease: Int32Array, delay: number): Promise<() => void> {
   if (globalThis.crossOriginIsolated === false) return () => undefined;
   const stop = new Int32Array(new SharedArrayBuffer(4));
-  const helper = await startHelper().catch(() => undefined);
-  helper?.on?.('error', () => undefined);
-  helper?.postMessage([lease, stop]);
-  helper?.unref?.();
-  const end = stopperOf(lease, stop);
+  const end = delay > 0 ? startLater(lease, stop, delay) : stopperOf(lease, stop);
+  if (delay === 0) await start(lease, stop);
   abandoned.register(owner, end, end);
   return () => {
     abandoned.unregister(end);

@@ -1,9 +1,10 @@
 // What the kernel module imports, and the channels by which values cross into it and back.
 
-import { instantiate } from '@assemblyscript/loader';
+import { instantiate, instantiateSync, type ResultObject } from '@assemblyscript/loader';
 import type { Cause, Failure, MappingChange } from '../../assembly/shared/protocol.js';
 import { integer, wrongType } from '../common/arguments.js';
 import { copyBytes } from '../common/bytes.js';
+import { IN_NODE } from '../common/platform.js';
 import { readAndAsk } from './coarse-clock.js';
 import type { KernelExports } from './exports.js';
 import { type Guard, guarded } from './guard.js';
@@ -16,6 +17,8 @@ export interface ThreadOptions {
   clock?: (() => number) | 'coarse';
   /** Milliseconds that a call waits on a lock holder that shows no sign of life, before it throws. Default: 2000. */
   lockTimeout?: number;
+  /** @internal Milliseconds before a coarse clock starts its helper. */
+  clockDelay?: number;
 }
 
 /** A mapping. From `backedEnd` on it lies past the end of its segment. */
@@ -122,7 +125,10 @@ export class Channels {
         exports.locateUnderLock(address, length, write),
       summoned: () => made.onSummons?.(),
     };
-    const { instance } = await instantiate(module, { env: { memory: this.held.memory }, host }).catch(rethrowRefusal);
+    // `instantiate` looks at the global `Response`, for which Node loads its whole HTTP client.
+    const load = async (): Promise<ResultObject> =>
+      (IN_NODE ? instantiateSync : instantiate)(module, { env: { memory: this.held.memory }, host });
+    const { instance } = await load().catch(rethrowRefusal);
     // The loader's own wrappers collect their arguments in an array, which the hot paths cannot afford.
     const raw = instance.exports as unknown as KernelExports;
     const exports = guarded(raw, this.guard);

@@ -2,7 +2,7 @@
 
 import { Failure, REPLY_SIZE } from '../../assembly/shared/protocol.js';
 import { errorFor, rethrowIfBlocked } from '../common/errors.js';
-import { bytesOfLatin1 } from '../common/text.js';
+import { bytesOfBase64 } from '../common/text.js';
 import type { AddressSpace } from './address-space.js';
 import { keepTime } from './coarse-clock.js';
 import type { KernelExports } from './exports.js';
@@ -24,7 +24,7 @@ let callSitesTaken = 0;
 let compiled: Promise<WebAssembly.Module> | undefined;
 
 export function kernelModule(): Promise<WebAssembly.Module> {
-  return (compiled ??= WebAssembly.compile(bytesOfLatin1(atob(KERNEL_BASE64))).catch((error) => {
+  return (compiled ??= WebAssembly.compile(bytesOfBase64(KERNEL_BASE64)).catch((error) => {
     rethrowIfBlocked(error);
     throw error;
   }));
@@ -89,7 +89,7 @@ export class Link {
     const at = sharedLease ?? link.exports.leaseAddress();
     channels.lease = new Int32Array(link.bytes(at + 8).buffer, at, 2);
     link.exports.useLease(at);
-    if (!sharedLease) link.#stopClock = await keepTime(link, channels.lease);
+    if (!sharedLease) link.#stopClock = await keepTime(link, channels.lease, options.clockDelay ?? 0);
     return link;
   }
 

@@ -3,8 +3,9 @@
 import { checkOptions, wrongType } from '../common/arguments.js';
 import { IN_NODE } from '../common/platform.js';
 import { MemoryTree } from '../files/memory/tree.js';
-import { createKernel, Kernel } from '../kernel/kernel.js';
+import { Kernel, startKernel } from '../kernel/kernel.js';
 import { requireIsolation } from '../kernel/ticket.js';
+import { FOR_PROGRAMS } from './kernel-options.js';
 import { programFrom, type RunProgram } from './options.js';
 import type { Prepared } from './prepare.js';
 import { shellStatus, SIGNALS } from './signals.js';
@@ -43,7 +44,7 @@ export async function run(programs: readonly RunProgram[], options: RunOptions =
   const [ready, known] = [[] as Program[], new Map<unknown, Prepared>()];
   for (const program of programs) ready.push(await programFrom(program, ready.length, known, memory));
 
-  const kernel = given ?? (await createKernel({ clock: 'coarse' }));
+  const kernel = given ?? (await startKernel(FOR_PROGRAMS, undefined));
   let abort = (): void => undefined;
   try {
     const running = launch(kernel, ready);

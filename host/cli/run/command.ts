@@ -1,15 +1,16 @@
 // Runs programs side by side on one kernel.
 
 import { setFlagsFromString } from 'node:v8';
+import { Kernel, startKernel } from '../../kernel/kernel.js';
+import { FOR_PROGRAMS } from '../../run/kernel-options.js';
 import { launch } from '../../run/supervisor/launch.js';
 import type { Command } from '../command.js';
+import type { Ending } from '../command.js';
 import { report } from '../output.js';
-import { stateFrom } from '../state/option.js';
-import { changeState } from '../state/session.js';
+import { MAX_BYTES, stateFrom } from '../state/option.js';
 import { engineFlags } from './engine.js';
 import { Interrupts } from './interrupts.js';
 import { groupsOf, OPTIONS, ordersFrom, programsFrom, readProgram, standardStreams } from './programs.js';
-import { runThrough } from './remote.js';
 
 export const run: Command = {
   summary: 'run WASI programs side by side on one kernel',
@@ -32,14 +33,18 @@ export const run: Command = {
       [...new Set(orders.map(({ args: [file] }) => file))].map((file) => [file, readProgram(file)]),
     );
     try {
-      return await changeState(state, 'run', {
-        async alone(kernel) {
-          const { signal, ended } = launch(kernel, await programsFrom(orders, files, await standardStreams(), report));
-          const interrupts = new Interrupts(signal);
-          return interrupts.endingFor(await ended);
-        },
-        through: (line) => runThrough(line, orders, files),
-      });
+      async function alone(kernel: Kernel): Promise<Ending> {
+        const { signal, ended } = launch(kernel, await programsFrom(orders, files, await standardStreams(), report));
+        const interrupts = new Interrupts(signal);
+        return interrupts.endingFor(await ended);
+      }
+      if (state === undefined)
+        return await alone(await startKernel({ ...FOR_PROGRAMS, maxBytes: MAX_BYTES }, undefined));
+      const [{ changeState }, { runThrough }] = await Promise.all([
+        import('../state/session.js'),
+        import('./remote.js'),
+      ]);
+      return await changeState(state, 'run', { alone, through: (line) => runThrough(line, orders, files) });
     } finally {
       // Only now, so that a second Ctrl-C does not cut the saving short.
       Interrupts.stopListening();

@@ -3,6 +3,9 @@
 import type { Options, Parsed } from '../options.js';
 import { misuse } from '../output.js';
 
+/** Of the command's kernel. */
+export const MAX_BYTES = 2 ** 32;
+
 export const STATE_OPTION = {
   state: { value: 'FILE', help: 'meet other commands in the kernel that FILE keeps (default: $SYSVIPC_STATE)' },
 } satisfies Options;

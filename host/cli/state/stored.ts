@@ -1,15 +1,15 @@
 // A kernel that comes from a state file, which holds a snapshot, and goes back to it. The data passes in chunks.
 
 import { rmSync } from 'node:fs';
-import { createKernel, type Kernel, startKernel } from '../../kernel/kernel.js';
+import { type Kernel, startKernel } from '../../kernel/kernel.js';
+import { FOR_PROGRAMS } from '../../run/kernel-options.js';
 import { runningPids } from '../../run/supervisor/launch.js';
 import { readContents, type Source } from '../../snapshot/container.js';
 import { fingerprintOf, writeSnapshot } from '../../snapshot/transfer.js';
 import { causeOf, CommandError } from '../output.js';
 import { reading, replaceWith, versionOf } from './file.js';
 import { createClaim } from './lock.js';
-
-const MAX_BYTES = 2 ** 32;
+import { MAX_BYTES } from './option.js';
 
 export async function explained<T>(doing: string, file: string, action: () => T | Promise<T>): Promise<T> {
   try {
@@ -25,9 +25,9 @@ export type Purpose = 'tables' | 'change' | 'run';
 
 /** The state as it was last saved, or a new one. Messages call the file by `name`. */
 export async function loadKernel(path: string | undefined, name: string, purpose: Purpose): Promise<Kernel> {
-  const options = { clock: purpose === 'run' ? ('coarse' as const) : undefined };
+  const options = purpose === 'run' ? FOR_PROGRAMS : {};
   async function from(source: Source | undefined): Promise<Kernel> {
-    if (!source) return createKernel({ ...options, maxBytes: MAX_BYTES });
+    if (!source) return startKernel({ ...options, maxBytes: MAX_BYTES }, undefined);
     if (source.size === 0) throw new Error('it is empty; remove it to start afresh');
     const contents = readContents(source);
     return startKernel(options, purpose === 'tables' ? { ...contents, readData() {} } : contents);

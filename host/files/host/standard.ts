@@ -40,7 +40,7 @@ function reopened({ fs }: HostSystem, fd: StandardFd): number | undefined {
 function open(system: HostSystem, fd: StandardFd): OpenFile {
   const { fs, isatty, controlOf } = system;
   const stats = fs.fstatSync(fd);
-  const mayBlock = stats.isFIFO() || stats.isSocket() || isatty(fd);
+  const mayBlock = stats.isFIFO() || stats.isSocket() || (stats.isCharacterDevice() && isatty(fd));
   const made = (used: number, flags: number, whenClosed?: () => void): OpenFile =>
     new HostFile(
       system,

@@ -5,6 +5,7 @@
 
 import { wasi } from '@bjorn3/browser_wasi_shim';
 import type * as NodeFs from 'node:fs';
+import type * as NodeTty from 'node:tty';
 import type * as NodeWasi from 'node:wasi';
 import { builtin } from '../../common/platform.js';
 import { failWith } from '../errno.js';
@@ -55,6 +56,11 @@ export class Control {
     this.#call('fd_fdstat_set_flags', 0, flags);
   }
 
+  /** Lets another thread have this processor. */
+  yield(): void {
+    this.#call('sched_yield');
+  }
+
   /** Takes 2 ms if it is not. Precondition: the descriptor does not block, since this would make it so. */
   isReady(writing: boolean): boolean {
     const view = this.#view;
@@ -69,21 +75,27 @@ export class Control {
 }
 
 async function load(): Promise<HostSystem> {
-  const [fs, { isatty }, { createRequire }] = await Promise.all([builtin('fs'), builtin('tty'), builtin('module')]);
+  const [fs, { createRequire }] = await Promise.all([builtin('fs'), builtin('module')]);
+  // These two take long to load, and most programs need neither.
+  const require = (name: string): unknown => createRequire(process.execPath)(`node:${name}`);
   let Wasi: typeof NodeWasi.WASI | undefined;
   function controlOf(fd: number): Control {
     const { emitWarning } = process;
     try {
       // Node warns that the module is experimental, on the standard error that belongs to the programs.
       process.emitWarning = () => undefined;
-      Wasi ??= (createRequire(process.execPath)('node:wasi') as typeof NodeWasi).WASI;
+      Wasi ??= (require('wasi') as typeof NodeWasi).WASI;
     } finally {
       process.emitWarning = emitWarning;
     }
     return new Control(Wasi, fd);
   }
   const hasWasi = !process.versions.bun && !process.versions.deno && process.platform !== 'win32';
-  return { fs, isatty, controlOf: hasWasi ? controlOf : undefined };
+  return {
+    fs,
+    isatty: (fd) => (require('tty') as typeof NodeTty).isatty(fd),
+    controlOf: hasWasi ? controlOf : undefined,
+  };
 }
 
 let loaded: Promise<HostSystem> | undefined;

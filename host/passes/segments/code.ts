@@ -27,7 +27,7 @@ import { Guesser, staticDataOf } from './guesses.js';
 import { Form } from './holes.js';
 import { type PlainLoop, plainLoopAt } from './loops.js';
 import { COUNT_BITS, STAND_INS, standInFor } from './stand-ins.js';
-import { DIRECT_TEMPLATES, TEMPLATES } from './templates.js';
+import { defineTemplates, DIRECT_TEMPLATES, TEMPLATES } from './templates.js';
 import { VERSIONS, VERSIONS_WITH_CALLS } from './versions.js';
 
 /** A branch hint: its length, and that the branch is taken. */
@@ -76,6 +76,7 @@ export class CodeRewriter {
     private readonly outline: Outline,
     readonly direct: boolean,
   ) {
+    defineTemplates();
     this.#expander = new Expander(outline, this.#decoder);
     this.#form = outline.open(Section.Code).rest().length > LARGEST_SMALL_PROGRAM ? Form.Compact : Form.Own;
     this.#isStatic = staticDataOf(outline);

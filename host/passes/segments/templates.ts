@@ -339,7 +339,11 @@ function defineBulk(): void {
   replace(MEMORY_GROW, { operands: [], result: I32, isPrivate: () => fits, otherwise: () => constant(-1) });
 }
 
-defineScalars();
-defineVectors();
-defineAtomics();
-defineBulk();
+/** Fills the tables, which takes long enough to be left until they are needed. */
+export function defineTemplates(): void {
+  if (TEMPLATES[I32_LOAD]) return;
+  defineScalars();
+  defineVectors();
+  defineAtomics();
+  defineBulk();
+}

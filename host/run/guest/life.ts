@@ -3,8 +3,8 @@
 import { Errno } from '../../files/errno.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { isSegmentationFault } from '../../link/accessors.js';
-import { trust } from '../../link/compile.js';
 import { type Linked, linkProgram } from '../../link/program.js';
+import { trust } from '../../link/trust.js';
 import { PROCESS_MODULE } from '../../passes/import-modules.js';
 import { MEMORY_IMPORT } from '../../passes/processes.js';
 import { type Job, NOT_EXECUTABLE, Word } from '../protocol.js';

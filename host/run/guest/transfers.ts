@@ -1,7 +1,9 @@
 // Reads and writes. A worker makes them itself on a file of the host, and otherwise asks the supervisor.
 
 import { wasi } from '@bjorn3/browser_wasi_shim';
-import type * as NodeFs from 'node:fs';
+import type { HostSystem } from '../../files/host/system.js';
+import { host } from './patience.js';
+
 import { copyBytes } from '../../common/bytes.js';
 import { Channel } from '../../files/calls.js';
 import { errnoOf, failWith } from '../../files/errno.js';
@@ -11,9 +13,6 @@ import { Handlers } from './handlers.js';
 import { Patience } from './patience.js';
 import { Self } from './self.js';
 
-/** Node's module, where there is one. */
-export const host: { fs?: typeof NodeFs } = {};
-
 const IOV_MAX = 1024;
 /** The most in one step: for a stream as much as a pipe holds, whatever backs it. */
 const [STREAM_STEP, FILE_STEP] = [1 << 16, 1 << 22];
@@ -21,6 +20,20 @@ const [STREAM_STEP, FILE_STEP] = [1 << 16, 1 << 22];
 const FLAGS_TRUSTED = 5;
 
 const lengthOf = (pieces: Uint8Array[]): number => pieces.reduce((sum, { length }) => sum + length, 0);
+
+function onHost(fd: number, pieces: Uint8Array[], writes: boolean, position: number | null): number {
+  const [{ fs }, { stackTraceLimit }] = [host.system as HostSystem, Error];
+  // EAGAIN is an everyday answer here, and its stack trace would take longer than the call.
+  Error.stackTraceLimit = 0;
+  try {
+    if (pieces.length > 1) return (writes ? fs.writevSync : fs.readvSync)(fd, pieces, position ?? undefined);
+    return writes
+      ? fs.writeSync(fd, pieces[0], 0, pieces[0].length, position)
+      : fs.readSync(fd, pieces[0], 0, pieces[0].length, position);
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}
 
 export class Transfers {
   /** By descriptor and kind of transfer. */
@@ -57,8 +70,8 @@ export class Transfers {
 
   /** One transfer for all the pieces, so that the lines of two processes do not mix. */
   #step(fd: number, hostFd: number, pieces: Uint8Array[], writes: boolean, position: number | null): number {
-    const [{ self }, fs] = [this, host.fs as typeof NodeFs];
-    if (hostFd >= 0) return (writes ? fs.writevSync : fs.readvSync)(hostFd, pieces, position ?? undefined);
+    const { self } = this;
+    if (hostFd >= 0) return onHost(hostFd, pieces, writes, position);
     if (writes) {
       const bytes = new Uint8Array(lengthOf(pieces));
       pieces.reduce((at, piece) => (copyBytes(piece, bytes, at), at + piece.length), 0);
@@ -101,7 +114,7 @@ export class Transfers {
         )
           return done || failWith(errno);
       }
-      patience.nap();
+      patience.nap(Infinity, channel(false)[Channel.HostFd]);
       if (!handlers.interrupts()) continue;
       if (done > 0) break;
       handlers.deliverOrInterrupt();

@@ -1,16 +1,17 @@
 // A worker's whole script, in Node and in a page. It joins the kernel, and then runs one process after another.
 
 import { builtin, IN_NODE } from '../../common/platform.js';
+import { hostSystem } from '../../files/host/system.js';
 import { joinKernel, type Kernel } from '../../kernel/kernel.js';
 import type { ToWorker } from '../protocol.js';
 import { live } from './life.js';
+import { host } from './patience.js';
 import type { Post } from './self.js';
-import { host } from './transfers.js';
 
 async function serve(): Promise<void> {
   const port = IN_NODE ? (await builtin('worker_threads')).parentPort : undefined;
   const post: Post = (message) => (port ?? globalThis).postMessage(message);
-  if (IN_NODE) host.fs = await builtin('fs');
+  if (IN_NODE) host.system = await hostSystem();
   let kernel: Kernel;
 
   async function receive(message: ToWorker): Promise<void> {

@@ -5,7 +5,7 @@ import { copyBytes } from '../../common/bytes.js';
 import { FileCalls } from '../../files/calls.js';
 import { CallerError, errnoOf } from '../../files/errno.js';
 import type { Awaitable } from '../../files/open-file.js';
-import { isTrusted } from '../../link/compile.js';
+import { isTrusted } from '../../link/trust.js';
 import {
   type ForkImage,
   MAILBOX_DATA_AT,

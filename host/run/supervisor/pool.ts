@@ -1,11 +1,8 @@
 // The workers of one kernel. One whose process has ended takes the next, since starting one takes a hundred forks' time.
 
-import { startThread } from '../../common/platform.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Job, Notice, Question, ToWorker } from '../protocol.js';
-
-/** Embedded by the build: guest/worker.ts and all that it imports. */
-declare const WORKER_SOURCE: string;
+import { takeThread } from './threads.js';
 
 export interface Runner {
   post(job: Job): void;
@@ -19,7 +16,7 @@ export interface Runner {
 
 async function startRunner(kernel: Kernel): Promise<Runner> {
   const ticket = kernel.share();
-  const worker = await startThread(WORKER_SOURCE).catch((error) => {
+  const worker = await takeThread().catch((error) => {
     kernel.reap(ticket);
     throw error;
   });
