@@ -24,3 +24,29 @@ export function usableRanges(space: Space, list: Uint8Array, write: boolean): Ex
   }
   return ranges;
 }
+
+export const lengthOf = (extents: Extent[]): number => extents.reduce((sum, { length }) => sum + length, 0);
+
+/** Up to `most` of their bytes, after the first `skipped`. */
+export function sliceOf(extents: Extent[], skipped: number, most: number): Extent[] {
+  const slice: Extent[] = [];
+  for (const { address, length } of extents) {
+    const taken = Math.max(Math.min(length - skipped, most), 0);
+    if (taken > 0) slice.push({ address: address + skipped, length: taken });
+    [skipped, most] = [Math.max(skipped - length, 0), most - taken];
+  }
+  return slice;
+}
+
+/** Copies their bytes into one array. */
+export function gather(space: Space, extents: Extent[], into: Uint8Array): Uint8Array {
+  extents.reduce((at, { address, length }) => (into.set(space.read(address, length), at), at + length), 0);
+  return into;
+}
+
+/** Copies bytes to as many of them as it takes. */
+export function scatter(space: Space, bytes: Uint8Array, extents: Extent[]): void {
+  let at = 0;
+  for (const { address, length } of sliceOf(extents, 0, bytes.length))
+    space.write(address, bytes.subarray(at, (at += length)));
+}

@@ -26,8 +26,8 @@ export class Space {
   }
 
   /** The bytes themselves, in one piece or several, until the program next runs. Precondition: the range is within reach. */
-  pieces(address: number, length: number, write: boolean): Uint8Array[] {
-    if (address >= ATTACHMENTS_START) return viewPieces(this.handle, address, length, write);
+  pieces(address: number, length: number): Uint8Array[] {
+    if (address >= ATTACHMENTS_START) return viewPieces(this.handle, address, length, false);
     return [this.own(address + length).subarray(address, address + length)];
   }
 

@@ -1,7 +1,7 @@
 // Reads and writes whose buffers lie in attachments. The data passes through the program's memory a window at a time.
 
 import { viewOf } from '../common/bytes.js';
-import { type Extent, IOVEC_SIZE, LARGEST_TRANSFER, usableRanges } from '../link/buffers.js';
+import { gather, IOVEC_SIZE, LARGEST_TRANSFER, lengthOf, scatter, sliceOf, usableRanges } from '../link/buffers.js';
 import { WASI_ERRNO } from '../link/errno.js';
 import type { Space } from '../link/space.js';
 import { type Argument, staged, unsigned, type WasiFunction, wordAt } from '../link/staging.js';
@@ -25,19 +25,6 @@ export function involvesAttachment(space: Space, transfer: Transfer, args: Argum
     if (wordAt(bytes, at) >= ATTACHMENTS_START) return true;
   }
   return false;
-}
-
-/** Takes `length` bytes off the front of `ranges`. `visit` gets each piece, and its position among those bytes. */
-function consume(ranges: Extent[], length: number, visit: (piece: Extent, position: number) => void): void {
-  for (let position = 0; position < length;) {
-    const [range] = ranges;
-    const taken = Math.min(range.length, length - position);
-    visit({ address: range.address, length: taken }, position);
-    position += taken;
-    range.address += taken;
-    range.length -= taken;
-    if (range.length === 0) ranges.shift();
-  }
 }
 
 /** Reading on from anything but a file might block with data in hand, which only RECV_WAITALL on a stream asks for. */
@@ -66,10 +53,7 @@ export function transferStaged(
   const ranges = valid ? usableRanges(space, space.read(unsigned(args[1]), listSize), output) : undefined;
   if (!ranges) return WASI_ERRNO.EFAULT;
 
-  const total = Math.min(
-    ranges.reduce((sum, { length }) => sum + length, 0),
-    LARGEST_TRANSFER,
-  );
+  const total = Math.min(lengthOf(ranges), LARGEST_TRANSFER);
   const room = Math.max(space.reach(0, LARGEST_WINDOW + MARGIN, true) - MARGIN, 1);
   const waitsForAll = transfer.requests !== undefined && args[transfer.requests] === RECV_WAITALL;
   const count = new Uint8Array(4);
@@ -77,8 +61,8 @@ export function transferStaged(
   let done = 0;
   do {
     const window = new Uint8Array(Math.min(room, total - done));
-    if (!output)
-      consume(ranges, window.length, ({ address, length }, at) => window.set(space.read(address, length), at));
+    const part = sliceOf(ranges, done, window.length);
+    if (!output) gather(space, part, window);
     const errno = staged(
       space,
       [new Uint8Array(IOVEC_SIZE), count, flags, window],
@@ -94,8 +78,7 @@ export function transferStaged(
     );
     if (errno !== 0 && done === 0) return errno;
     const moved = errno === 0 ? wordAt(count, 0) : 0;
-    if (output)
-      consume(ranges, moved, ({ address, length }, at) => space.write(address, window.subarray(at, at + length)));
+    if (output) scatter(space, window.subarray(0, moved), part);
     done += moved;
     if (moved < window.length) break;
   } while (done < total && (!output || canReadOn(space, describe, args[0], waitsForAll)));

@@ -128,7 +128,7 @@ describeUnless(missingForWasi() ?? missingForLinux(), 'a live kernel', () => {
       ['sysctl', 'kernel.msgmax=5'],
     ])
       expect(on(...words)).toEqual({ status: 1, stdout: '', stderr: expect.stringMatching(/nothing was changed/) });
-    expect([JSON.parse(on('ipcs', '--json').stdout).queues, on('sysctl', '-n', 'kernel.msgmax').stdout]).toEqual([
+    expect([JSON.parse(on('ipcs', '-q', '--json').stdout).queues, on('sysctl', '-n', 'kernel.msgmax').stdout]).toEqual([
       [],
       '8192\n',
     ]);

@@ -1,10 +1,12 @@
 // Reads and writes. A worker makes them itself on a file of the host, and otherwise asks the supervisor.
 
 import { wasi } from '@bjorn3/browser_wasi_shim';
+import { bytesToOverwrite } from '../../common/bytes.js';
 import type { HostSystem } from '../../files/host/system.js';
+import { gather, lengthOf, scatter, sliceOf } from '../../link/buffers.js';
+import { ATTACHMENTS_START } from '../../passes/segments/contract.js';
 import { host } from './patience.js';
 
-import { copyBytes } from '../../common/bytes.js';
 import { Channel } from '../../files/calls.js';
 import { errnoOf, failWith } from '../../files/errno.js';
 import { type Extent, IOVEC_SIZE, LARGEST_TRANSFER, usableRanges } from '../../link/buffers.js';
@@ -18,8 +20,6 @@ const IOV_MAX = 1024;
 const [STREAM_STEP, FILE_STEP] = [1 << 16, 1 << 22];
 /** Milliseconds after which a waiting process looks again whether another has made the file non-blocking. */
 const FLAGS_TRUSTED = 5;
-
-const lengthOf = (pieces: Uint8Array[]): number => pieces.reduce((sum, { length }) => sum + length, 0);
 
 function onHost(fd: number, pieces: Uint8Array[], writes: boolean, position: number | null): number {
   const [{ fs }, { stackTraceLimit }] = [host.system as HostSystem, Error];
@@ -57,28 +57,23 @@ export class Transfers {
     return channel;
   }
 
-  /** Up to `most` bytes of the ranges, after the first `done`. */
-  #pieces(ranges: Extent[], done: number, most: number, writes: boolean): Uint8Array[] {
-    const pieces: Uint8Array[] = [];
-    for (const { address, length } of ranges) {
-      const taken = Math.min(length - done, most);
-      if (taken > 0) pieces.push(...this.self.space.pieces(address + done, taken, !writes));
-      [done, most] = [Math.max(done - length, 0), most - Math.max(taken, 0)];
-    }
-    return pieces;
-  }
-
-  /** One transfer for all the pieces, so that the lines of two processes do not mix. */
-  #step(fd: number, hostFd: number, pieces: Uint8Array[], writes: boolean, position: number | null): number {
+  /** One transfer for all the extents, so that the lines of two processes do not mix. */
+  #step(fd: number, hostFd: number, extents: Extent[], writes: boolean, position: number | null): number {
     const { self } = this;
-    if (hostFd >= 0) return onHost(hostFd, pieces, writes, position);
-    if (writes) {
-      const bytes = new Uint8Array(lengthOf(pieces));
-      pieces.reduce((at, piece) => (copyBytes(piece, bytes, at), at + piece.length), 0);
-      return self.ask('file', 'write', fd, bytes, position);
-    }
-    const bytes = self.askForBytes('file', 'read', fd, lengthOf(pieces), position);
-    pieces.reduce((at, piece) => (copyBytes(bytes.subarray(at, at + piece.length), piece, 0), at + piece.length), 0);
+    const [{ space }, length] = [self, lengthOf(extents)];
+    // Only the pages of a segment that a read fills become resident.
+    if (hostFd >= 0 && (writes || extents.every(({ address }) => address < ATTACHMENTS_START)))
+      return onHost(
+        hostFd,
+        extents.flatMap((each) => space.pieces(each.address, each.length)),
+        writes,
+        position,
+      );
+    const buffer = (): Uint8Array => bytesToOverwrite(length);
+    if (writes) return self.ask('file', 'write', fd, gather(space, extents, buffer()), position);
+    const read = (into: Uint8Array): Uint8Array => into.subarray(0, onHost(hostFd, [into], false, position));
+    const bytes = hostFd >= 0 ? read(buffer()) : self.askForBytes('file', 'read', fd, length, position);
+    scatter(space, bytes, extents);
     return bytes.length;
   }
 
@@ -90,16 +85,17 @@ export class Transfers {
     if (count >>> 0 > IOV_MAX || (offset && (offset < 0n || offset > Number.MAX_SAFE_INTEGER)))
       failWith(wasi.ERRNO_INVAL);
     const ranges = usableRanges(self.space, self.get(list, IOVEC_SIZE * count), !writes) ?? failWith(wasi.ERRNO_FAULT);
-    const total = ranges.reduce((sum, { length }) => sum + length, 0);
+    const total = lengthOf(ranges);
     const patience = new Patience(self, handlers);
     let done = 0;
     while (done < Math.min(total, LARGEST_TRANSFER)) {
-      const pieces = this.#pieces(ranges, done, type === wasi.FILETYPE_REGULAR_FILE ? FILE_STEP : STREAM_STEP, writes);
+      const extents = sliceOf(ranges, done, type === wasi.FILETYPE_REGULAR_FILE ? FILE_STEP : STREAM_STEP);
+      const wanted = lengthOf(extents);
       try {
         const position = offset === undefined ? null : Number(offset) + done;
-        const moved = this.#step(fd, channel(false)[Channel.HostFd], pieces, writes, position);
+        const moved = this.#step(fd, channel(false)[Channel.HostFd], extents, writes, position);
         done += moved;
-        if (moved === 0 || (!writes && (moved < lengthOf(pieces) || type === wasi.FILETYPE_SOCKET_STREAM))) break;
+        if (moved === 0 || (!writes && (moved < wanted || type === wasi.FILETYPE_SOCKET_STREAM))) break;
         patience.noteProgress();
         self.heed();
         continue;

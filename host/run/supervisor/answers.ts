@@ -144,9 +144,11 @@ export async function hand(table: ProcessTable, member: Member, image?: ForkImag
     if (isStillborn) member.parent = undefined;
     table.end(member, status, isStillborn ? undefined : complaint);
   }
-  const runner = await table.pool.take().catch((error) => (image ? end(SIGNALS.SIGKILL) : party.onError(error)));
-  if (!runner) return;
-  if (!member.isAlive) return table.living.length > 0 ? table.pool.giveBack(runner) : table.pool.discard(runner);
+  if (!member.isAlive) return;
+  const runner = await (member.promised = table.pool.take()).catch((error: Error) => error);
+  if (!member.isAlive) return;
+  member.promised = undefined;
+  if (runner instanceof Error) return image ? end(SIGNALS.SIGKILL) : party.onError(runner);
   const answer = answererFor(table, member);
 
   member.runner = runner;

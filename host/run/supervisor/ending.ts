@@ -69,6 +69,7 @@ export async function end(table: ProcessTable, member: Member, status: number, c
   Object.assign(member, { stage: Stage.Stopping, status, complaint });
   clearTimeout(member.timer?.handle);
   if (member.unborn?.stage === Stage.Starting) table.end(member.unborn, SIGNALS.SIGKILL);
+  if (member.promised) table.pool.offer(member.promised);
   if (member.runner) await stopThread(table, member, member.runner);
   Object.assign(member, { stage: Stage.Releasing, runner: undefined });
   await release(table, member);

@@ -47,6 +47,8 @@ export class Member {
   parent: Member | undefined;
   /** The same for a program and all its descendants, and for nobody else. */
   origin = ++origins;
+  /** The worker that is starting up for it. */
+  promised: Promise<Runner> | undefined;
   /** For as long as its thread may run its code. */
   runner: Runner | undefined;
   /** For wait(2), and what the user should hear of it. Known from `Stopping` on. */

@@ -65,10 +65,13 @@ export class Pool {
 
   /** Starts workers until so many are idle or on their way. */
   warm(count: number): void {
-    while (this.#idle.length < count) {
-      this.#idle.unshift(startRunner(this.kernel));
-      this.#idle[0].catch(() => undefined);
-    }
+    while (this.#idle.length < count) this.offer(startRunner(this.kernel));
+  }
+
+  /** For one that is still on its way. */
+  offer(runner: Promise<Runner>): void {
+    this.#idle.unshift(runner);
+    runner.catch(() => (this.#idle = this.#idle.filter((other) => other !== runner)));
   }
 
   take(): Promise<Runner> {
