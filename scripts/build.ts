@@ -1,13 +1,13 @@
 // Compiles the kernel, bundles the host around it, and adds the playground and the type declarations.
 
 import asc from 'assemblyscript/asc';
+import type { Transform } from 'assemblyscript/transform';
 import { build, type BuildOptions } from 'esbuild';
 import { execFile } from 'node:child_process';
-import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { promisify } from 'node:util';
-import type { Transform } from 'assemblyscript/transform';
-import { PROCESS_CALLS } from '../host/run/process-calls.js';
+import { buildToolchain } from './c-library.js';
 import { exportsTransform } from './exports-transform.js';
 import { inlineTransform } from './inline-transform.js';
 
@@ -61,16 +61,17 @@ async function bundle(options: BuildOptions): Promise<void> {
 }
 
 async function buildLibrary(): Promise<void> {
-  const entryPoints = {
-    index: 'host/index.ts',
-    wasi: 'host/wasi/index.ts',
-    cli: 'host/cli/main.ts',
-    keeper: 'host/cli/state/keeper.ts',
-    run: 'host/run/index.ts',
-  };
-  await bundle({ outdir: 'dist', entryPoints, inject: ['scripts/text-decoder.ts'] });
-  cpSync('host/toolchain/include', 'dist/include', { recursive: true });
-  writeFileSync('dist/include/runner.imports', PROCESS_CALLS.join('\n'));
+  const common = { outdir: 'dist', inject: ['scripts/text-decoder.ts'] };
+  await bundle({
+    ...common,
+    entryPoints: { index: 'host/index.ts', wasi: 'host/wasi/index.ts', run: 'host/run/index.ts' },
+  });
+  // By itself, so that the many small parts into which its commands cut it do not burden the library.
+  await bundle({
+    ...common,
+    entryPoints: { cli: 'host/cli/main.ts', keeper: 'host/cli/state/keeper.ts' },
+    chunkNames: 'cli-[hash]',
+  });
   const notices = Object.entries(LICENCES).map(
     ([bundled, holder]) => `This package includes ${bundled}.\n\n${readFileSync(`node_modules/${holder}`, 'utf8')}`,
   );
@@ -99,5 +100,6 @@ const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 const declarations = promisify(execFile)(process.execPath, [tsc, '-p', 'tsconfig.build.json']);
 if (process.argv.includes('--debug')) await compile(['--target', 'debug']);
 await buildLibrary();
+await buildToolchain();
 await buildPlayground();
 await declarations;

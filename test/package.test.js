@@ -3,9 +3,9 @@
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { afterAll, beforeAll, expect, it } from 'vitest';
-import { ENVIRONMENT, missingForWasi, runToEnd } from './support/command.js';
-import { describeUnless, root } from './support/tools.js';
+import { describe, afterAll, beforeAll, expect, it } from 'vitest';
+import { ENVIRONMENT, runToEnd } from './support/command.js';
+import { root } from './support/tools.js';
 
 const PAGES = ['README.md', ...fs.readdirSync(`${root}docs`).map((name) => `docs/${name}`)].filter((name) =>
   name.endsWith('.md'),
@@ -104,7 +104,7 @@ it('works without TextDecoder and TextEncoder, as under jsdom', () => {
   expect(run(process.execPath, '--input-type=module', '-e', code)).toBe('1 true\n');
 });
 
-describeUnless(missingForWasi(), "the manual's C examples", () => {
+describe("the manual's C examples", () => {
   it('build and run', () => {
     for (const page of PAGES.filter(usesClang)) checkSession(page);
     expect(checkTypeScript(NEED_PROGRAMS)).toBe(3);

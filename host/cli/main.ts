@@ -9,6 +9,7 @@ import { packageVersion } from './version.js';
 
 /** Each is loaded only when it is wanted, since that is much of a short command's time. */
 const COMMANDS: Record<string, () => Promise<Command>> = {
+  cc: async () => (await import('./cc.js')).cc,
   cflags: async () => (await import('./cflags.js')).cflags,
   async run() {
     (await import('../run/supervisor/threads.js')).startThreadAhead();

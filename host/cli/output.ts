@@ -36,7 +36,7 @@ function pauseForBusyFile(): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, BUSY_MILLISECONDS);
 }
 
-function write(fd: number, text: string): void {
+export function write(fd: number, text: string | Uint8Array): void {
   const bytes = Buffer.from(text);
   for (let done = 0; done < bytes.length;) {
     try {

@@ -7,6 +7,7 @@ import { CALL_NAMES, type CallName, describeArguments, describeCall, describeOpe
 import type { Process } from '../kernel/process.js';
 import { rowsOf } from '../module/link.js';
 import { wasiResult } from './errno.js';
+import { mappingCalls } from './mappings.js';
 import type { Space } from './space.js';
 import { unsigned } from './staging.js';
 
@@ -84,6 +85,7 @@ export function callsFor(process: Process, space: Space, hooks: CallHooks): Reco
 
   return {
     ...Object.fromEntries(CALL_NAMES.map((name) => [name, call(name)])),
+    ...mappingCalls(process),
     getpid: () => process.pid,
     getuid: identity(Identity.RealUser),
     geteuid: identity(Identity.User),

@@ -1,17 +1,23 @@
-// C lets a call disagree with its function: `void main()`, or `srand(1)` with no header. That works on Linux, but in
-// WebAssembly the linker warns, and sends the call to a function `signature_mismatch:NAME` that traps. This gives each of
-// those a body that calls the function meant, as far as the module still has it and its names.
+// Turns calls that disagree with their function, which C allows and WebAssembly does not, into calls of an adapter.
+//
+// The linker sends a direct call of that kind to a function `signature_mismatch:NAME` that traps, and this gives each of
+// those a body, as far as the module still has the function meant and its names. `main` is called through the table
+// (toolchain/library/main.c), and is found by way of an export, so that works without names.
 
+import { addedFunctions } from '../binary/additions.js';
 import { Reader } from '../binary/bytes.js';
 import { type Code, constant, leb } from '../binary/code.js';
 import type { Signature } from '../binary/entries.js';
+import { exportedConstant, initialBytes, initialElement } from '../binary/initial-state.js';
 import { ModuleError } from '../binary/module-error.js';
 import {
   CALL,
   DROP,
   END,
   I32,
+  I32_ADD,
   I32_CONST,
+  I32_SHL,
   I32_WRAP_I64,
   I64,
   I64_CONST,
@@ -19,8 +25,15 @@ import {
   LOCAL_GET,
 } from '../binary/opcodes.js';
 import { Outline, Section } from '../binary/outline.js';
-import { FUNCTION_NAMES } from '../binary/renumbering.js';
+import { FUNCTION_NAMES, Renumbering } from '../binary/renumbering.js';
 import { Survey } from '../binary/survey.js';
+import { viewOf } from '../common/bytes.js';
+
+/** The address of two pointers, of which one is to the program's main. */
+const MAINS_EXPORT = '__sysvipc_mains';
+const USUAL_MAIN: Signature = { parameters: [I32, I32], results: [I32] };
+/** The list that follows the arguments. */
+const ENVIRONMENT: Code = [LOCAL_GET, 1, LOCAL_GET, 0, ...constant(2), I32_SHL, I32_ADD, ...constant(4), I32_ADD];
 
 const STUB = 'signature_mismatch:';
 
@@ -38,10 +51,17 @@ function converted(from: number | undefined, to: number): Code | undefined {
 }
 
 /** `undefined` unless the two differ only in integers. */
-function adapter(called: Signature, target: number, { parameters, results }: Signature): Uint8Array | undefined {
+function adapter(
+  called: Signature,
+  target: number,
+  { parameters, results }: Signature,
+  third?: Code,
+): Uint8Array | undefined {
   const given = (i: number): Code => (i < called.parameters.length ? [LOCAL_GET, ...leb(i)] : []);
   const steps = [
-    ...parameters.flatMap((type, i) => [given(i), converted(called.parameters[i], type)]),
+    ...parameters.flatMap((type, i) =>
+      i === 2 && third ? [third] : [given(i), converted(called.parameters[i], type)],
+    ),
     [CALL, ...leb(target)],
     called.results.length > 0 ? converted(results[0], called.results[0]) : results.map(() => DROP),
   ];
@@ -69,7 +89,7 @@ function functionsByName(outline: Outline): Map<string, number> {
   return functions;
 }
 
-export function withAdapters(outline: Outline): Outline {
+function withStubsMended(outline: Outline): Outline {
   const functions = functionsByName(outline);
   const stubs = [...functions].filter(([name]) => name.startsWith(STUB));
   if (stubs.length === 0) return outline;
@@ -82,3 +102,29 @@ export function withAdapters(outline: Outline): Outline {
   }
   return new Outline(outline.with({ [Section.Code]: survey.code((index) => bodies.get(index)) }));
 }
+
+/** An adapter takes the place of `main` in the table. */
+function withMainMended(outline: Outline): Outline {
+  const address = exportedConstant(outline, MAINS_EXPORT);
+  if (address === undefined) return outline;
+  outline.requireValid();
+  const [survey, pointers] = [new Survey(outline), viewOf(initialBytes(outline, address, 8))];
+  const mains = [0, 4].flatMap((at) => initialElement(outline, pointers.getUint32(at, true)) ?? []);
+  const main = mains.find((index) => JSON.stringify(survey.signatureOf(index)) !== JSON.stringify(USUAL_MAIN));
+  if (main === undefined) return outline;
+  const signature = survey.signatureOf(main);
+  const body = adapter(USUAL_MAIN, main, signature, signature.parameters[2] === I32 ? ENVIRONMENT : undefined);
+  if (!body) return outline;
+  return new Outline(
+    outline.with({
+      ...addedFunctions(
+        outline,
+        survey.code(() => undefined),
+        [{ ...USUAL_MAIN, body }],
+      ),
+      [Section.Element]: new Renumbering((index) => (index === main ? outline.functions : index)).elements(outline),
+    }),
+  );
+}
+
+export const withAdapters = (outline: Outline): Outline => withMainMended(withStubsMended(outline));

@@ -5,12 +5,23 @@ const prefixed = <P extends string, N extends string>(prefix: P, names: readonly
 
 export const LIFE_CALLS = [
   ...(['fork', 'wait', 'waitpid', 'getpid', 'getppid', 'getpgrp', 'getpgid', 'setpgid', 'setsid'] as const),
-  ...(['getuid', 'geteuid', 'getgid', 'getegid', 'clock', 'dup', 'dup2', 'getpagesize'] as const),
+  ...(['getuid', 'geteuid', 'getgid', 'getegid', 'clock', 'dup', 'dup2', 'dupfd', 'getpagesize'] as const),
 ];
 
 export const SIGNAL_CALLS = [
-  ...(['signal', 'sigaction', 'kill', 'killpg', 'raise', 'alarm', 'setitimer', 'pause', 'pthread_sigmask'] as const),
-  ...prefixed('sig', ['procmask', 'pending', 'suspend', 'wait', 'waitinfo', 'timedwait']),
+  ...([
+    'signal',
+    'sigaction',
+    'kill',
+    'killpg',
+    'raise',
+    'alarm',
+    'setitimer',
+    'getitimer',
+    'pause',
+    'pthread_sigmask',
+  ] as const),
+  ...prefixed('sig', ['procmask', 'pending', 'suspend', 'wait', 'waitinfo', 'timedwait', 'queue']),
   ...prefixed('sig', ['emptyset', 'fillset', 'addset', 'delset', 'ismember']),
 ];
 
@@ -33,6 +44,8 @@ export const LOCK_CALLS = [
   ...prefixed('pthread_mutex_', ['init', 'destroy', 'lock', 'trylock', 'timedlock', 'unlock', 'consistent']),
   ...prefixed('pthread_cond_', ['init', 'destroy', 'wait', 'timedwait', 'signal', 'broadcast']),
   ...prefixed('pthread_rwlock_', ['init', 'destroy', 'rdlock', 'tryrdlock', 'wrlock', 'trywrlock', 'unlock']),
+  ...prefixed('pthread_rwlock_', ['timedrdlock', 'timedwrlock']),
+  ...prefixed('pthread_spin_', ['lock', 'trylock', 'unlock']),
   ...prefixed('pthread_barrier_', ['init', 'destroy', 'wait']),
 ];
 

@@ -85,9 +85,10 @@ export type FileCall = keyof FileCalls;
 export interface Questions {
   fork: [image: ForkImage];
   wait: [pid: number, options: number];
-  kill: [pid: number, signal: number];
-  /** In milliseconds. Answers with the microseconds that were left, as seconds and the rest. */
-  timer: [first: number, interval: number];
+  /** With a value, it is sigqueue. */
+  kill: [pid: number, signal: number, value?: number];
+  /** In milliseconds; with none, only asks. Answers with the microseconds that were left, as seconds and the rest. */
+  timer: [first?: number, interval?: number];
   /** With no group, only asks. */
   group: [pid: number, group?: number];
   file: [name: FileCall, ...args: unknown[]];

@@ -33,6 +33,7 @@ export const STOPPING = setOf(SIGNALS.SIGSTOP, SIGNALS.SIGTSTP, SIGNALS.SIGTTIN,
 
 /** The values of `si_code`. */
 export enum Origin {
+  Queue = -1,
   User = 0,
   ChildExited = 1,
   ChildKilled = 2,

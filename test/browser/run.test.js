@@ -4,7 +4,8 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { expect, it, onTestFinished } from 'vitest';
 import { missingChromium, missingFirefox, openInChromium, openInFirefox, reportFrom } from '../support/browser.js';
-import { compileForWasi, missingForWasi, scratchFolder, sysvipc } from '../support/command.js';
+import { scratchFolder, sysvipc } from '../support/command.js';
+import { compileForWasi } from '../support/compilers.js';
 import { describeUnless, root } from '../support/tools.js';
 
 const REPORT = `\nfetch('/report', { method: 'POST', body: JSON.stringify(document.body.textContent.trim()) });`;
@@ -13,7 +14,7 @@ for (const [name, missing, open] of [
   ['Chromium', missingChromium, openInChromium],
   ['Firefox', missingFirefox, openInFirefox],
 ]) {
-  describeUnless(missing || missingForWasi(), `run in ${name}`, () => {
+  describeUnless(missing, `run in ${name}`, () => {
     it.each(['examples/page/turns.c', 'test/run/programs/textbook.c', 'test/run/programs/locks.c'])(
       'forks: %s',
       async (source) => {

@@ -5,7 +5,8 @@ import { build } from 'esbuild';
 import { copyFileSync, writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { filesIn, missingChromium, openInChromium, reportFrom } from '../support/browser.js';
-import { compileForWasi, missingForWasi, program, scratchFolder, sysvipc } from '../support/command.js';
+import { scratchFolder, sysvipc } from '../support/command.js';
+import { compileForWasi, program } from '../support/compilers.js';
 import { describeUnless, root } from '../support/tools.js';
 
 /** What Node 20 cannot run, nor wabt assemble: try_table, exnref, typed references and relaxed SIMD. */
@@ -31,7 +32,7 @@ function assembleNew() {
   return module.emitBinary();
 }
 
-describeUnless(missingChromium || missingForWasi(), 'WASI in Chromium', () => {
+describeUnless(missingChromium, 'WASI in Chromium', () => {
   it('runs programs side by side, with pointers into segments and with faults', async () => {
     const app = scratchFolder();
     const source = `${root}test/browser/wasi-app`;

@@ -3,15 +3,8 @@
 import { writeFileSync } from 'node:fs';
 import { createKernel, createSegment } from 'sysvipc-wasm';
 import { expect, it } from 'vitest';
-import {
-  CLI,
-  compileForWasi,
-  ENVIRONMENT,
-  missingForWasi,
-  runToEnd,
-  scratchFolder,
-  sysvipc,
-} from '../support/command.js';
+import { CLI, ENVIRONMENT, runToEnd, scratchFolder, sysvipc } from '../support/command.js';
+import { compileForWasi } from '../support/compilers.js';
 import { compile, describeUnless, missingForLinux, succeeds } from '../support/tools.js';
 
 const each = (tool, options) => options.split('|').map((option) => `${tool} ${option}`);
@@ -67,8 +60,7 @@ function onBoth(commands, asUser = '') {
   return ours.stdout + ours.stderr;
 }
 
-const missing =
-  missingForLinux() ?? missingForWasi() ?? (!succeeds('ipcs', '-V') && 'ipcs (apt-get install util-linux)');
+const missing = missingForLinux() ?? (!succeeds('ipcs', '-V') && 'ipcs (apt-get install util-linux)');
 
 describeUnless(missing, 'the tools beside util-linux', () => {
   it.each(Object.keys(SESSIONS))('print the same and exit alike: %s', (tool) => {

@@ -5,17 +5,8 @@ import * as fs from 'node:fs';
 import { connect } from 'node:net';
 import { dirname } from 'node:path';
 import { expect, it } from 'vitest';
-import {
-  CLI,
-  compileForWasi,
-  ENVIRONMENT,
-  launch,
-  missingForWasi,
-  program,
-  runToEnd,
-  scratchFolder,
-  sysvipc,
-} from '../support/command.js';
+import { CLI, ENVIRONMENT, launch, runToEnd, scratchFolder, sysvipc } from '../support/command.js';
+import { compileForWasi, program } from '../support/compilers.js';
 import { describeUnless, missingForLinux, root } from '../support/tools.js';
 
 const roles = () => compileForWasi('test/run/programs/roles.c');
@@ -41,7 +32,7 @@ function terminals(name = 'state') {
   return { folder, file, on, start, serve, keeper, segments: () => JSON.parse(on('ipcs', '--json').stdout).segments };
 }
 
-describeUnless(missingForWasi() ?? missingForLinux(), 'a live kernel', () => {
+describeUnless(missingForLinux(), 'a live kernel', () => {
   it.each(['state', `é \n"${'x'.repeat(240)}`])(
     'lets a client meet and signal a server, and then leaves: %#',
     async (name) => {

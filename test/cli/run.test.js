@@ -1,12 +1,13 @@
 import { cpSync, existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createKernel, listSegments } from 'sysvipc-wasm';
 import { describe, expect, it } from 'vitest';
-import { CLI, launch, missingForWasi, program, runToEnd, scratchFolder, sysvipc } from '../support/command.js';
-import { describeUnless, root } from '../support/tools.js';
+import { CLI, launch, runToEnd, scratchFolder, sysvipc } from '../support/command.js';
+import { program } from '../support/compilers.js';
+import { root } from '../support/tools.js';
 import { assemble } from '../wasi/modules.js';
 
 describe('the command line', () => {
-  it.each([[[]], ...['cflags', 'run', 'ipcs', 'ipcmk', 'ipcrm', 'sysctl', 'playground'].map((name) => [[name]])])(
+  it.each([[[]], ...['cc', 'cflags', 'run', 'ipcs', 'ipcmk', 'ipcrm', 'sysctl', 'playground'].map((name) => [[name]])])(
     'has --help: %j',
     (words) => {
       expect(sysvipc(['help', ...words])).toEqual(sysvipc([...words, '--help']));
@@ -69,7 +70,7 @@ describe('the command line', () => {
   });
 });
 
-describeUnless(missingForWasi(), 'sysvipc run', () => {
+describe('sysvipc run', () => {
   it('gives each program its own user, arguments, variables and directories', () => {
     const shell = program('shell');
     const folder = scratchFolder();

@@ -1,15 +1,7 @@
 import * as fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import {
-  CLI,
-  ENVIRONMENT,
-  launch,
-  missingForWasi,
-  program,
-  runToEnd,
-  scratchFolder,
-  sysvipc,
-} from '../support/command.js';
+import { CLI, ENVIRONMENT, launch, runToEnd, scratchFolder, sysvipc } from '../support/command.js';
+import { program } from '../support/compilers.js';
 import { describeUnless, missingForLinux, root } from '../support/tools.js';
 
 function newState() {
@@ -150,7 +142,7 @@ describeUnless(missingForLinux(), 'the state file among users', () => {
   });
 });
 
-describeUnless(missingForWasi(), 'the state file of a run', () => {
+describe('the state file of a run', () => {
   it('leaves a segment, with its bytes, for ipcs and for a later run', () => {
     const { on, sizes } = newState();
     on('run', program('shell'), 'put', 'kept');

@@ -1,7 +1,8 @@
 import * as fs from 'node:fs';
 import { run } from 'sysvipc-wasm/run';
 import { describe, expect, it } from 'vitest';
-import { CLI, compileForWasi, missingForWasi, runToEnd, scratchFolder, sysvipc } from '../support/command.js';
+import { CLI, runToEnd, scratchFolder, sysvipc } from '../support/command.js';
+import { compileForWasi } from '../support/compilers.js';
 import { compile, describeUnless, missingForLinux } from '../support/tools.js';
 
 const [SEED, SCALE] = [process.env.SEED ?? '1', Number(process.env.SCALE ?? 1)];
@@ -39,7 +40,7 @@ function expectSame(lines, expected) {
   expect(expected.length).toBeGreaterThan(1000);
 }
 
-describeUnless(missingForWasi() ?? missingForLinux(), 'random file calls', () => {
+describeUnless(missingForLinux(), 'random file calls', () => {
   it.each(BACKENDS)('give what they give on Linux, in %s', async (_, here) => {
     const [source, args] = ['test/files/random-calls.c', [SEED, `${80 * SCALE}`]];
     const options = { cwd: scratchFolder(), encoding: 'latin1', maxBuffer: 1 << 30 };
@@ -50,7 +51,7 @@ describeUnless(missingForWasi() ?? missingForLinux(), 'random file calls', () =>
   });
 });
 
-describeUnless(missingForWasi(), 'files', () => {
+describe('files', () => {
   describe.each(BACKENDS)('in %s', (_, here) => {
     it.each([
       ['random-calls', [SEED, `${30 * SCALE}`, 'plain']],
@@ -149,35 +150,31 @@ describeUnless(missingForWasi(), 'files', () => {
 });
 
 for (const state of ['', '--state state']) {
-  describeUnless(
-    missingForWasi() ?? missingForLinux(),
-    `the standard streams ${state ? 'in' : 'without'} a keeper`,
-    () => {
-      const shell = (script) =>
-        runToEnd(
-          'bash',
-          [
-            '-c',
-            `run() { "$0" '${CLI}' ${state} run --dir . '${cases()}' "$@"; }; exec 2>&1; ${script}`,
-            process.execPath,
-          ],
-          {
-            cwd: scratchFolder(),
-          },
-        ).stdout;
+  describeUnless(missingForLinux(), `the standard streams ${state ? 'in' : 'without'} a keeper`, () => {
+    const shell = (script) =>
+      runToEnd(
+        'bash',
+        [
+          '-c',
+          `run() { "$0" '${CLI}' ${state} run --dir . '${cases()}' "$@"; }; exec 2>&1; ${script}`,
+          process.execPath,
+        ],
+        {
+          cwd: scratchFolder(),
+        },
+      ).stdout;
 
-      it.each([
-        ['printf abcdef | (run two; cat)', 'ab|\ncdef'],
-        ['printf abcdef >f; (run two; cat) <f', 'ab|\ncdef'],
-        ['printf abcdef >f; (run getchar; cat) <f', 'a|\nbcdef'],
-        ['(sleep 0.5; printf abc) | (run poll; cat)', '1|\nabc'],
-        ['(printf 12; run seek; printf x) >f; cat f', '11xello'],
-        ['echo old text >f; run unappend >>f; cat f', 'new\ntext\n'],
-        ['head -c 2000000 /dev/zero >f; run sizes <f | wc -c', '1048576 1048576\n1048576\n'],
-        ['run full >/dev/full', '1\n'],
-        ['umask 027; run create a; stat -c %a a', '1\n640\n'],
-        ['mkfifo f; run fifo f; echo $?', 'EINTR\nEINTR\nEINTR\n65536\nEINTR\nmet\nwriter: exit 0\n142\n'],
-      ])('behave as on Linux: %s', (script, expected) => expect(shell(script)).toBe(expected));
-    },
-  );
+    it.each([
+      ['printf abcdef | (run two; cat)', 'ab|\ncdef'],
+      ['printf abcdef >f; (run two; cat) <f', 'ab|\ncdef'],
+      ['printf abcdef >f; (run getchar; cat) <f', 'a|\nbcdef'],
+      ['(sleep 0.5; printf abc) | (run poll; cat)', '1|\nabc'],
+      ['(printf 12; run seek; printf x) >f; cat f', '11xello'],
+      ['echo old text >f; run unappend >>f; cat f', 'new\ntext\n'],
+      ['head -c 2000000 /dev/zero >f; run sizes <f | wc -c', '1048576 1048576\n1048576\n'],
+      ['run full >/dev/full', '1\n'],
+      ['umask 027; run create a; stat -c %a a', '1\n640\n'],
+      ['mkfifo f; run fifo f; echo $?', 'EINTR\nEINTR\nEINTR\n65536\nEINTR\nmet\nwriter: exit 0\n142\n'],
+    ])('behave as on Linux: %s', (script, expected) => expect(shell(script)).toBe(expected));
+  });
 }

@@ -6,7 +6,8 @@ import { dirname } from 'node:path';
 import { createKernel, listSegments } from 'sysvipc-wasm';
 import { run } from 'sysvipc-wasm/run';
 import { expect, it } from 'vitest';
-import { compileForWasi, launch, missingForWasi, scratchFolder, sysvipc } from '../support/command.js';
+import { launch, scratchFolder, sysvipc } from '../support/command.js';
+import { compileForWasi } from '../support/compilers.js';
 import { describeUnless, missingForLinux } from '../support/tools.js';
 
 const IN_A_FAMILY = 50;
@@ -33,7 +34,7 @@ function openUnder(folder, pid) {
   return targets.filter((link) => fs.existsSync(link) && fs.readlinkSync(link).startsWith(folder));
 }
 
-describeUnless(missingForWasi() ?? missingForLinux(), 'random endings', () => {
+describeUnless(missingForLinux(), 'random endings', () => {
   it.each(seeds)('leave a shared kernel and its thread as they were: seed %i', async (seed) => {
     const [kernel, folder, workers] = [await createKernel(), home(), countWorkers()];
     let [text, stopWatching] = ['', undefined];
@@ -70,7 +71,7 @@ describeUnless(missingForWasi() ?? missingForLinux(), 'random endings', () => {
   );
 });
 
-describeUnless(missingForWasi() ?? missingForLinux(), 'the command', () => {
+describeUnless(missingForLinux(), 'the command', () => {
   it('takes a signal that comes twice at once for one', async () => {
     const command = launch(['run', roles(), 'slow']);
     await command.says('stdout', /serving/);

@@ -2,9 +2,10 @@ import { mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { createKernel, listSegments } from 'sysvipc-wasm';
 import { run } from 'sysvipc-wasm/run';
-import { expect, it } from 'vitest';
-import { CLI, compileForWasi, launch, missingForWasi, runToEnd, scratchFolder, sysvipc } from '../support/command.js';
-import { describeUnless, root } from '../support/tools.js';
+import { describe, expect, it } from 'vitest';
+import { launch, scratchFolder, sysvipc } from '../support/command.js';
+import { compileForWasi } from '../support/compilers.js';
+import { root } from '../support/tools.js';
 
 const roles = () => compileForWasi('test/run/programs/roles.c');
 
@@ -18,18 +19,6 @@ async function outputOf(...given) {
   const [program, heard] = role(...given);
   return [...(await run([program])), heard.text];
 }
-
-const build = (source, ...flags) =>
-  runToEnd(
-    'sh',
-    [
-      '-c',
-      `clang --target=wasm32-wasi ${flags.join(' ')} - $("$0" "$1" cflags) -o a.wasm && "$0" "$1" run a.wasm`,
-      process.execPath,
-      CLI,
-    ],
-    { input: source, cwd: scratchFolder() },
-  );
 
 it('keeps the runner out of the core', () => {
   const loaded = new Set(['index.js']);
@@ -54,7 +43,7 @@ it.each([
   [[[], { kernel: {} }], /kernel must be a Kernel/],
 ])('names what is wrong with %j', (args, cause) => expect(run(...args)).rejects.toThrow(cause));
 
-describeUnless(missingForWasi(), 'run', () => {
+describe('run', () => {
   it('starts a client after its server, every time, and checks who may signal', async () => {
     const kernel = await createKernel();
     for (let round = 0; round < 8; round++) {
@@ -151,57 +140,5 @@ describeUnless(missingForWasi(), 'run', () => {
       expect(await command.ended).toBe(ending);
     }
     expect(sysvipc(['run', roles(), 'echo'], { input: 'piped' }).stdout).toBe('piped');
-  });
-
-  it('forks in C++, and where a student forgot the headers', () => {
-    const cpp = `#include <iostream>\n#include <vector>\n#include <sys/wait.h>\n#include <unistd.h>
-      struct Job { virtual int go() { return fork(); } };
-      int main() { std::vector<Job *> jobs{new Job}; if (jobs[0]->go()) wait(nullptr), std::cout << "parent"; else std::cout << "child "; }`;
-    expect(build(cpp, '-xc++ -fno-exceptions -lc++ -lc++abi')).toEqual({
-      status: 0,
-      stdout: 'child parent',
-      stderr: '',
-    });
-    expect(build('int main() { int s; if (!fork()) return 5; wait(&s); return s >> 8; }', '-xc -w').status).toBe(5);
-  });
-
-  it.each([
-    ['#include <pthread.h>\nint main() { pthread_t t; return pthread_create(&t, 0, 0, 0); }', /no threads/],
-    ...['execl("a", "a", 0)', 'system("a")', 'pipe(0)', 'socket(0, 0, 0)'].map((call) => [
-      `int main() { return ${call}; }`,
-      /undefined symbol/,
-    ]),
-    ['#include <netdb.h>', /'netdb.h' file not found/],
-  ])('fails at build time: %s', (source, cause) => {
-    expect(build(source, '-xc -w')).toMatchObject({ status: 1, stderr: expect.stringMatching(cause) });
-  });
-});
-
-describeUnless(missingForWasi(), 'C as old textbooks write it', () => {
-  const start = '#include <stdio.h>\n#include <sys/shm.h>\n';
-
-  it.each([
-    ['void main() { if (fork()) wait(NULL); puts("a"); }', 'a\na\n'],
-    ['void main(int argc, char **argv) { puts(argv[argc - 1]); }', 'a.wasm\n'],
-    ['int main(int argc, char **argv, char **envp) { return puts(*argv) < 0; }', 'a.wasm\n'],
-    ['main() { srand(time(NULL)); printf("%d", time(NULL) > 1e9); }', '1'],
-    ['void sleep(int a, int b) { printf("%d", a + b); } main() { sleep(1, 2); }', '3'],
-    ['int time = 4; main() { printf("%d", time); }', '4'],
-    [
-      '#include <time.h>\nint main(int argc, char **argv) { time_t (*clock)(time_t *) = time; printf("%d", clock(0) >= time(0) - 1); }',
-      '1',
-    ],
-    ['main() { char line[9] = "kept"; printf("%d %s", gets(line) == NULL, line); }', '1 kept'],
-    ['char *gets(char *line) { return "own"; } main() { puts(gets(0)); }', 'own\n'],
-    ['main() { printf("%.2Lf", 1.5L); }', '1.50'],
-  ])('runs: %s', (source, stdout) => {
-    expect(build(start + source, '-xc -w')).toMatchObject({ status: 0, stdout });
-  });
-
-  it('has the functions that complain', () => {
-    const source = `#include <err.h>\n#include <error.h>
-    int main() { error(0, ENOENT, "no %s", "key"); warnx("%d", 2); errno = EEXIST; err(3, NULL); }`;
-    const stderr = 'no key: No such file or directory\n2\nFile exists\n';
-    expect(build(source, '-xc')).toEqual({ status: 3, stdout: '', stderr });
   });
 });

@@ -1,10 +1,10 @@
-// Running the `sysvipc` command, and building C programs for it.
+// Running the `sysvipc` command.
 
-import { execFileSync, spawn, spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { root } from './tools.js';
 
@@ -41,29 +41,3 @@ export function scratchFolder() {
   onTestFinished(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
   return folder;
 }
-
-export function missingForWasi() {
-  mkdirSync(`${root}build`, { recursive: true });
-  const probe = ['--target=wasm32-wasi', '-xc', '-', '-o', `${root}build/probe.wasm`];
-  if (spawnSync('clang', probe, { input: 'int main(void) {}' }).status !== 0)
-    return 'the WASI toolchain (apt-get install clang lld wasi-libc libclang-rt-14-dev-wasm32)';
-}
-
-const built = new Set();
-let cflags;
-
-export function compileForWasi(source, ...flags) {
-  const output = `${root}build/${basename(source, '.c')}${flags.join('')}.wasm`;
-  cflags ??= sysvipc(['cflags']).stdout.trim().split(' ');
-  const warnings = ['-Wall', '-Wextra', '-Werror'];
-  const clang = (...args) => execFileSync('clang', ['--target=wasm32-wasi', ...args, ...cflags]);
-  if (!built.has(output)) {
-    clang(...warnings, ...flags, '-c', root + source, '-o', `${output}.o`);
-    // Given -O when it links, clang runs any wasm-opt that it finds, which is slow and strips names.
-    clang(`${output}.o`, '-o', output);
-  }
-  built.add(output);
-  return output;
-}
-
-export const program = (name, ...flags) => compileForWasi(`test/wasi/programs/${name}.c`, ...flags);

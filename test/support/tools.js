@@ -1,4 +1,6 @@
 import { execFileSync, spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { describe, it } from 'vitest';
 
@@ -27,8 +29,20 @@ export function describeUnless(missing, name, suite) {
   });
 }
 
+/** The path of a file that `make` builds, unless it has been built from the same files and settings, by any suite. */
+export function builtOnce(name, files, settings, make) {
+  const hash = files.reduce((sum, file) => sum.update(readFileSync(file)), createHash('sha256').update(`${settings}`));
+  const folder = `${root}build/programs/${hash.update(name).digest('hex').slice(0, 16)}`;
+  if (!existsSync(`${folder}/${name}`)) {
+    mkdirSync(`${folder}/${process.pid}`, { recursive: true });
+    make(`${folder}/${process.pid}/${name}`);
+    renameSync(`${folder}/${process.pid}/${name}`, `${folder}/${name}`);
+  }
+  return `${folder}/${name}`;
+}
+
 export function compile(source, name, ...flags) {
-  const output = `${root}build/${name}`;
-  execFileSync('cc', ['-O1', '-Wall', '-Wextra', '-Werror', ...flags, '-o', output, root + source]);
-  return output;
+  const [file, args] = [root + source, ['-O1', '-Wall', '-Wextra', '-Werror', ...flags]];
+  const included = execFileSync('cc', ['-MM', ...args, file], { encoding: 'utf8' }).match(/\/\S+/g);
+  return builtOnce(name, included, args, (output) => execFileSync('cc', [...args, '-o', output, file]));
 }

@@ -3,7 +3,8 @@
 import { chmodSync, copyFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { compileForWasi, missingForWasi, runToEnd, scratchFolder, sysvipc } from '../support/command.js';
+import { runToEnd, scratchFolder, sysvipc } from '../support/command.js';
+import { compileForWasi } from '../support/compilers.js';
 import { compile, describeUnless, missingForLinux } from '../support/tools.js';
 
 const source = (name) => (name.includes('/') ? `examples/${name}.c` : `test/wasi/programs/${name}.c`);
@@ -32,7 +33,7 @@ function onBoth(jobs, flags, input = '') {
   return { wasi, linux };
 }
 
-describeUnless(missingForWasi() ?? missingForLinux(), 'C programs beside Linux', () => {
+describeUnless(missingForLinux(), 'C programs beside Linux', () => {
   describe.each(['-O0', '-O3 -msimd128 -mtail-call -msign-ext'])('built with %s', (line) => {
     const flags = line.split(' ');
 

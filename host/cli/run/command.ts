@@ -17,6 +17,7 @@ export const run: Command = {
   usage: ['[OPTIONS] A.wasm [ARGS] [: [OPTIONS] B.wasm [ARGS]]...'],
   options: OPTIONS,
   notes: [
+    'A program that ends in .c, .cc or .cpp is built first, as by sysvipc cc.',
     'Options apply to the program that follows them. A program starts with no variables and no directories.',
     'Each starts when the one before it has first slept or ended, or after 100 ms.',
     'The exit status is that of the first program in the list that failed: 139 for a segmentation fault.',
@@ -29,9 +30,11 @@ export const run: Command = {
       inherited,
     );
     const orders = ordersFrom(groups);
-    const files = new Map(
-      [...new Set(orders.map(({ args: [file] }) => file))].map((file) => [file, readProgram(file)]),
-    );
+    const files = new Map<string, Uint8Array>();
+    for (const {
+      args: [file],
+    } of orders)
+      if (!files.has(file)) files.set(file, await readProgram(file));
     try {
       async function alone(kernel: Kernel): Promise<Ending> {
         const { signal, ended } = launch(kernel, await programsFrom(orders, files, await standardStreams(), report));

@@ -1,6 +1,8 @@
 // From the words after `run` to what each program is to be, as plain data.
 
-import { readFileSync, realpathSync, statSync } from 'node:fs';
+import { mkdtempSync, readFileSync, realpathSync, rmSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { standardFile } from '../../files/host/standard.js';
 import { hostSystem } from '../../files/host/system.js';
 import { OpenFile } from '../../files/open-file.js';
@@ -8,6 +10,7 @@ import { type Directories, openDescriptors } from '../../run/directories.js';
 import { prepare, type Prepared } from '../../run/prepare.js';
 import { NOT_EXECUTABLE } from '../../run/protocol.js';
 import type { Program } from '../../run/supervisor/member.js';
+import { isSource } from '../../toolchain/languages.js';
 import { caller } from '../caller.js';
 import { type Options, type Parsed, parseOptions, wholeNumber } from '../options.js';
 import { causeOf, codeOf, CommandError, misuse } from '../output.js';
@@ -70,11 +73,25 @@ function refusal(file: string, error: unknown): CommandError {
   return new CommandError(`${file}: ${causeOf(error)}`, codeOf(error) === 'ENOENT' ? NOT_FOUND : NOT_EXECUTABLE);
 }
 
-export function readProgram(file: string): Uint8Array {
+/** Builds it with no options, in a folder that does not last. */
+async function built(source: string): Promise<Uint8Array> {
+  const { compileC } = await import('../cc.js');
+  const folder = mkdtempSync(join(tmpdir(), 'sysvipc-'));
   try {
-    return readFileSync(file);
+    const status = await compileC([source.startsWith('-') ? `./${source}` : source, '-o', join(folder, 'a.wasm')]);
+    if (status !== 0) throw new CommandError(`${source}: it does not build`, NOT_EXECUTABLE);
+    return readFileSync(join(folder, 'a.wasm'));
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+export async function readProgram(file: string): Promise<Uint8Array> {
+  try {
+    const bytes = readFileSync(file);
+    return isSource(file) ? await built(file) : bytes;
   } catch (error) {
-    throw refusal(file, error);
+    throw error instanceof CommandError ? error : refusal(file, error);
   }
 }
 

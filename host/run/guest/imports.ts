@@ -52,6 +52,7 @@ function lifeCalls(self: Self, handlers: Handlers, transfers: Transfers, forking
     setsid: () => (self.ask('group', pid) === pid ? failWith(wasi.ERRNO_PERM) : self.ask('group', pid, pid)),
     clock: () => nanosecondsIn(self.busyTime),
     dup: (fd) => self.ask('file', 'duplicate', fd, 0, false),
+    dupfd: (fd, least) => self.ask('file', 'duplicate', fd, least, false),
     dup2: (fd, to) => (transfers.forget(), self.ask('file', 'duplicate', fd, to, true)),
     getpagesize: () => PAGE_SIZE,
   };

@@ -14,9 +14,11 @@ const [RECURSIVE, ERRORCHECK, ROBUST, MONOTONIC] = [1, 2, 4, 8];
 const [CONSISTENT, INCONSISTENT, UNRECOVERABLE] = [0, 1, 2];
 // A condition's first word counts its signals. A barrier's counts its rounds.
 const [PARTIES, ARRIVED] = [4, 8];
-/** A read-write lock is the number of its readers, or this. */
-const WRITTEN = -1;
 const PTHREAD_BARRIER_SERIAL_THREAD = -1;
+
+/** It is read only if the call has to wait, so a bad one matters only then. A call that has none only tries. */
+type Deadline = () => number;
+const NEVER: Deadline = () => Infinity;
 
 export function lockCalls(self: Self, handlers: Handlers, futexes: Futexes): Calls<typeof LOCK_CALLS> {
   const { pid } = self.job;
@@ -39,8 +41,7 @@ export function lockCalls(self: Self, handlers: Handlers, futexes: Futexes): Cal
     futexes.wake(mutex, 1);
   }
 
-  /** With no `deadline` it only tries. */
-  function lock(mutex: number, deadline?: number): number {
+  function lock(mutex: number, deadline?: Deadline): number {
     const attributes = futexes.load(mutex + ATTRIBUTES);
     let inherited = false;
     while (!inherited && !futexes.replace(mutex, 0, pid)) {
@@ -50,7 +51,7 @@ export function lockCalls(self: Self, handlers: Handlers, futexes: Futexes): Cal
       if (owner === 0) continue;
       if (attributes & ROBUST && !self.kernel.process(owner)) inherited = futexes.replace(mutex, owner, pid);
       else if (deadline === undefined) return wasi.ERRNO_BUSY;
-      else nap(mutex, owner, deadline - realTime());
+      else nap(mutex, owner, deadline() - realTime());
     }
     if (futexes.load(mutex + HEALTH) === UNRECOVERABLE) {
       release(mutex);
@@ -78,7 +79,7 @@ export function lockCalls(self: Self, handlers: Handlers, futexes: Futexes): Cal
     while (futexes.load(condition) === signals && now() < deadline)
       nap(condition, signals, Math.max(deadline - now(), 0.01));
     const errno = futexes.load(condition) === signals ? wasi.ERRNO_TIMEDOUT : 0;
-    return lock(mutex, Infinity) || errno;
+    return lock(mutex, NEVER) || errno;
   }
 
   function advance(address: number, sleepers: number): number {
@@ -87,13 +88,14 @@ export function lockCalls(self: Self, handlers: Handlers, futexes: Futexes): Cal
     return 0;
   }
 
-  function share(rwlock: number, writes: boolean, waits: boolean): number {
+  /** A read-write lock is the number of its readers, or the negated pid of its writer. */
+  function share(rwlock: number, writes: boolean, deadline?: Deadline): number {
     for (;;) {
       const holders = futexes.load(rwlock);
-      if (writes ? holders !== 0 : holders === WRITTEN) {
-        if (!waits) return wasi.ERRNO_BUSY;
-        nap(rwlock, holders);
-      } else if (futexes.replace(rwlock, holders, writes ? WRITTEN : holders + 1)) return 0;
+      if (writes ? holders !== 0 : holders < 0) {
+        if (!deadline || holders === -pid) return deadline ? wasi.ERRNO_DEADLK : wasi.ERRNO_BUSY;
+        nap(rwlock, holders, deadline() - realTime());
+      } else if (futexes.replace(rwlock, holders, writes ? -pid : holders + 1)) return 0;
     }
   }
 
@@ -101,9 +103,9 @@ export function lockCalls(self: Self, handlers: Handlers, futexes: Futexes): Cal
     pthread_mutex_init: init,
     pthread_mutex_destroy: (mutex) =>
       futexes.load(mutex) && !(futexes.load(mutex + ATTRIBUTES) & ROBUST) ? wasi.ERRNO_BUSY : 0,
-    pthread_mutex_lock: (mutex) => lock(mutex, Infinity),
+    pthread_mutex_lock: (mutex) => lock(mutex, NEVER),
     pthread_mutex_trylock: (mutex) => lock(mutex),
-    pthread_mutex_timedlock: (mutex, time) => lock(mutex, self.timeAt(time)),
+    pthread_mutex_timedlock: (mutex, time) => lock(mutex, () => self.timeAt(time)),
     pthread_mutex_unlock: unlock,
     pthread_mutex_consistent: (mutex) =>
       futexes.replace(mutex + HEALTH, INCONSISTENT, CONSISTENT) ? 0 : wasi.ERRNO_INVAL,
@@ -115,14 +117,23 @@ export function lockCalls(self: Self, handlers: Handlers, futexes: Futexes): Cal
     pthread_cond_broadcast: (condition) => advance(condition, Infinity),
     pthread_rwlock_init: init,
     pthread_rwlock_destroy: () => 0,
-    pthread_rwlock_rdlock: (rwlock) => share(rwlock, false, true),
-    pthread_rwlock_tryrdlock: (rwlock) => share(rwlock, false, false),
-    pthread_rwlock_wrlock: (rwlock) => share(rwlock, true, true),
-    pthread_rwlock_trywrlock: (rwlock) => share(rwlock, true, false),
+    pthread_rwlock_rdlock: (rwlock) => share(rwlock, false, NEVER),
+    pthread_rwlock_tryrdlock: (rwlock) => share(rwlock, false),
+    pthread_rwlock_wrlock: (rwlock) => share(rwlock, true, NEVER),
+    pthread_rwlock_trywrlock: (rwlock) => share(rwlock, true),
     pthread_rwlock_unlock(rwlock) {
-      if (futexes.replace(rwlock, WRITTEN, 0) || futexes.add(rwlock, -1) === 0) futexes.wake(rwlock, Infinity);
+      const holders = futexes.load(rwlock);
+      if (holders !== 0 && futexes.add(rwlock, holders < 0 ? -holders : -1) === 0) futexes.wake(rwlock, Infinity);
       return 0;
     },
+    pthread_rwlock_timedrdlock: (rwlock, time) => share(rwlock, false, () => self.timeAt(time)),
+    pthread_rwlock_timedwrlock: (rwlock, time) => share(rwlock, true, () => self.timeAt(time)),
+    pthread_spin_lock(spinlock) {
+      while (!futexes.replace(spinlock, 0, 1)) nap(spinlock, 1);
+      return 0;
+    },
+    pthread_spin_trylock: (spinlock) => (futexes.replace(spinlock, 0, 1) ? 0 : wasi.ERRNO_BUSY),
+    pthread_spin_unlock: (spinlock) => (release(spinlock), 0),
     pthread_barrier_init(barrier, _, parties) {
       if (parties <= 0) return wasi.ERRNO_INVAL;
       init(barrier, 0);

@@ -15,13 +15,13 @@ const O_CREAT = wasi.OFLAGS_CREAT << 12;
 const O_EXCL = wasi.OFLAGS_EXCL << 12;
 
 export function semaphoreCalls(self: Self, handlers: Handlers, futexes: Futexes): Calls<typeof SEMAPHORE_CALLS> {
-  function nameAt(address: number): string {
+  function nameAt(address: number, ifInvalid: number): string {
     let name = '';
     for (let at = address, byte; (byte = self.bytesAt(at, 1)[0]) !== 0; at++) {
       if (name || byte !== '/'.charCodeAt(0)) name += String.fromCharCode(byte);
       if (name.length > LONGEST_NAME) failWith(wasi.ERRNO_NAMETOOLONG);
     }
-    return name && !name.includes('/') ? name : failWith(wasi.ERRNO_INVAL);
+    return name && !name.includes('/') ? name : failWith(ifInvalid);
   }
 
   function tryDown(semaphore: number): boolean {
@@ -39,7 +39,14 @@ export function semaphoreCalls(self: Self, handlers: Handlers, futexes: Futexes)
     sem_open(name, flags, rest) {
       const [mode, value] = flags & O_CREAT ? self.intsAt(rest, 2) : [0, 0];
       if (value < 0) failWith(wasi.ERRNO_INVAL);
-      const index = self.ask('openSemaphore', nameAt(name), !!(flags & O_CREAT), !!(flags & O_EXCL), mode, value);
+      const index = self.ask(
+        'openSemaphore',
+        nameAt(name, wasi.ERRNO_INVAL),
+        !!(flags & O_CREAT),
+        !!(flags & O_EXCL),
+        mode,
+        value,
+      );
       self.semaphores.push(index);
       return NAMED_START + index * NAMED_STRIDE;
     },
@@ -49,7 +56,7 @@ export function semaphoreCalls(self: Self, handlers: Handlers, futexes: Futexes)
       self.semaphores.splice(self.semaphores.indexOf(index), 1);
       return 0;
     },
-    sem_unlink: (name) => self.ask('unlinkSemaphore', nameAt(name)),
+    sem_unlink: (name) => self.ask('unlinkSemaphore', nameAt(name, wasi.ERRNO_NOENT)),
     sem_post(semaphore) {
       let value: number;
       do if ((value = futexes.load(semaphore)) === SEM_VALUE_MAX) failWith(wasi.ERRNO_OVERFLOW);

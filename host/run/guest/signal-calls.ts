@@ -88,6 +88,11 @@ export function signalCalls(self: Self, handlers: Handlers): Calls<typeof SIGNAL
       interval = words.slice(0, 4);
       return put(old, ...before, left, 0, self.word(Word.Detail), 0);
     },
+    getitimer: (which, value) =>
+      which === ITIMER_REAL
+        ? put(value, ...interval, self.ask('timer'), 0, self.word(Word.Detail), 0)
+        : failWith(wasi.ERRNO_INVAL),
+    sigqueue: (pid, signal, value) => (pid > 0 ? self.ask('kill', pid, signal, value) : failWith(wasi.ERRNO_SRCH)),
     pause: () => suspend(self.word(Word.Blocked)),
     sigsuspend: (mask) => suspend(setAt(mask)),
     sigprocmask,

@@ -71,12 +71,12 @@ function answerersFor(table: ProcessTable, member: Member): Answerers {
   return {
     fork: (image) => fork(table, member, image),
     wait: (pid, options) => table.wait(member, pid, options),
-    kill: (pid, signal) => table.kill(member, pid, signal),
-    timer(first, interval) {
+    kill: (...request) => table.kill(member, ...request),
+    timer(first, interval = 0) {
       const left = member.timer ? Math.max(Math.ceil(1000 * (member.timer.due - performance.now())), 1) : 0;
-      clearTimeout(member.timer?.handle);
-      member.timer = undefined;
-      if (first > 0) setTimer(table, member, performance.now() + first, interval);
+      if (first !== undefined) clearTimeout(member.timer?.handle);
+      if (first !== undefined) member.timer = undefined;
+      if (first) setTimer(table, member, performance.now() + first, interval);
       return [Math.min(Math.floor(left / 1e6), LONGEST_TIMEOUT), left % 1e6];
     },
     group(pid, group) {

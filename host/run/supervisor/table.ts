@@ -108,7 +108,7 @@ export class ProcessTable {
     );
   }
 
-  kill(sender: Member, pid: number, signal: number): number {
+  kill(sender: Member, pid: number, signal: number, value?: number): number {
     if (signal < 0 || signal > LAST_SIGNAL) return -wasi.ERRNO_INVAL;
     const { uid, ruid, caps } = sender.identity;
     const targets = this.#select(sender, pid);
@@ -118,7 +118,9 @@ export class ProcessTable {
         caps.includes('CAP_KILL') ||
         (signal === SIGNALS.SIGCONT && party === sender.party),
     );
-    if (signal !== 0) for (const target of permitted) this.signal(target, signal, [Origin.User, sender.pid, ruid, 0]);
+    if (signal !== 0)
+      for (const target of permitted)
+        this.signal(target, signal, [value === undefined ? Origin.User : Origin.Queue, sender.pid, ruid, value ?? 0]);
     if (targets.length === 0) return -wasi.ERRNO_SRCH;
     return permitted.length > 0 || pid === -1 ? 0 : -wasi.ERRNO_PERM;
   }

@@ -1,0 +1,18 @@
+/* Replaces wasi-libc's header, whose functions it lacks. A program does not know its name, so no message starts with it. */
+#ifndef _ERR_H
+#define _ERR_H
+
+#include <__sysvipc_posix.h>
+#include <errno.h>
+#include <stdarg.h>
+__SYSVIPC_BEGIN
+
+void warn(const char *, ...);
+void warnx(const char *, ...);
+void vwarn(const char *, va_list);
+void vwarnx(const char *, va_list);
+__attribute__((__noreturn__)) void err(int, const char *, ...);
+__attribute__((__noreturn__)) void errx(int, const char *, ...);
+
+__SYSVIPC_END
+#endif

@@ -1,0 +1,21 @@
+/* libsysvipc.a: what a C program gets from sysvipc-wasm without asking the runner, and what wasi-libc does unlike glibc.
+   Each file is a member of the archive, so a program gets only those that it uses. It must link with every wasi-libc,
+   and so keeps to public names. */
+#define _GNU_SOURCE
+
+/* A program may bring its own. */
+#define DEFAULT __attribute__((weak))
+
+#define FAIL(number) (errno = (number), -1)
+
+typedef int Main(int, char **);
+extern Main *volatile __sysvipc_mains[2];
+
+void __sysvipc_complain(const char *cause, const char *format, __builtin_va_list values);
+
+/* For a function whose last named parameter is `format`. */
+#define WITH_VALUES(call)             \
+  __builtin_va_list values;           \
+  __builtin_va_start(values, format); \
+  call;                               \
+  __builtin_va_end(values)

@@ -1,0 +1,23 @@
+/* Calls a main that is not `int main(void)`. It does so through the table, where a type that differs links all the same,
+   and where the runner can then mend it (host/passes/mended-calls.ts), with or without the names of functions. */
+#include "library.h"
+#include <stdlib.h>
+#include <sysexits.h>
+#include <wasi/api.h>
+
+/* clang gives the first name to a main that has two parameters, and leaves any other its own. */
+extern Main with_arguments __asm__("__main_argc_argv");
+extern Main as_written __asm__("main") __attribute__((weak));
+
+Main *volatile __sysvipc_mains[2] = {with_arguments, as_written};
+
+/* As on Linux, the environment follows the arguments. */
+DEFAULT int __main_void(void) {
+  size_t count, size, variables, their_size;
+  if (__wasi_args_sizes_get(&count, &size) || __wasi_environ_sizes_get(&variables, &their_size)) _Exit(EX_OSERR);
+  uint8_t **list = calloc(1, (count + variables + 2) * sizeof *list + size + their_size);
+  if (!list) _Exit(EX_SOFTWARE);
+  uint8_t *text = (uint8_t *)(list + count + variables + 2);
+  if (__wasi_args_get(list, text) || __wasi_environ_get(list + count + 1, text + size)) _Exit(EX_OSERR);
+  return __sysvipc_mains[0](count, (char **)list);
+}

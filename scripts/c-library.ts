@@ -1,0 +1,52 @@
+// Puts the C headers into the package, and compiles libsysvipc.a with the compiler that npm has.
+
+import * as packaged from '@yowasp/clang';
+import { createHash } from 'node:crypto';
+import { cpSync, existsSync, writeFileSync } from 'node:fs';
+import { PROCESS_CALLS } from '../host/run/process-calls.js';
+import { filesUnder } from '../host/toolchain/on-disk.js';
+import { type Files, load, OUR_FOLDER, type Outcome, runClang, runTool } from '../host/toolchain/packaged.js';
+
+const SOURCE = 'host/toolchain';
+/** Only the first version of WebAssembly, so that the oldest linker and wasm-opt that users have can read it. */
+const FLAGS = [
+  '-O2',
+  '-mcpu=mvp',
+  '-Wall',
+  '-Werror',
+  '-fno-builtin',
+  '-isystem',
+  OUR_FOLDER,
+  '-D_WASI_EMULATED_GETPID',
+  '-D_WASI_EMULATED_PROCESS_CLOCKS',
+];
+
+const listeners = { stdout: () => undefined, stderr: (bytes: Uint8Array) => void process.stderr.write(bytes) };
+
+function filesOf({ status, files }: Outcome): Files {
+  if (status !== 0) throw new Error('the C library does not build');
+  return files;
+}
+
+async function compile(files: Files): Promise<Uint8Array> {
+  const sources = [...files.keys()].filter((path) => path.endsWith('.c')).sort();
+  const objects = sources.map((path) => path.replace(/^.*\/(.*)c$/, '$1o'));
+  await load(packaged, () => undefined);
+  const compiled = filesOf(await runClang(packaged, [...FLAGS, '-c', ...sources], files, listeners));
+  return filesOf(await runTool(packaged, ['ar', 'rcsD', 'a', ...objects], compiled, listeners)).get('/a') as Uint8Array;
+}
+
+export async function buildToolchain(): Promise<void> {
+  for (const part of ['system-v', 'posix']) cpSync(`${SOURCE}/include/${part}`, 'dist/include', { recursive: true });
+  const files = new Map([...filesUnder('dist/include', OUR_FOLDER), ...filesUnder(`${SOURCE}/library`, '/library')]);
+  for (const path of files.keys()) if (!/\.[ch]$/.test(path)) files.delete(path);
+  // Compiling takes most of a build's time, so the result is kept for as long as its sources stay the same.
+  const hash = [...files].reduce(
+    (sum, [path, bytes]) => sum.update(path).update(bytes),
+    createHash('sha256').update(`${FLAGS}`),
+  );
+  const kept = `build/libsysvipc-${hash.digest('hex').slice(0, 16)}.a`;
+  if (!existsSync(kept)) writeFileSync(kept, await compile(files));
+  cpSync(kept, 'dist/include/libsysvipc.a');
+  writeFileSync('dist/include/runner.imports', PROCESS_CALLS.join('\n'));
+}

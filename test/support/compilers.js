@@ -1,0 +1,110 @@
+// Building C for WASI. The suites use the toolchain that TOOLCHAIN names, or else the first that this machine has.
+
+import { execFileSync, spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
+import { CLI, ENVIRONMENT, runToEnd, scratchFolder, sysvipc } from './command.js';
+import { builtOnce, root } from './tools.js';
+
+const SYSROOT = `${root}build/sysroot`;
+
+/** A current wasi-sdk is this clang with the sysroot of @yowasp/clang. */
+function unpackSysroot() {
+  if (existsSync(SYSROOT)) return;
+  const draft = `${SYSROOT}.${process.pid}`;
+  mkdirSync(draft, { recursive: true });
+  execFileSync('tar', ['xf', `${root}node_modules/@yowasp/clang/gen/llvm-resources.tar`, '-C', draft]);
+  if (existsSync(SYSROOT)) rmSync(draft, { recursive: true });
+  else renameSync(draft, SYSROOT);
+}
+
+let cflags;
+
+function native(packages, command, prepare) {
+  let missing;
+  return {
+    command,
+    get missing() {
+      if (missing !== undefined) return missing || undefined;
+      const works = spawnSync(command[0], ['--version']).status === 0 && (prepare?.(), true);
+      const probe = [...command.slice(1), '-xc', '-', '-o', '/dev/null'];
+      missing =
+        !(works && spawnSync(command[0], probe, { input: 'int main(void) {}' }).status === 0) &&
+        `apt-get install ${packages}`;
+      return missing || undefined;
+    },
+    /** As users call it, with `$(sysvipc cflags)`. */
+    run(args, options) {
+      prepare?.();
+      cflags ??= sysvipc(['cflags']).stdout.trim().split(' ');
+      return runToEnd(command[0], [...command.slice(1), ...args, ...cflags], options);
+    },
+  };
+}
+
+export const TOOLCHAINS = {
+  debian: native('clang lld wasi-libc libclang-rt-14-dev-wasm32 libc++-14-dev-wasm32 libc++abi-14-dev-wasm32', [
+    'clang',
+    '--target=wasm32-wasi',
+  ]),
+  current: native(
+    'clang-22 lld-22 libclang-rt-22-dev-wasm32',
+    ['clang-22', '--target=wasm32-wasip1', `--sysroot=${SYSROOT}`],
+    unpackSysroot,
+  ),
+  packaged: {
+    run(args, options) {
+      const result = runToEnd(process.execPath, [CLI, 'cc', ...args], {
+        env: { ...ENVIRONMENT, SYSVIPC_CC: '@yowasp/clang' },
+        ...options,
+      });
+      return { ...result, stderr: result.stderr.replace(/^sysvipc: .*@yowasp.*\n/, '') };
+    },
+  },
+};
+
+let chosen;
+const chosenName = () =>
+  (chosen ??= process.env.TOOLCHAIN ?? Object.keys(TOOLCHAINS).find((name) => !TOOLCHAINS[name].missing));
+export const compiler = (args, options) => TOOLCHAINS[chosenName()].run(args, options);
+
+/** Compiles and then links. Given -O when it links, clang runs any wasm-opt that it finds, which is slow and strips names. */
+export function compileForWasi(source, ...flags) {
+  const folder = dirname(root + source);
+  const headers = [folder, `${root}test/run/programs`].flatMap((at) =>
+    readdirSync(at)
+      .filter((name) => name.endsWith('.h'))
+      .map((name) => `${at}/${name}`),
+  );
+  const inputs = [root + source, ...headers, `${root}dist/include/libsysvipc.a`];
+  return builtOnce(
+    `${basename(source, '.c')}${flags.join('')}.wasm`,
+    inputs,
+    [chosenName(), headerTexts()],
+    (output) => {
+      const steps = [
+        ['-Wall', '-Wextra', '-Werror', ...flags, '-c', root + source, '-o', `${output}.o`],
+        [`${output}.o`, '-o', output],
+      ];
+      for (const { status, stderr } of steps.map((args) => compiler(args))) if (status !== 0) throw new Error(stderr);
+    },
+  );
+}
+
+let allHeaders;
+const headerTexts = () =>
+  (allHeaders ??= readdirSync(`${root}dist/include`, { recursive: true })
+    .filter((name) => name.endsWith('.h'))
+    .map((name) => readFileSync(`${root}dist/include/${name}`, 'utf8'))
+    .join());
+
+export const program = (name, ...flags) => compileForWasi(`test/wasi/programs/${name}.c`, ...flags);
+
+/** Builds a text, and runs it if that works. */
+export function buildAndRun(source, flags, build = compiler) {
+  const cwd = scratchFolder();
+  const file = flags.includes('-xc++') ? 'a.cpp' : 'a.c';
+  writeFileSync(`${cwd}/${file}`, source);
+  const built = build([file, ...flags.filter((flag) => flag !== '-xc++'), '-o', 'a.wasm'], { cwd });
+  return built.status === 0 ? sysvipc(['run', '--dir', '.', 'a.wasm'], { cwd }) : built;
+}
