@@ -10,7 +10,7 @@ export type { Capability, Credentials, FullCredentials } from './kernel/credenti
 export type { IpcPerm } from './kernel/ipc-perm.js';
 export { createKernel, joinKernel, type Kernel, type KernelOptions } from './kernel/kernel.js';
 export type { Bindings, ForkOptions, SpawnOptions } from './kernel/lifecycle.js';
-export type { PageState, ProtectOptions, ViewOptions } from './kernel/memory.js';
+export type { PageState, ProtectOptions, RangeOptions, ViewOptions } from './kernel/memory.js';
 export type { Namespaces } from './kernel/namespaces.js';
 export { MsgBuf, MsgInfo, MsqidDs } from './kernel/msg-buffers.js';
 export type { Process } from './kernel/process.js';

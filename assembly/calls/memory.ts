@@ -54,14 +54,14 @@ export function remapFilePages(
   return commitWith(showOtherPages(task, <u64>address, <u64>length, prot, <u64>page, flags));
 }
 
-export function madvise(task: Task, serial: u32, address: f64, length: f64, advice: i32): i32 {
+export function madvise(task: Task, serial: u32, address: f64, length: f64, advice: i32, attachedOnly: bool): i32 {
   beginTimed(task, serial);
-  return commitWith(advise(task, <u64>address, <u64>length, advice));
+  return commitWith(advise(task, <u64>address, <u64>length, advice, attachedOnly));
 }
 
-export function mlock(task: Task, serial: u32, address: f64, length: f64, pinned: bool): i32 {
+export function mlock(task: Task, serial: u32, address: f64, length: f64, pinned: bool, attachedOnly: bool): i32 {
   beginTimed(task, serial);
-  return commitWith(pinPages(task, <u64>address, <u64>length, pinned));
+  return commitWith(pinPages(task, <u64>address, <u64>length, pinned, attachedOnly));
 }
 
 /** Emits the mappings that reach into a range, each as `mappingChanged` would give it from its start on. */

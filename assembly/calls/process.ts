@@ -8,7 +8,7 @@ import { addressOf } from '../store/layout';
 import { beginRead } from '../sync/reader';
 import { self } from '../sync/threads';
 import { cloneTask, execTask, exitTask, holdNamespacesOf, refuseClone, spawnTask } from '../task/lifecycle';
-import { Task, taskWithPid } from '../task/task';
+import { leaderOf, Task, taskWithPid } from '../task/task';
 import { joinNamespaces, unshareNamespaces } from '../task/unshare';
 import { emitCredentials, takeCredentials } from '../user/credentials';
 import { IdKind, shownId } from '../user/idmaps';
@@ -60,10 +60,17 @@ export function credentials(task: Task, serial: u32): void {
   commit();
 }
 
-export function exec(task: Task, serial: u32): void {
+/** Returns the id that the caller has afterwards. A thread ends its process's first one, and takes its id. */
+export function exec(task: Task, serial: u32): i32 {
   beginTimed(task, serial);
+  const leader = leaderOf(task);
+  if (leader) {
+    exitTask(leader);
+    commit();
+    beginTimed(task, serial);
+  }
   execTask(task);
-  commit();
+  return commitWith(task.tid);
 }
 
 export function exit(task: Task, serial: u32): void {
@@ -86,6 +93,7 @@ export function setCredentials(task: Task, serial: u32): void {
 /** An id as the process's own user namespace shows it. */
 export function identity(task: Task, serial: u32, which: Identity): u32 {
   beginAs(task, serial);
+  if (which == Identity.Process) return commitWith(task.pid);
   if (which == Identity.Group) return commitWith(shownId(task.userNamespace, IdKind.Group, task.gid));
   return commitWith(shownId(task.userNamespace, IdKind.User, which == Identity.User ? task.uid : task.account.uid));
 }

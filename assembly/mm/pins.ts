@@ -26,14 +26,14 @@ export function nextUnpinned(region: Region, page: u32): u32 {
   return page;
 }
 
-/** In bytes. */
-export function pinnedWithin(space: AddressSpace, start: u64, end: u64): u64 {
+/** The bytes of a range that lie in mappings with all of `flags`. */
+export function mappedWithin(space: AddressSpace, start: u64, end: u64, flags: u32): u64 {
   let sum: u64 = 0;
   for (
     let mapping = firstEndingAbove(space, start);
     mapping && mapping.start < end;
     mapping = nextMapping(space, mapping!)
   )
-    if (mapping.flags & PINNED) sum += min(end, mapping.end) - max(start, mapping.start);
+    if ((mapping.flags & flags) == flags) sum += min(end, mapping.end) - max(start, mapping.start);
   return sum;
 }

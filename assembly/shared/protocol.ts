@@ -214,6 +214,8 @@ export enum Identity {
   RealUser,
   User,
   Group,
+  /** The pid that all threads of a process have in common. */
+  Process,
 }
 
 /** In a list of credentials: the caller did not give this one. */

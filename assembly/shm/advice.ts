@@ -2,7 +2,7 @@
 
 import { firstFault, offsetIn, touchRange } from '../mm/access';
 import { discardPages, enforceBudget, pagesOverBudget, paging } from '../mm/pages';
-import { pinnedWithin } from '../mm/pins';
+import { mappedWithin } from '../mm/pins';
 import {
   AddressSpace,
   backedEnd,
@@ -13,7 +13,7 @@ import {
   SEQUENTIAL_HINT,
   UNDUMPED_HINT,
 } from '../mm/space';
-import { firstEndingAbove } from '../mm/tree';
+import { firstEndingAbove, nextMapping } from '../mm/tree';
 import {
   MADV_DODUMP,
   MADV_DOFORK,
@@ -39,6 +39,8 @@ import { Attacher } from './records';
 /** A change of flags is one word: those to clear, above those to set. */
 const CLEAR_SHIFT = 16;
 const NO_CHANGE: u32 = 0;
+/** In a change, in the place of a flag that no change clears: a hole in the range is no error. */
+const PAST_HOLES: u32 = 1 << 31;
 
 function changeFor(advice: i32): u32 {
   if (advice == MADV_NORMAL) return (RANDOM_HINT | SEQUENTIAL_HINT) << CLEAR_SHIFT;
@@ -51,12 +53,13 @@ function changeFor(advice: i32): u32 {
 }
 
 /** Returns -ENOMEM if the range has a hole. madvise goes on past one, and mlock does not. It can be run again. */
-export function markRange(who: Attacher, start: u64, end: u64, change: u32): i32 {
+export function markRange(who: Attacher, start: u64, end: u64, request: u32): i32 {
+  const change = request & ~PAST_HOLES;
   const stopsAtHole = ((change | (change >> CLEAR_SHIFT)) & PINNED) != 0;
   let result = 0;
   for (let address = start; address < end;) {
     const mapping = firstEndingAbove(who.space, address);
-    if (!mapping || mapping.start > address) result = -ENOMEM;
+    if ((!mapping || mapping.start > address) && !(request & PAST_HOLES)) result = -ENOMEM;
     if (!mapping || mapping.start >= end || (result && stopsAtHole)) break;
     address = mapping.end;
     const flags = <u16>((mapping.flags & ~(change >> CLEAR_SHIFT)) | change);
@@ -76,12 +79,12 @@ function mark(who: Attacher, start: u64, end: u64, change: u32): i32 {
 }
 
 /** MADV_DONTNEED drops only page tables, of which there are none here. */
-function letGo(space: AddressSpace, start: u64, end: u64, advice: i32): i32 {
+function letGo(space: AddressSpace, start: u64, end: u64, advice: i32, atHole: i32): i32 {
   let result = 0;
   for (let address = start; address < end;) {
     const mapping = firstEndingAbove(space, address);
-    if (!mapping || mapping.start >= end) return -ENOMEM;
-    if (mapping.start > address) result = -ENOMEM;
+    if (!mapping || mapping.start >= end) return atHole;
+    if (mapping.start > address) result = atHole;
     if (mapping.flags & PINNED && advice != MADV_WILLNEED) return -EINVAL;
     const from = max(address, mapping.start);
     const to = min(end, backedEnd(mapping));
@@ -94,17 +97,19 @@ function letGo(space: AddressSpace, start: u64, end: u64, advice: i32): i32 {
   return result;
 }
 
-export function advise(who: Attacher, start: u64, length: u64, advice: i32): i32 {
+export function advise(who: Attacher, start: u64, length: u64, advice: i32, attachedOnly: bool): i32 {
   const change = changeFor(advice);
   const end = start + (pagesFor(length) << PAGE_SHIFT);
   const known = change != NO_CHANGE || advice == MADV_WILLNEED || advice == MADV_DONTNEED || advice == MADV_REMOVE;
-  if (!known || start & PAGE_MASK || (length && end <= start)) return -EINVAL;
-  return change != NO_CHANGE ? mark(who, start, end, change) : letGo(who.space, start, end, advice);
+  if (start & PAGE_MASK || (length && end <= start)) return -EINVAL;
+  if (!known) return attachedOnly ? 0 : -EINVAL;
+  if (change == NO_CHANGE) return letGo(who.space, start, end, advice, attachedOnly ? 0 : -ENOMEM);
+  return mark(who, start, end, change | (attachedOnly ? PAST_HOLES : 0));
 }
 
 /** Whether `more` bytes stay within RLIMIT_MEMLOCK. Linux counts these apart from what SHM_LOCK holds. */
 export function mayPin(who: Attacher, more: u64): bool {
-  return pinnedWithin(who.space, 0, u64.MAX_VALUE) + more <= who.memlock || capable(who, Capability.IpcLock);
+  return mappedWithin(who.space, 0, u64.MAX_VALUE, PINNED) + more <= who.memlock || capable(who, Capability.IpcLock);
 }
 
 /** Touches a range up to its first page that cannot be read. Returns whether that was all of it. */
@@ -114,15 +119,23 @@ export function populate(space: AddressSpace, start: u64, end: u64): bool {
   return reached == end;
 }
 
-export function pinPages(who: Attacher, address: u64, length: u64, pinned: bool): i32 {
+function populateAttached(space: AddressSpace, start: u64, end: u64): bool {
+  let mapping = firstEndingAbove(space, start);
+  for (; mapping && mapping.start < end; mapping = nextMapping(space, mapping!))
+    if (!populate(space, max(start, mapping.start), min(end, mapping.end))) return false;
+  return true;
+}
+
+export function pinPages(who: Attacher, address: u64, length: u64, pinned: bool, attachedOnly: bool): i32 {
   const start = address & ~PAGE_MASK;
   const end = start + (pagesFor(length + (address & PAGE_MASK)) << PAGE_SHIFT);
   if (pinned && !who.memlock && !capable(who, Capability.IpcLock)) return -EPERM;
-  if (pinned && !mayPin(who, end - start - pinnedWithin(who.space, start, end))) return -ENOMEM;
+  const wanted = attachedOnly ? mappedWithin(who.space, start, end, 0) : end - start;
+  if (pinned && !mayPin(who, wanted - mappedWithin(who.space, start, end, PINNED))) return -ENOMEM;
   if (end < start) return -EINVAL;
   if (pinned) edit(paging()).pinning = 1;
-  const result = mark(who, start, end, pinned ? PINNED : PINNED << CLEAR_SHIFT);
-  if (pinned) return result == 0 && populate(who.space, start, end) ? 0 : -ENOMEM;
+  const result = mark(who, start, end, (pinned ? PINNED : PINNED << CLEAR_SHIFT) | (attachedOnly ? PAST_HOLES : 0));
+  if (pinned) return result == 0 && populateAttached(who.space, start, end) ? 0 : -ENOMEM;
   if (pagesOverBudget()) enforceBudget();
   return result;
 }

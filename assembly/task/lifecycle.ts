@@ -20,6 +20,7 @@ import { Sleeper, wake, wakeAll } from '../sync/sleepers';
 import { copyCredentials, releaseCredentials, setDefaultCredentials, takeCredentials } from '../user/credentials';
 import { initialNamespace } from './namespaces';
 import {
+  becomeLeader,
   createTask,
   freeTask,
   leaveSemaphores,
@@ -97,6 +98,7 @@ function leaveSpace(task: Task): void {
 
 export function execTask(task: Task): void {
   intend(Operation.Exec, addressOf(task));
+  becomeLeader(task);
   wakeAll(sleepersOf(task), -EINTR);
   leaveSpace(task);
   const space = task.space;

@@ -128,6 +128,20 @@ export function createTask(pid: i32): Task {
   return task;
 }
 
+/** The first thread of its process, if that is another and has not exited. */
+export function leaderOf(task: Task): Task | null {
+  const leader = taskWithPid(task.pid);
+  return leader && leader != task && leader.space == task.space ? leader : null;
+}
+
+/** Gives a thread its process's pid as its own id, unless that is in use. */
+export function becomeLeader(task: Task): void {
+  if (taskWithPid(task.pid)) return;
+  unchain(bucketOf(task.tid), task);
+  edit(task).tid = task.pid;
+  chain(bucketOf(task.tid), task);
+}
+
 export function freeTask(task: Task): void {
   unchain(bucketOf(task.tid), task);
   edit(task).serial = 0;

@@ -5,6 +5,7 @@ import { isBytes, wrongType } from '../common/arguments.js';
 import { KernelError } from '../common/errors.js';
 import { readBytes, writeBytes } from '../module/attached-bytes.js';
 import type { Handle } from '../module/handle.js';
+import { attachedPieces } from '../module/hooks.js';
 
 /** For guests behind an MMU. `false` means EFAULT. The arrays are reused: do not keep them. */
 export interface MemoryAccessor {
@@ -59,7 +60,24 @@ export class GuestPort {
     if (bytes.length === 0) return true;
     if (address === 0 || address + bytes.length > Number.MAX_SAFE_INTEGER) return false;
     if (link.exports.isAttached(task, serial, address, bytes.length))
-      return this.#copyAttached(address, bytes, toGuest);
+      return this.#copyAttached(address, bytes, toGuest) || this.#copyInPieces(address, bytes, toGuest);
+    return this.#copyOwn(address, bytes, toGuest);
+  }
+
+  /** For a range of which only some is attached. */
+  #copyInPieces(address: number, bytes: Uint8Array, toGuest: boolean): boolean {
+    const end = address + bytes.length;
+    const part = (from: number, to: number): Uint8Array => bytes.subarray(from - address, to - address);
+    let at = address;
+    for (const { addr, length } of attachedPieces(this.handle, address, end)) {
+      if (addr > at && !this.#copyOwn(at, part(at, addr), toGuest)) return false;
+      at = addr + length;
+      if (!this.#copyAttached(addr, part(addr, at), toGuest)) return false;
+    }
+    return at === end || this.#copyOwn(at, part(at, end), toGuest);
+  }
+
+  #copyOwn(address: number, bytes: Uint8Array, toGuest: boolean): boolean {
     if (this.#accessor) return toGuest ? this.#accessor.write(address, bytes) : this.#accessor.read(address, bytes);
     if (!this.#reaches(address + bytes.length)) return false;
     if (toGuest) this.#bytes.set(bytes, address);

@@ -1,5 +1,6 @@
 // A process as the maker of raw system calls: its registers, and its structs on their way in and out.
 
+import { PAGE_SIZE } from '../../assembly/shared/constants.js';
 import { EFAULT } from '../../assembly/shared/errno.js';
 import {
   MSG_QBYTES,
@@ -9,7 +10,7 @@ import {
   STAT_MODE,
   STAT_UID,
 } from '../../assembly/shared/protocol.js';
-import { highWord, lowWord, TWO_32 } from '../common/arguments.js';
+import { highWord, isRegister, isWord, lowWord, TWO_32 } from '../common/arguments.js';
 import type { Handle } from '../module/handle.js';
 import { type Abi, type Convention, CONVENTIONS } from './abis.js';
 import { GuestPort } from './guest-memory.js';
@@ -18,6 +19,8 @@ import { type Structs, STRUCTS, STRUCTS_OLD } from './structs.js';
 
 /** A register's value, signed or unsigned. */
 export type SyscallArgument = number | bigint;
+
+const EXACT_HIGH_WORDS = 2 ** 21;
 
 /** @internal One struct on its way to or from a guest. */
 export const words = new Int32Array(REPLY_SIZE / 4);
@@ -56,6 +59,22 @@ export class Guest extends GuestPort {
   unsigned(register: SyscallArgument): number {
     if (typeof register === 'number' && register >>> 0 === register) return register;
     return (this.high(register) >>> 0) * TWO_32 + (lowWord(register) >>> 0);
+  }
+
+  /**
+   * An address or a length that was given to a method. A number from 0 up stays as it is, and so does what is no integer.
+   * Above 2^53, where numbers skip bytes, it keeps its page and whether it is at the start of that.
+   */
+  size(register: SyscallArgument): number {
+    if ((typeof register === 'number' && register >= 0) || !isRegister(register)) return register as number;
+    const [high, low] = [this.high(register) >>> 0, lowWord(register) >>> 0];
+    const inPage = low % PAGE_SIZE;
+    return high * TWO_32 + (high < EXACT_HIGH_WORDS || inPage === 0 ? low : low - inPage + PAGE_SIZE / 2);
+  }
+
+  /** Flags that Linux takes as a `long`, and so refuses for any bit in the upper half. */
+  longFlags(register: SyscallArgument): number {
+    return isWord(register) ? register : this.size(register);
   }
 
   /** Copies `size` bytes from the guest into `words`. */

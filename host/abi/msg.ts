@@ -9,17 +9,21 @@ import { staging } from '../module/parcel.js';
 import { type Guest, type Outcome, type SyscallArgument, words } from './guest.js';
 import { MSG_INFO_LAYOUT, type Structs } from './structs.js';
 
-/** Up to here, a buffer is read without asking whether msgmax allows so much. */
+/** Up to here, a buffer is first read without asking whether msgmax allows so much. */
 const SURELY_SMALL = 8192;
+
+function fetchText(guest: Guest, pointer: number, length: number): boolean {
+  const text = staging.prefix(Math.max(length, 0));
+  const readable = guest.copy(pointer, text, false);
+  guest.handle.link.channels.source = text;
+  return readable;
+}
 
 /** Reads as much of a guest's buffer as a message can be, and returns an errno if that fails. */
 function stageText(guest: Guest, pointer: number, size: number): number {
   const { link, task, serial } = guest.handle;
-  const length = size > SURELY_SMALL ? Math.min(size, link.exports.longestMessage(task, serial)) : Math.max(size, 0);
-  const text = staging.prefix(length);
-  const readable = guest.copy(pointer, text, false);
-  link.channels.source = text;
-  return readable ? 0 : EFAULT;
+  if (size <= SURELY_SMALL && fetchText(guest, pointer, size)) return 0;
+  return fetchText(guest, pointer, Math.min(size, link.exports.longestMessage(task, serial))) ? 0 : EFAULT;
 }
 
 export function sysMsgsnd(

@@ -3,7 +3,7 @@
 import { IPC_64 } from '../../assembly/shared/constants.js';
 import { EINVAL, ENOSYS } from '../../assembly/shared/errno.js';
 import type { Patience } from '../../assembly/shared/protocol.js';
-import { lowWord } from '../common/arguments.js';
+import { isRegister, lowWord } from '../common/arguments.js';
 import { attach, detach } from '../module/hooks.js';
 import { isSyscallIn, syscallNumber } from './abis.js';
 import type { Guest, Outcome, SyscallArgument } from './guest.js';
@@ -12,10 +12,6 @@ import { multiplex } from './multiplexer.js';
 import { sysSemctl, sysSemop } from './sem.js';
 import { sysShmctl, sysShmget } from './shm.js';
 import { type Structs, structsFor } from './structs.js';
-
-function isRegister(value: unknown): boolean {
-  return typeof value === 'bigint' || Number.isInteger(value);
-}
 
 function structsOf(guest: Guest, command: SyscallArgument): Structs {
   return guest.convention.readsVersion ? structsFor(lowWord(command)) : guest.structs;

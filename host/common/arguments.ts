@@ -1,6 +1,8 @@
 // Checks on what JavaScript callers pass, so that nothing is silently rounded or wrapped on its way into the kernel.
 
 export const TWO_32 = 0x100000000;
+/** The last number below 2^64. */
+const LAST_UNSIGNED_LONG = 0xfffffffffffff800;
 /** The nine bits of a mode. */
 export const PERMISSIONS = 0o777;
 
@@ -16,7 +18,7 @@ export function isWord(value: unknown): value is number {
 
 /** A C `size_t` or pointer. */
 export function isSize(value: unknown): value is number {
-  return typeof value === 'number' && value >= 0 && value < 0x10000000000000000 && Math.floor(value) === value;
+  return typeof value === 'number' && value >= 0 && value <= LAST_UNSIGNED_LONG && Math.floor(value) === value;
 }
 
 /** `instanceof` alone fails for an array from another realm. */
@@ -35,6 +37,16 @@ export function isBytes(value: unknown): value is Uint8Array {
 export function isLong(value: unknown): value is number | bigint {
   if (typeof value === 'bigint') return BigInt.asIntN(64, value) === value;
   return Number.isInteger(value) && (value as number) >= -(2 ** 63) && (value as number) < 2 ** 63;
+}
+
+/** What a guest can have in a register. */
+export function isRegister(value: unknown): value is number | bigint {
+  return typeof value === 'bigint' || Number.isInteger(value);
+}
+
+/** A register as a C `int`. Anything else is left for the caller to refuse. */
+export function asInt(register: number | bigint): number {
+  return isInt(register) || !isRegister(register) ? register : lowWord(register);
 }
 
 /** The halves of a 64-bit integer, signed or unsigned. */
@@ -63,6 +75,9 @@ export function integer(name: string, value: unknown, least: number, most = Numb
   if (Number.isInteger(value) && value >= least && value <= most) return value;
   throw new RangeError(`${name} must be an integer from ${least} to ${most}, not ${value}`);
 }
+
+/** An address or a length. */
+export const unsignedLong = (name: string, value: unknown): number => integer(name, value, 0, LAST_UNSIGNED_LONG);
 
 export function boolean(name: string, value: unknown): boolean {
   if (typeof value === 'boolean') return value;

@@ -68,8 +68,8 @@ export function fork(handle: Handle, options: ForkOptions, flags?: number): numb
 }
 
 /** @internal */
-export function exec({ link, task, serial }: Handle): void {
-  link.exports.exec(task, serial);
+export function exec({ link, task, serial }: Handle, rename: (pid: number) => void): void {
+  rename(link.exports.exec(task, serial));
   announce(link);
 }
 

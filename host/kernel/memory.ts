@@ -3,23 +3,23 @@
 import { MREMAP_FIXED, PAGE_SIZE } from '../../assembly/shared/constants.js';
 import { EINVAL } from '../../assembly/shared/errno.js';
 import { MUST_MOVE } from '../../assembly/shared/protocol.js';
-import { boolean, checkOptions, integer, isInt, isSize, isWord } from '../common/arguments.js';
+import { boolean, checkOptions, isInt, isSize, isWord, unsignedLong } from '../common/arguments.js';
 import type { AddressSpace, Attachment } from '../module/address-space.js';
 import { viewBytes } from '../module/attached-bytes.js';
 import { type Handle, refuse } from '../module/handle.js';
-import { announce, hooksOf, piecesOf, place } from '../module/hooks.js';
-import type { RawMapping } from '../module/imports.js';
-import { rowsOf } from '../module/link.js';
+import { announce, attachedPieces, hooksOf, place } from '../module/hooks.js';
 
 export interface ViewOptions {
   /** Allows a view of a read-only mapping. JavaScript cannot enforce it: do not write through the view. */
   readOnly?: boolean;
 }
 
-export interface ProtectOptions {
-  /** Passes over the parts of the range that are not attached, where Linux would stop with ENOMEM. */
+export interface RangeOptions {
+  /** Passes over the parts of the range that are not attached, where Linux would give ENOMEM. */
   attachedOnly?: boolean;
 }
+
+export type ProtectOptions = RangeOptions;
 
 export type PageState = 'untouched' | 'resident' | 'swapped';
 
@@ -49,24 +49,25 @@ export function munmap(handle: Handle, addr: number, length: number): number {
 }
 
 /** @internal */
-export function attachments({ link, task, serial, pid }: Handle, addr: number, length: number): Attachment[] {
-  const end = integer('addr', addr, 0) + (length === Infinity ? length : integer('length', length, 0));
-  const rows = rowsOf(
-    link.exchange(() => link.exports.attachments(task, serial, addr, end)),
-    7,
-  );
-  return rows.flatMap((row) => piecesOf(pid, row as RawMapping, addr, end));
+export function attachments(handle: Handle, addr: number, length: number): Attachment[] {
+  const end = unsignedLong('addr', addr) + (length === Infinity ? length : unsignedLong('length', length));
+  return attachedPieces(handle, addr, end);
+}
+
+function passesHoles(call: string, options: RangeOptions): boolean {
+  checkOptions(call, options, ['attachedOnly']);
+  const { attachedOnly = false } = options;
+  return boolean('attachedOnly', attachedOnly);
 }
 
 /** @internal */
-export function mprotect(handle: Handle, addr: number, length: number, prot: number, options: ProtectOptions): number {
-  checkOptions('mprotect', options, ['attachedOnly']);
+export function mprotect(handle: Handle, addr: number, length: number, prot: number, options: RangeOptions): number {
+  const attachedOnly = passesHoles('mprotect', options);
   const { link, task, serial } = handle;
-  const { attachedOnly = false } = options;
   if (!isSize(addr) || !isSize(length) || !isWord(prot)) return refuse(handle, EINVAL);
   const protect = (start: number, size: number): number =>
     announce(link, link.exports.mprotect(task, serial, start, size, prot));
-  if (!boolean('attachedOnly', attachedOnly) || addr % PAGE_SIZE !== 0) return protect(addr, length);
+  if (!attachedOnly || addr % PAGE_SIZE !== 0 || addr + length > 2 ** 64 - PAGE_SIZE) return protect(addr, length);
   return attachments(handle, addr, length).reduce((result, piece) => result || protect(piece.addr, piece.length), 0);
 }
 
@@ -125,13 +126,15 @@ export function remapFilePages(
 }
 
 /** @internal */
-export function madvise(handle: Handle, addr: number, length: number, advice: number): number {
+export function madvise(handle: Handle, addr: number, length: number, advice: number, options: RangeOptions): number {
+  const attachedOnly = passesHoles('madvise', options);
   if (!isSize(addr) || !isSize(length) || !isInt(advice)) return refuse(handle, EINVAL);
-  return handle.link.exports.madvise(handle.task, handle.serial, addr, length, advice);
+  return handle.link.exports.madvise(handle.task, handle.serial, addr, length, advice, attachedOnly);
 }
 
 /** @internal */
-export function mlock(handle: Handle, addr: number, length: number, pinned: boolean): number {
+export function mlock(handle: Handle, addr: number, length: number, pinned: boolean, options: RangeOptions): number {
+  const attachedOnly = passesHoles(pinned ? 'mlock' : 'munlock', options);
   if (!isSize(addr) || !isSize(length)) return refuse(handle, EINVAL);
-  return handle.link.exports.mlock(handle.task, handle.serial, addr, length, pinned);
+  return handle.link.exports.mlock(handle.task, handle.serial, addr, length, pinned, attachedOnly);
 }

@@ -15,8 +15,9 @@ import { EFAULT, EINVAL, ENOMEM } from '../../assembly/shared/errno.js';
 import { Patience } from '../../assembly/shared/protocol.js';
 import { type Abi, ABI_NAMES, CONVENTIONS, isSyscallIn, syscallNumber } from '../abi/abis.js';
 import { Guest, type SyscallArgument } from '../abi/guest.js';
+import { MEMORY_CALLS } from '../abi/memory-numbers.js';
 import { dispatch } from '../abi/syscall.js';
-import { checkOptions, isWord, wrongType } from '../common/arguments.js';
+import { asInt, checkOptions, isRegister, isSize, lowWord, wrongType } from '../common/arguments.js';
 import { KernelError, strerror } from '../common/errors.js';
 import type { Attachment } from '../module/address-space.js';
 import { readBytes, writeBytes } from '../module/attached-bytes.js';
@@ -36,6 +37,7 @@ import {
   setns,
   unshare,
 } from './lifecycle.js';
+import { memorySyscall } from './memory-syscall.js';
 import {
   attachments,
   madvise,
@@ -45,7 +47,7 @@ import {
   munmap,
   type PageState,
   pageStates,
-  type ProtectOptions,
+  type RangeOptions,
   remapFilePages,
   view,
   type ViewOptions,
@@ -66,8 +68,12 @@ import {
   type TimeoutOptions,
 } from './sleeping.js';
 
+/** An address, a length or flags: a number or a bigint, signed or unsigned. */
+type Register = SyscallArgument;
+
 /** The C calls return -1 and set `errno` on failure. Every call throws once the process has exited. */
 export class Process {
+  /** Changes only when a thread that is not its process's first calls `exec`. */
   readonly pid: number;
   readonly abi: Abi;
   /** Set by each call that fails, and left alone by those that succeed. */
@@ -77,6 +83,8 @@ export class Process {
   readonly #guest: Guest;
   /** This thread's objects by record address, so that one process is always the same object and keeps its bindings. */
   readonly #known: Map<number, Process>;
+  /** Another thread's `exec` has ended it, which an emulator that ends every thread itself need not know. */
+  #isReplaced = false;
 
   private constructor(handle: Handle, abi: Abi, known: Map<number, Process>) {
     this.pid = handle.pid;
@@ -89,7 +97,7 @@ export class Process {
   /** @internal The object for the numbers by which the kernel has named a process. */
   static adopt(link: Link, known: Map<number, Process>, [task, serial, pid, abi]: number[]): Process {
     const found = known.get(task);
-    if (found && found.#handle.serial === serial) return found;
+    if (found && found.#handle.serial === serial) return found.#rename(pid);
     const process = new Process({ link, task, serial, pid }, ABI_NAMES[abi], known);
     known.set(task, process);
     link.listeners.delete(task);
@@ -119,18 +127,18 @@ export class Process {
   }
 
   /** shmget(2). `key` may be written signed or unsigned. */
-  shmget(key: number, size: number, flags: number): number {
-    return this.#result(shmget(this.#handle, key, size, flags));
+  shmget(key: number, size: Register, flags: Register): number {
+    return this.#result(shmget(this.#handle, key, this.#guest.size(size), asInt(flags)));
   }
 
   /** shmat(2). Returns an address in this process's address space. */
-  shmat(id: number, addr = 0, flags = 0): number {
-    return this.#address(shmat(this.#handle, id, addr, flags));
+  shmat(id: number, addr: Register = 0, flags: Register = 0): number {
+    return this.#address(shmat(this.#handle, id, this.#guest.size(addr), asInt(flags)));
   }
 
   /** shmdt(2). */
-  shmdt(addr: number): number {
-    return this.#result(shmdt(this.#handle, addr));
+  shmdt(addr: Register): number {
+    return this.#result(shmdt(this.#handle, this.#guest.size(addr)));
   }
 
   /** shmctl(2). */
@@ -147,8 +155,8 @@ export class Process {
   }
 
   /** semget(2). */
-  semget(key: number, nsems: number, flags: number): number {
-    return this.#result(semget(this.#handle, key, nsems, flags));
+  semget(key: number, nsems: number, flags: Register): number {
+    return this.#result(semget(this.#handle, key, nsems, asInt(flags)));
   }
 
   /** semop(2). Blocks the thread while it sleeps. */
@@ -172,13 +180,13 @@ export class Process {
   }
 
   /** msgget(2). */
-  msgget(key: number, flags: number): number {
-    return this.#result(msgget(this.#handle, key, flags));
+  msgget(key: number, flags: Register): number {
+    return this.#result(msgget(this.#handle, key, asInt(flags)));
   }
 
   /** msgsnd(2). Blocks the thread while it sleeps. */
-  msgsnd(id: number, type: number | bigint, bytes: Uint8Array, flags = 0): number {
-    return this.#result(msgsnd(this.#handle, id, type, bytes, flags));
+  msgsnd(id: number, type: number | bigint, bytes: Uint8Array, flags: Register = 0): number {
+    return this.#result(msgsnd(this.#handle, id, type, bytes, asInt(flags)));
   }
 
   /** msgsnd(2) that leaves the thread free. Resolves to 0 or `-errno`. */
@@ -186,15 +194,15 @@ export class Process {
     id: number,
     type: number | bigint,
     bytes: Uint8Array,
-    flags = 0,
+    flags: Register = 0,
     options: AbortOptions = {},
   ): Promise<number> {
-    return msgsndAsync(this.#handle, id, type, bytes, flags, options);
+    return msgsndAsync(this.#handle, id, type, bytes, asInt(flags), options);
   }
 
   /** msgrcv(2). Returns the length of the text. Blocks the thread while it sleeps. */
-  msgrcv(id: number, buf: MsgBuf, type: number | bigint = 0, flags = 0): number {
-    return this.#result(msgrcv(this.#handle, id, buf, type, flags));
+  msgrcv(id: number, buf: MsgBuf, type: number | bigint = 0, flags: Register = 0): number {
+    return this.#result(msgrcv(this.#handle, id, buf, type, asInt(flags)));
   }
 
   /** msgrcv(2) that leaves the thread free. Resolves to the length or `-errno`. */
@@ -202,10 +210,10 @@ export class Process {
     id: number,
     buf: MsgBuf,
     type: number | bigint = 0,
-    flags = 0,
+    flags: Register = 0,
     options: AbortOptions = {},
   ): Promise<number> {
-    return msgrcvAsync(this.#handle, id, buf, type, flags, options);
+    return msgrcvAsync(this.#handle, id, buf, type, asInt(flags), options);
   }
 
   /** msgctl(2). */
@@ -224,24 +232,25 @@ export class Process {
   }
 
   /** Copies bytes out. Throws an error whose `code` is `'SIGSEGV'` if any of them cannot be read. */
-  read(addr: number, length: number): Uint8Array {
-    return readBytes(this.#handle, addr, length);
+  read(addr: Register, length: Register): Uint8Array {
+    return readBytes(this.#handle, this.#guest.size(addr), this.#guest.size(length));
   }
 
   /** Copies bytes in. Throws an error whose `code` is `'SIGSEGV'`, with nothing written, if any cannot be written. */
-  write(addr: number, bytes: Uint8Array): void {
-    writeBytes(this.#handle, addr, bytes);
+  write(addr: Register, bytes: Uint8Array): void {
+    writeBytes(this.#handle, this.#guest.size(addr), bytes);
   }
 
   /** The segment's own bytes, valid until they are detached. Touches their pages. */
-  view(addr: number, length: number, options: ViewOptions = {}): Uint8Array {
-    return view(this.#handle, addr, length, options);
+  view(addr: Register, length: Register, options: ViewOptions = {}): Uint8Array {
+    return view(this.#handle, this.#guest.size(addr), this.#guest.size(length), options);
   }
 
   /** The offset of an address in `kernel.memory`, good to the end of its page, which it touches; -1 and EFAULT for a fault. */
-  translate(addr: number, write = false): number {
+  translate(address: Register, write = false): number {
     const handle = this.#handle;
-    if (!Number.isInteger(addr)) return this.#result(refuse(handle, EFAULT));
+    const addr = this.#guest.size(address);
+    if (!isSize(addr)) return this.#result(refuse(handle, EFAULT));
     const offset = handle.link.exports.translate(handle.task, handle.serial, addr, write ? 1 : 0);
     return offset === 0 ? this.#result(-EFAULT) : offset >>> 0;
   }
@@ -252,43 +261,65 @@ export class Process {
   }
 
   /** What munmap(2) does to attachments. */
-  munmap(addr: number, length: number): number {
-    return this.#result(munmap(this.#handle, addr, length));
+  munmap(addr: Register, length: Register): number {
+    return this.#result(munmap(this.#handle, this.#guest.size(addr), this.#guest.size(length)));
   }
 
   /** What mprotect(2) does to attachments. Any other address counts as unmapped, here and in the calls below. */
-  mprotect(addr: number, length: number, prot: number, options: ProtectOptions = {}): number {
-    return this.#result(mprotect(this.#handle, addr, length, prot, options));
+  mprotect(addr: Register, length: Register, prot: Register, options: RangeOptions = {}): number {
+    return this.#result(
+      mprotect(this.#handle, this.#guest.size(addr), this.#guest.size(length), this.#guest.longFlags(prot), options),
+    );
   }
 
   /** mremap(2). Returns the address. */
-  mremap(addr: number, oldLength: number, newLength: number, flags: number, newAddr = 0): number {
-    return this.#address(mremap(this.#handle, addr, oldLength, newLength, flags, newAddr));
+  mremap(addr: Register, oldLength: Register, newLength: Register, flags: Register, newAddr: Register = 0): number {
+    return this.#address(
+      mremap(
+        this.#handle,
+        this.#guest.size(addr),
+        this.#guest.size(oldLength),
+        this.#guest.size(newLength),
+        this.#guest.longFlags(flags),
+        this.#guest.size(newAddr),
+      ),
+    );
   }
 
   /** remap_file_pages(2). */
-  remapFilePages(addr: number, length: number, prot: number, pageOffset: number, flags: number): number {
-    return this.#result(remapFilePages(this.#handle, addr, length, prot, pageOffset, flags));
+  remapFilePages(addr: Register, length: Register, prot: Register, pageOffset: Register, flags: Register): number {
+    return this.#result(
+      remapFilePages(
+        this.#handle,
+        this.#guest.size(addr),
+        this.#guest.size(length),
+        this.#guest.longFlags(prot),
+        this.#guest.size(pageOffset),
+        asInt(flags),
+      ),
+    );
   }
 
   /** madvise(2). */
-  madvise(addr: number, length: number, advice: number): number {
-    return this.#result(madvise(this.#handle, addr, length, advice));
+  madvise(addr: Register, length: Register, advice: Register, options: RangeOptions = {}): number {
+    return this.#result(
+      madvise(this.#handle, this.#guest.size(addr), this.#guest.size(length), asInt(advice), options),
+    );
   }
 
   /** mlock(2). */
-  mlock(addr: number, length: number): number {
-    return this.#result(mlock(this.#handle, addr, length, true));
+  mlock(addr: Register, length: Register, options: RangeOptions = {}): number {
+    return this.#result(mlock(this.#handle, this.#guest.size(addr), this.#guest.size(length), true, options));
   }
 
   /** munlock(2). */
-  munlock(addr: number, length: number): number {
-    return this.#result(mlock(this.#handle, addr, length, false));
+  munlock(addr: Register, length: Register, options: RangeOptions = {}): number {
+    return this.#result(mlock(this.#handle, this.#guest.size(addr), this.#guest.size(length), false, options));
   }
 
   /** The attached pieces of a range, in order and cut to it. Default: all. */
-  attachments(addr = 0, length = Infinity): Attachment[] {
-    return attachments(this.#handle, addr, length);
+  attachments(addr: Register = 0, length: Register = Infinity): Attachment[] {
+    return attachments(this.#handle, this.#guest.size(addr), this.#guest.size(length));
   }
 
   /** The child, or -errno. If its `map` hook fails, there is no child. */
@@ -315,18 +346,26 @@ export class Process {
   }
 
   /** `fork` with the flags of clone(2) that matter to IPC; `null` and `errno` on failure. A thread's `pid` is its own id. */
-  clone(flags: number, options: ForkOptions = {}): Process | null {
-    return this.#orNull(isWord(flags) ? this.#copy(options, flags) : refuse(this.#handle, EINVAL));
+  clone(flags: Register, options: ForkOptions = {}): Process | null {
+    return this.#orNull(isRegister(flags) ? this.#copy(options, lowWord(flags)) : refuse(this.#handle, EINVAL));
   }
 
-  /** Detaches everything, as execve(2) does. */
+  /** Detaches everything, as execve(2) does. A thread ends its process's first one, and takes its id. */
   exec(): void {
-    exec(this.#handle);
+    exec(this.#handle, (pid) => this.#rename(pid));
+  }
+
+  #rename(pid: number): this {
+    if (pid === this.pid) return this;
+    for (const other of this.#known.values()) other.#isReplaced ||= other.pid === pid;
+    const { link, task } = this.#handle;
+    for (const named of [this, this.#handle, link.listeners.get(task) ?? {}]) Object.assign(named, { pid });
+    return this;
   }
 
   /** Detaches everything and frees the pid. */
   exit(): void {
-    exit(this.#handle);
+    if (!this.#isReplaced) exit(this.#handle);
   }
 
   /** With the ids that its own user namespace shows. */
@@ -349,15 +388,15 @@ export class Process {
   }
 
   /** unshare(2), for CLONE_NEWIPC, CLONE_NEWUSER and CLONE_SYSVSEM. */
-  unshare(flags: number): number {
-    return this.#result(unshare(this.#handle, flags));
+  unshare(flags: Register): number {
+    return this.#result(unshare(this.#handle, this.#guest.longFlags(flags)));
   }
 
   /** setns(2) into the namespaces of `other` that `flags` name. */
-  setns(other: Process | Namespaces, flags: number): number {
+  setns(other: Process | Namespaces, flags: Register): number {
     if (!(other instanceof Process || other instanceof Namespaces) || other.handle.link !== this.#handle.link)
       throw wrongType('other', 'a Process of this Kernel object, or its Namespaces', other);
-    return this.#result(setns(this.#handle, other.handle, flags));
+    return this.#result(setns(this.#handle, other.handle, asInt(flags)));
   }
 
   /** Keeps its namespaces alive until the result is closed, or this thread ends. */
@@ -401,6 +440,14 @@ export class Process {
     f: SyscallArgument = 0,
   ): number {
     return dispatch(this.#guest, Patience.Blocking, nr, a, b, c, d, e, f) as number;
+  }
+
+  /**
+   * Does to the attachments what a guest's mmap, munmap, mprotect, mremap, madvise or mlock would. Returns `-errno`, or
+   * 0 for the emulator to go on with its own mappings, or the address of an attachment that mremap has moved.
+   */
+  memorySyscall(nr: SyscallArgument, ...args: SyscallArgument[]): number {
+    return memorySyscall(this.#guest, MEMORY_CALLS[this.abi], nr, args);
   }
 
   /** `syscall` that leaves the thread free. Its output is in the guest's memory when it resolves. */

@@ -86,7 +86,7 @@ export function callsFor(process: Process, space: Space, hooks: CallHooks): Reco
   return {
     ...Object.fromEntries(CALL_NAMES.map((name) => [name, call(name)])),
     ...mappingCalls(process),
-    getpid: () => process.pid,
+    getpid: identity(Identity.Process),
     getuid: identity(Identity.RealUser),
     geteuid: identity(Identity.User),
     getgid: identity(Identity.Group),

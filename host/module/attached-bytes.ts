@@ -1,14 +1,14 @@
 // A process's access to the bytes of its attachments.
 
-import { integer, isBytes, TWO_32, wrongType } from '../common/arguments.js';
+import { isBytes, TWO_32, unsignedLong, wrongType } from '../common/arguments.js';
 import { bytesToOverwrite, copyBytes } from '../common/bytes.js';
 import type { Handle } from './handle.js';
 import { rowsOf } from './link.js';
 
 /** The offset of a range that lies in one mapping and is resident; else 0. */
 function locate({ link, task, serial }: Handle, address: number, length: number, write: boolean): number {
-  integer('addr', address, 0);
-  integer('length', length, 0);
+  unsignedLong('addr', address);
+  unsignedLong('length', length);
   return length > 0 && length < TWO_32 ? link.exports.locate(task, serial, address, length, write ? 1 : 0) >>> 0 : 0;
 }
 

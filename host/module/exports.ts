@@ -70,8 +70,22 @@ export interface KernelExports {
     page: number,
     flags: number,
   ): number;
-  madvise(task: number, serial: number, address: number, length: number, advice: number): number;
-  mlock(task: number, serial: number, address: number, length: number, pinned: boolean | number): number;
+  madvise(
+    task: number,
+    serial: number,
+    address: number,
+    length: number,
+    advice: number,
+    attachedOnly: boolean | number,
+  ): number;
+  mlock(
+    task: number,
+    serial: number,
+    address: number,
+    length: number,
+    pinned: boolean | number,
+    attachedOnly: boolean | number,
+  ): number;
   attachments(task: number, serial: number, start: number, end: number): void;
   msgget(task: number, serial: number, key: number, flags: number): number;
   longestMessage(task: number, serial: number): number;
@@ -126,7 +140,7 @@ export interface KernelExports {
   clone(task: number, serial: number, pid: number, flags: number, watched: boolean | number): number;
   holdNamespaces(task: number, serial: number): void;
   credentials(task: number, serial: number): void;
-  exec(task: number, serial: number): void;
+  exec(task: number, serial: number): number;
   exit(task: number, serial: number): void;
   requireAlive(task: number, serial: number): void;
   setCredentials(task: number, serial: number): void;

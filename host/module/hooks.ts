@@ -7,7 +7,7 @@ import { highWord, integer } from '../common/arguments.js';
 import type { AddressSpace, Attachment, MappingEvent, Placement } from './address-space.js';
 import type { Handle } from './handle.js';
 import type { RawMapping } from './imports.js';
-import type { Link, Listener } from './link.js';
+import { type Link, type Listener, rowsOf } from './link.js';
 
 const HOOKS = {
   [MappingChange.Map]: 'map',
@@ -26,7 +26,7 @@ export function hooksOf({ link, task, serial }: Handle): AddressSpace | undefine
 }
 
 /** The part of a mapping within `[from, to)`: one piece, or two if it runs past the end of its segment. */
-export function piecesOf(pid: number, mapping: RawMapping, from = 0, to = Infinity): Attachment[] {
+function piecesOf(pid: number, mapping: RawMapping, from = 0, to = Infinity): Attachment[] {
   const [start, end, prot, offset, shmid, backedEnd, memoryOffset] = mapping;
   const piece = (addr: number, until: number, backed: boolean): Attachment => ({
     pid,
@@ -39,6 +39,11 @@ export function piecesOf(pid: number, mapping: RawMapping, from = 0, to = Infini
   });
   const both = [piece(Math.max(start, from), backedEnd, true), piece(Math.max(backedEnd, from), end, false)];
   return both.filter(({ length }) => length > 0);
+}
+
+export function attachedPieces({ link, task, serial, pid }: Handle, from: number, to: number): Attachment[] {
+  const numbers = link.exchange(() => link.exports.attachments(task, serial, from, to));
+  return rowsOf(numbers, 7).flatMap((row) => piecesOf(pid, row as RawMapping, from, to));
 }
 
 const isErrno = (value: unknown): value is number =>
