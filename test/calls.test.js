@@ -119,7 +119,7 @@ describe('the errors of shmctl(2)', () => {
 });
 
 describe('bad input', () => {
-  it.each([NaN, 1.5, '1', null, 2 ** 64, -(2 ** 32), Infinity, 1n, {}])(
+  it.each([NaN, 1.5, '1', null, 2 ** 64, -(2 ** 64), Infinity, {}])(
     'gives EINVAL for %s in any position',
     async (bad) => {
       const { p } = await start();

@@ -1,6 +1,6 @@
 /* Linux's system calls on RV64, with no C library, and what the two guests agree on. */
 
-enum { WRITE = 64, EXIT = 93, SEMGET = 190, SEMOP = 193, SHMGET = 194, SHMAT = 196, CREATE = 01600, KEY = 42, COUNT = 5 };
+enum { WRITE = 64, EXIT = 93, SEMGET = 190, SEMOP = 193, SHMGET = 194, SHMAT = 196, MUNMAP = 215, CREATE = 01600, KEY = 42, COUNT = 5 };
 
 static long call(long number, long first, long second, long third) {
   register long a7 __asm__("a7") = number, a0 __asm__("a0") = first, a1 __asm__("a1") = second, a2 __asm__("a2") = third;

@@ -10,7 +10,7 @@ import {
   STAT_MODE,
   STAT_UID,
 } from '../../assembly/shared/protocol.js';
-import { highWord, isRegister, isWord, lowWord, TWO_32 } from '../common/arguments.js';
+import { highWord, isLong, isWord, lowWord, TWO_32 } from '../common/arguments.js';
 import type { Handle } from '../module/handle.js';
 import { type Abi, type Convention, CONVENTIONS } from './abis.js';
 import { GuestPort } from './guest-memory.js';
@@ -66,7 +66,7 @@ export class Guest extends GuestPort {
    * Above 2^53, where numbers skip bytes, it keeps its page and whether it is at the start of that.
    */
   size(register: SyscallArgument): number {
-    if ((typeof register === 'number' && register >= 0) || !isRegister(register)) return register as number;
+    if (typeof register !== 'bigint' && (register >= 0 || !isLong(register))) return register;
     const [high, low] = [this.high(register) >>> 0, lowWord(register) >>> 0];
     const inPage = low % PAGE_SIZE;
     return high * TWO_32 + (high < EXACT_HIGH_WORDS || inPage === 0 ? low : low - inPage + PAGE_SIZE / 2);

@@ -4,6 +4,7 @@ import { WASM_PAGE_SIZE } from '../../assembly/shared/protocol.js';
 import { Reader, Writer } from './bytes.js';
 import { refuseGarbageCollection, skipType, skipTypes } from './immediates.js';
 import { engineObjection, malformed, rejected, unsupported } from './module-error.js';
+import { I32, I32_CONST } from './opcodes.js';
 
 export const HEADER = Uint8Array.of(0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0);
 
@@ -76,6 +77,7 @@ export class Outline {
   memories = 0;
   /** Of its memory. */
   initialBytes = 0;
+  maximumPages = Infinity;
   /** The type of each function, and the number of globals, with the imported ones. */
   readonly functionTypes: number[] = [];
   globals = 0;
@@ -117,6 +119,14 @@ export class Outline {
   get ownLimits(): Uint8Array | undefined {
     const input = this.open(Section.Memory);
     return input.u32() > 0 ? input.rest() : undefined;
+  }
+
+  /** The first value of its first global, if that is a mutable `i32` of its own, as a linker's stack pointer is. */
+  get stackTop(): number | undefined {
+    const input = this.open(Section.Global);
+    const count = input.u32();
+    const fits = count > 0 && count === this.globals && [I32, 1, I32_CONST].every((byte) => input.byte() === byte);
+    return fits ? input.s32() : undefined;
   }
 
   /** The content of the first custom section with this name. */
@@ -195,5 +205,6 @@ export class Outline {
     else if (flags & IS_64_BIT) this.#obstacle = 'it uses memory64';
     else if (flags & HAS_PAGE_SIZE) this.#obstacle = 'its memory has a custom page size';
     else this.initialBytes = limits.u32() * WASM_PAGE_SIZE;
+    if (!this.#obstacle && flags & HAS_MAXIMUM) this.maximumPages = limits.u32();
   }
 }

@@ -19,9 +19,10 @@ export function readLocals(input: Reader): number[] {
   return readList(input, () => Array<number>(input.u32()).fill(readType(input))).flat();
 }
 
-/** Precondition: the module is valid, and imports no globals. */
+/** Precondition: the module is valid. */
 export class Survey {
   readonly signatures: Signature[];
+  /** Those that it defines. */
   readonly globals: { type: number; mutable: boolean }[];
   /** The functions that its globals and element segments name. */
   readonly referenced = new Set<number>();

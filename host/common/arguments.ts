@@ -46,7 +46,9 @@ export function isRegister(value: unknown): value is number | bigint {
 
 /** A register as a C `int`. Anything else is left for the caller to refuse. */
 export function asInt(register: number | bigint): number {
-  return isInt(register) || !isRegister(register) ? register : lowWord(register);
+  return isInt(register) || !(typeof register === 'bigint' || isLong(register) || isSize(register))
+    ? register
+    : lowWord(register);
 }
 
 /** The halves of a 64-bit integer, signed or unsigned. */

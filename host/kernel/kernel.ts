@@ -41,6 +41,11 @@ function pageCount(name: string, value: number): number {
   return Math.min(value === Infinity ? value : integer(name, value, 0), TWO_32 - 1);
 }
 
+const kernels = new WeakMap<Link, Kernel>();
+
+/** @internal */
+export const kernelOf = (process: Process): Kernel => kernels.get(process.handle.link) as Kernel;
+
 export class Kernel {
   readonly #link: Link;
   readonly #name: string;
@@ -51,6 +56,7 @@ export class Kernel {
   constructor(link: Link, name: string, giveUpLifeLock?: () => void) {
     this.#link = link;
     this.#name = name;
+    kernels.set(link, this);
     this.#giveUpLifeLock = giveUpLifeLock;
   }
 

@@ -4,15 +4,23 @@
 // just made ever gets it. Every rewritten module carries its original. One that comes from anywhere else, as bytes or
 // from another thread, is not run itself: its original is rewritten again.
 
-import { rethrowAsMalformed } from '../binary/module-error.js';
+import { rethrowAsMalformed, unsupported } from '../binary/module-error.js';
 import { HEADER, Outline, Section } from '../binary/outline.js';
-import { wrongType } from '../common/arguments.js';
+import { checkOptions, oneOf, wrongType } from '../common/arguments.js';
+import { builtin, IN_NODE } from '../common/platform.js';
+import { CALL_NAMES } from '../common/trace.js';
 import { ACCESSORS_MODULE, CALLS_MODULE } from '../passes/import-modules.js';
 import { ORIGINAL_SECTION } from '../passes/segments/contract.js';
 import { rewriteModule } from '../passes/segments/module.js';
+import { type Stubs, withStubsConnected } from '../passes/stubs.js';
 import { isTrusted, trust } from './trust.js';
 
 export type ModuleBytes = ArrayBuffer | ArrayBufferView;
+
+export interface CompileOptions {
+  /** Exported functions that stand in for System V calls, each with the call that it is to become. */
+  stubs?: Stubs;
+}
 
 /** `(module (memory 0) (memory 0))` */
 const TWO_MEMORIES = Uint8Array.of(...HEADER, Section.Memory, 5, 2, 0, 0, 0, 0);
@@ -51,8 +59,13 @@ export function originalIn(outline: Outline): Outline | undefined {
   return bytes && outlineOf(bytes);
 }
 
-/** @internal */
-export function linkableFor(module: WebAssembly.Module): Promise<WebAssembly.Module> {
+function checkedStubs({ stubs = {} }: CompileOptions): Stubs {
+  if (typeof stubs !== 'object' || stubs === null) throw wrongType('stubs', 'an object', stubs);
+  for (const [name, call] of Object.entries(stubs)) oneOf(`stubs.${name}`, call, CALL_NAMES);
+  return stubs;
+}
+
+function linkableFor(module: WebAssembly.Module): Promise<WebAssembly.Module> {
   if (!linkable.has(module)) {
     const original = HAS_MULTI_MEMORY && !isTrusted(module) ? originalOf(module) : undefined;
     linkable.set(module, original ? compileRewritten(outlineOf(original)) : Promise.resolve(module));
@@ -66,11 +79,32 @@ export function rewrite(bytes: ModuleBytes): Uint8Array<ArrayBuffer> {
 }
 
 /** Compiles a module, rewritten if it imports from `sysvipc`. The result can be posted to workers. */
-export async function compile(bytes: ModuleBytes): Promise<WebAssembly.Module> {
-  const outline = outlineOf(bytes);
-  const original = originalIn(outline);
-  if (original) return compileRewritten(original);
+export async function compile(bytes: ModuleBytes, options: CompileOptions = {}): Promise<WebAssembly.Module> {
+  checkOptions('compile', options, ['stubs']);
+  const stubs = checkedStubs(options);
+  const given = outlineOf(bytes);
+  const original = originalIn(given);
+  const outline = withStubsConnected(original ?? given, stubs);
+  if (original) return compileRewritten(outline);
   const isRewritten = outline.importedModules.has(ACCESSORS_MODULE);
   if (outline.importedModules.has(CALLS_MODULE) && !isRewritten) return compileRewritten(outline);
   return WebAssembly.compile(outline.bytes as BufferSource).catch(rethrowAsMalformed);
+}
+
+/** @internal What to link for a program that a user gave. */
+export async function moduleFor(program: ModuleBytes | WebAssembly.Module, stubs?: Stubs): Promise<WebAssembly.Module> {
+  if (!(program instanceof WebAssembly.Module)) return compile(program as ModuleBytes, { stubs });
+  if (Object.keys(checkedStubs({ stubs })).length === 0) return linkableFor(program);
+  const original = originalOf(program);
+  if (!original) throw unsupported('stubs cannot change a compiled module, so pass its bytes');
+  return compile(original, { stubs });
+}
+
+/** @internal In Node, a string is a path. */
+export async function bytesAt(place: URL | string): Promise<ModuleBytes> {
+  if (IN_NODE && (typeof place === 'string' || place.protocol === 'file:'))
+    return (await builtin('fs')).promises.readFile(place);
+  const response = await fetch(place);
+  if (!response.ok) throw new Error(`cannot fetch ${place}: status ${response.status}`);
+  return response.arrayBuffer();
 }

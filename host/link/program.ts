@@ -3,7 +3,9 @@
 import { Reader } from '../binary/bytes.js';
 import { unsupported } from '../binary/module-error.js';
 import { readMemoryLimits } from '../binary/outline.js';
+import { checkOptions, wrongType } from '../common/arguments.js';
 import type { Process } from '../kernel/process.js';
+import { checkProcess } from '../kernel/process.js';
 import { ACCESSORS_MODULE, CALLS_MODULE } from '../passes/import-modules.js';
 import {
   KERNEL_IMPORT,
@@ -15,12 +17,22 @@ import {
 } from '../passes/segments/contract.js';
 import { accessorsFor } from './accessors.js';
 import { type CallHooks, callsFor } from './calls.js';
+import type { CompileOptions } from './compile.js';
 import { Space } from './space.js';
 import { isTrusted } from './trust.js';
 
-export interface InstantiateOptions {
+export interface InstantiateOptions extends CompileOptions {
   /** Gets a line for each System V call, as strace would print it. */
   trace?: (line: string) => void;
+}
+
+/** @internal */
+export function checkInstantiation(call: string, process: Process, options: InstantiateOptions): void {
+  checkProcess(process);
+  if (process.abi !== 'wasm32') throw wrongType("the process's abi", '"wasm32"', process.abi);
+  checkOptions(call, options, ['trace', 'stubs']);
+  const { trace } = options;
+  if (trace !== undefined && typeof trace !== 'function') throw wrongType('trace', 'a function', trace);
 }
 
 /** @internal */
@@ -37,7 +49,7 @@ export interface Linked {
 export interface LinkOptions extends CallHooks {
   space?: Space;
   /** Gives the import modules whose functions have to be taught about pointers into attachments. */
-  adapt?: (given: WebAssembly.Imports, space: Space) => WebAssembly.Imports;
+  adapt?: (space: Space, accessors: WebAssembly.ModuleImports) => WebAssembly.Imports;
   /** Called before its next access to an attachment, once another thread has summoned the process. */
   onSummons?: () => void;
 }
@@ -78,7 +90,7 @@ export async function linkProgram(
   const memories = direct ? memoriesFor(process, module) : {};
   const accessors = await accessorsFor(space, module, onSummons);
   const ours: WebAssembly.Imports = {
-    ...adapt?.(given, space),
+    ...adapt?.(space, accessors.imports),
     [CALLS_MODULE]: bare(callsFor(process, space, hooks)),
     [ACCESSORS_MODULE]: bare({ ...accessors.imports, ...memories }),
   };

@@ -1,12 +1,18 @@
 // A program's address space as the host sees it: its own memory below 2 GiB, and attachments above.
 
+import { WASM_PAGE_SIZE } from '../../assembly/shared/protocol.js';
 import { readBytes, viewPieces, writeBytes } from '../module/attached-bytes.js';
 import type { Handle } from '../module/handle.js';
 import { ATTACHMENTS_START } from '../passes/segments/contract.js';
+import type { Scratch } from './scratch.js';
 
 export class Space {
   /** If it has one. Known once the program has been instantiated, which is before any of it runs. */
   memory: WebAssembly.Memory | undefined;
+  /** For copies of arguments, if its runtime needs any. */
+  scratch: Scratch | undefined;
+  /** How many pages at the end of the memory are the scratch's, and not the program's. */
+  hidden: { value: number } | undefined;
   #bytes = new Uint8Array(0);
 
   constructor(readonly handle: Handle) {}
@@ -22,7 +28,12 @@ export class Space {
   reach(address: number, length: number, write: boolean): number {
     const { link, task, serial } = this.handle;
     if (address >= ATTACHMENTS_START) return link.exports.reach(task, serial, address, length, write);
-    return Math.max(0, Math.min(length, this.own(address + length).length - address));
+    const hidden = (this.hidden?.value ?? 0) * WASM_PAGE_SIZE;
+    return Math.max(0, Math.min(length, this.own(address + length + hidden).length - hidden - address));
+  }
+
+  isAttached(address: number): boolean {
+    return address >= ATTACHMENTS_START && this.reach(address, 1, false) > 0;
   }
 
   /** The bytes themselves, in one piece or several, until the program next runs. Precondition: the range is within reach. */

@@ -1,9 +1,7 @@
-// A WASI runtime knows only the program's own memory. So for a call with a pointer into an attachment, the start of
-// that memory is borrowed to hold copies of the arguments, and put back before the program runs again.
+// A runtime knows only the program's own memory. So a call with a pointer into an attachment is given copies of its
+// arguments, in a part of that memory that the program is not using.
 
-import { WASM_PAGE_SIZE } from '../../assembly/shared/protocol.js';
 import { WASI_ERRNO } from './errno.js';
-import { MAX_PRIVATE_PAGES } from '../passes/segments/contract.js';
 import type { Space } from './space.js';
 
 export type Argument = number | bigint;
@@ -19,37 +17,28 @@ export function unsigned(argument: Argument): number {
   return Number(argument) >>> 0;
 }
 
-function growTo(space: Space, end: number): boolean {
-  const pages = Math.ceil(end / WASM_PAGE_SIZE);
-  const missing = pages - space.own(end).length / WASM_PAGE_SIZE;
-  if (pages > MAX_PRIVATE_PAGES || !space.memory) return false;
-  try {
-    if (missing > 0) space.memory.grow(missing);
-    return true;
-  } catch {
-    return false;
-  }
+/** Runs `call` with the addresses of copies of `parts`, then updates `parts` from the copies. Undefined if there is no room. */
+export function withCopies<T>(space: Space, parts: Uint8Array[], call: (addresses: number[]) => T): T | undefined {
+  let size = 0;
+  const offsets = parts.map(({ length }) => {
+    const offset = size;
+    // A zero follows each part, because node:wasi reads a path up to one, whatever its length.
+    size += Math.ceil((length + 1) / ALIGNMENT) * ALIGNMENT;
+    return offset;
+  });
+  return space.scratch?.lend(size, (start) => {
+    const addresses = offsets.map((offset) => start + offset);
+    for (const [i, part] of parts.entries()) {
+      space.write(addresses[i], part);
+      space.own(start + size)[addresses[i] + part.length] = 0;
+    }
+    const result = call(addresses);
+    parts.forEach((part, i) => part.set(space.own(start + size).subarray(addresses[i], addresses[i] + part.length)));
+    return result;
+  });
 }
 
-/** Runs `call` with the addresses of copies of `parts`, then updates `parts` from the copies. Returns an errno. */
+/** The same for a WASI call, which returns an errno. A runtime may return nothing for success. */
 export function staged(space: Space, parts: Uint8Array[], call: (addresses: number[]) => number): number {
-  let end = ALIGNMENT;
-  const addresses = parts.map(({ length }) => {
-    const address = end;
-    // A zero follows each part, because node:wasi reads a path up to one, whatever its length.
-    end += Math.ceil((length + 1) / ALIGNMENT) * ALIGNMENT;
-    return address;
-  });
-  if (!growTo(space, end)) return WASI_ERRNO.ENOMEM;
-  const borrowed = space.read(0, end);
-  try {
-    space.own(end).fill(0, 0, end);
-    parts.forEach((part, i) => space.write(addresses[i], part));
-    // A runtime may return nothing for success, which WebAssembly reads as 0.
-    const errno = call(addresses) | 0;
-    parts.forEach((part, i) => part.set(space.own(end).subarray(addresses[i], addresses[i] + part.length)));
-    return errno;
-  } finally {
-    space.write(0, borrowed);
-  }
+  return withCopies(space, parts, (addresses) => call(addresses) | 0) ?? WASI_ERRNO.ENOMEM;
 }

@@ -11,7 +11,7 @@ import { OpenFile } from '../files/open-file.js';
 import { InputStream, OutputStream } from '../files/streams.js';
 import { CREDENTIAL_NAMES, type Credentials, encodeCredentials } from '../kernel/credentials.js';
 import type { ModuleBytes } from '../link/compile.js';
-import { bytesIn } from '../link/compile.js';
+import { bytesAt, bytesIn } from '../link/compile.js';
 import { openDescriptors } from './directories.js';
 import { prepare, type Prepared } from './prepare.js';
 import type { Program } from './supervisor/member.js';
@@ -59,14 +59,6 @@ function stringsByName(name: string, value: unknown): [string, string][] {
     cString(`each name in ${name}`, key),
     cString(`${name}.${key}`, text),
   ]);
-}
-
-async function bytesAt(place: URL | string): Promise<ModuleBytes> {
-  if (IN_NODE && (typeof place === 'string' || place.protocol === 'file:'))
-    return (await builtin('fs')).promises.readFile(place);
-  const response = await fetch(place);
-  if (!response.ok) throw new Error(`cannot fetch ${place}: status ${response.status}`);
-  return response.arrayBuffer();
 }
 
 function inputFrom(stdin: RunProgram['stdin'] = '', terminal: boolean): OpenFile {

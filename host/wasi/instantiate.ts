@@ -1,10 +1,12 @@
 // Running a program under a WASI runtime that is not ours.
 
-import { checkOptions, wrongType } from '../common/arguments.js';
-import { checkProcess, Process } from '../kernel/process.js';
-import { compile, linkableFor, type ModuleBytes } from '../link/compile.js';
-import { type InstantiateOptions, linkProgram } from '../link/program.js';
-import { adaptWasi } from './pointers.js';
+import { wrongType } from '../common/arguments.js';
+import { Process } from '../kernel/process.js';
+import { type ModuleBytes, moduleFor } from '../link/compile.js';
+import { checkInstantiation, type InstantiateOptions, linkProgram } from '../link/program.js';
+import { withAttachedPointers } from '../link/wasi-pointers/adapt.js';
+import { WASI_MODULE } from '../passes/import-modules.js';
+import { scratchFor } from './scratch.js';
 
 /**
  * Instantiates a program as `process`, whose `abi` must be `'wasm32'`. `imports` are the WASI runtime's.
@@ -16,18 +18,15 @@ export async function instantiate(
   imports: object = {},
   options: InstantiateOptions = {},
 ): Promise<WebAssembly.Instance> {
-  checkProcess(process);
-  if (process.abi !== 'wasm32') throw wrongType("the process's abi", '"wasm32"', process.abi);
+  checkInstantiation('instantiate', process, options);
   if (typeof imports !== 'object' || imports === null) throw wrongType('imports', 'an object', imports);
-  checkOptions('instantiate', options, ['trace']);
-  const { trace } = options;
-  if (trace !== undefined && typeof trace !== 'function') throw wrongType('trace', 'a function', trace);
-
-  const module = await (program instanceof WebAssembly.Module ? linkableFor(program) : compile(program as ModuleBytes));
-  const { instance, start } = await linkProgram(process, module, imports as WebAssembly.Imports, {
-    trace,
-    adapt: adaptWasi,
+  const given = imports as WebAssembly.Imports;
+  const { instance, space, start } = await linkProgram(process, await moduleFor(program, options.stubs), given, {
+    trace: options.trace,
+    adapt: (space): WebAssembly.Imports =>
+      given[WASI_MODULE] ? { [WASI_MODULE]: withAttachedPointers(space, given[WASI_MODULE]) } : {},
   });
+  space.scratch = scratchFor(space, instance.exports);
   start();
   return instance;
 }

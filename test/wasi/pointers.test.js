@@ -108,7 +108,7 @@ function transcript({ exports, folder }, base, put, get) {
   return [...lines, readdirSync(folder)];
 }
 
-it('gives every call the same effect, and leaves the borrowed memory as it was', async () => {
+it('gives every call the same effect, and leaves its memory as it was', async () => {
   const { p } = await processWithArea();
   const plain = await boot(p, relay);
   const expected = transcript(

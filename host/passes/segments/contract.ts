@@ -8,6 +8,13 @@ export const START_EXPORT = 'sysvipc:start';
 /** A custom section with each data segment's bytes, for `memory.init`. An active segment's are left out. */
 export const DATA_SECTION = 'sysvipc:data';
 
+/** A global that counts the pages at the end of the memory that the host has added, and that the program is not shown. */
+export const HIDDEN_EXPORT = 'sysvipc:hidden';
+/** The same global again, if the memory was declared with no room to grow. */
+export const FIXED_EXPORT = 'sysvipc:fixed';
+/** The first global, if it looks like a stack pointer. */
+export const STACK_EXPORT = 'sysvipc:stack';
+
 /** A custom section with the module as it was. */
 export const ORIGINAL_SECTION = 'sysvipc:original';
 

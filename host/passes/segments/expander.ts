@@ -14,7 +14,7 @@ import {
   LOCAL_SET,
 } from '../../binary/opcodes.js';
 import { Outline } from '../../binary/outline.js';
-import { ACCESSOR_NAMES, ATTACHMENTS_START } from './contract.js';
+import { ACCESSOR_NAMES, ATTACHMENTS_START, MAX_PRIVATE_PAGES } from './contract.js';
 import { Form, Hole, KERNEL_MEMORY, Spare, SPARE_TYPES } from './holes.js';
 import { COUNT_BITS } from './stand-ins.js';
 import { firstStrayAmong, NOTE } from './versions.js';
@@ -141,6 +141,12 @@ export class Expander {
           break;
         case Hole.StandIn:
           output.u32(this.#copier + 1 + template[++i]);
+          break;
+        case Hole.Hidden:
+          output.u32(this.outline.globals + 1);
+          break;
+        case Hole.MostPages:
+          output.s32(Math.min(this.outline.maximumPages, MAX_PRIVATE_PAGES));
           break;
         case Hole.Copier:
           output.u32(this.#copier);

@@ -4,7 +4,6 @@ import { Reader } from '../../binary/bytes.js';
 import { Decoder } from '../../binary/decoder.js';
 import {
   GLOBAL_GET,
-  I32,
   I32_ADD,
   I32_CONST,
   I32_LOAD,
@@ -14,7 +13,7 @@ import {
   LOCAL_TEE,
   SELECT,
 } from '../../binary/opcodes.js';
-import { Outline, Section } from '../../binary/outline.js';
+import { Outline } from '../../binary/outline.js';
 import type { PlainLoop } from './loops.js';
 
 /** An address on the stack or among the static data. Any other value is a list of the locals that were added up to it. */
@@ -46,9 +45,7 @@ export interface Guesses {
 
 /** With the flags of `cflags`, static data lies between the stack, whose pointer is the first global, and the heap. */
 export function staticDataOf(outline: Outline): (address: number) => boolean {
-  const input = outline.open(Section.Global);
-  const hasStack = input.u32() > 0 && input.byte() === I32 && input.byte() === 1 && input.byte() === I32_CONST;
-  const start = hasStack ? Math.max(input.s32(), LOWEST_STATIC) : Infinity;
+  const start = Math.max(outline.stackTop ?? Infinity, LOWEST_STATIC);
   return (address) => address > start && address < outline.initialBytes;
 }
 

@@ -59,6 +59,10 @@ export enum Hole {
   Packed = -19,
   /** The first `stray` of a loop: one of the pointers that it seems to use, if that is into an attachment, or else 0. */
   FirstStray = -20,
+  /** The index of the global that counts the hidden pages. */
+  Hidden = -21,
+  /** The most pages that the program may have, as the operand of an `i64.const`. */
+  MostPages = -22,
 }
 
 /** What a memory instruction on the direct path is made for. Each form is right for any address. */

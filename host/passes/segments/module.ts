@@ -44,16 +44,17 @@ export function rewriteModule(outline: Outline, mayBeDirect: boolean): Uint8Arra
     if (outline.has(id)) output.byte(id).sized(outline.open(id).rest());
   };
 
-  const limits = outline.ownLimits;
+  const limits = rewritten.ownLimits(outline);
   putCustom(ORIGINAL_SECTION, outline.bytes);
   if (code.direct && limits) putCustom(LIMITS_SECTION, limits);
   put(Section.Type, rewritten.types(outline));
   put(Section.Import, rewritten.imports(outline, parameterCounts.length, code.direct));
   put(Section.Function, rewritten.declarations(outline, parameterCounts.length, code));
   put(Section.Table, code.renumbering.tables(outline));
-  if (!code.direct) putUnchanged(Section.Memory);
+  if (!code.direct && limits) put(Section.Memory, new Writer().u32(1).copy(limits));
   putUnchanged(Section.Tag);
-  put(Section.Global, extended(code.renumbering.globals(outline), code.direct ? [NEW_GLOBAL] : []));
+  // One for the table of windows, and one for the hidden pages.
+  put(Section.Global, extended(code.renumbering.globals(outline), [NEW_GLOBAL, NEW_GLOBAL]));
   put(Section.Export, rewritten.exports(outline, code));
   put(Section.Element, code.renumbering.elements(outline));
   putUnchanged(Section.DataCount);

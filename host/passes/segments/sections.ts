@@ -1,19 +1,23 @@
 // The sections that change, each as a function from its old content to its new.
 
+import { WASM_PAGE_SIZE } from '../../../assembly/shared/protocol.js';
 import { Reader, Writer } from '../../binary/bytes.js';
 import { exportEntry, typeEntry } from '../../binary/entries.js';
 import { extended, mapList } from '../../binary/lists.js';
 import { unsupported } from '../../binary/module-error.js';
-import { Kind, type Outline, Section } from '../../binary/outline.js';
+import { Kind, type Outline, readMemoryLimits, Section } from '../../binary/outline.js';
 import { NOT_ACTIVE, readSegmentHead } from '../../binary/renumbering.js';
-import { ACCESSORS_MODULE } from '../import-modules.js';
+import { ACCESSORS_MODULE, WASI_MODULE } from '../import-modules.js';
 import type { CodeRewriter } from './code.js';
 import {
   ACCESSOR_NAMES,
   ACCESSORS,
+  FIXED_EXPORT,
+  HIDDEN_EXPORT,
   KERNEL_IMPORT,
   MEMORY_EXPORT,
   OWN_IMPORT,
+  STACK_EXPORT,
   START_EXPORT,
   WINDOWS_EXPORT,
 } from './contract.js';
@@ -26,10 +30,21 @@ export function types(outline: Outline): Writer {
 /** Shared, and of up to 4 GiB. */
 const KERNEL_LIMITS = Uint8Array.of(3, 1, 0x80, 0x80, 4);
 
+/** A WASI program's unshared memory loses its maximum, so that the host can add pages. The code keeps to the old one. */
+export function ownLimits(outline: Outline): Uint8Array | undefined {
+  const limits = outline.ownLimits;
+  if (!limits || readMemoryLimits(new Reader(limits)).shared || !outline.importedModules.has(WASI_MODULE))
+    return limits;
+  return new Writer()
+    .byte(0)
+    .u32(outline.initialBytes / WASM_PAGE_SIZE)
+    .result();
+}
+
 export function imports(outline: Outline, firstNewType: number, direct: boolean): Writer {
   const entry = (name: string, kind: Kind): Writer => new Writer().name(ACCESSORS_MODULE).name(name).byte(kind);
   const added = ACCESSOR_NAMES.map((name, index) => entry(name, Kind.Function).u32(firstNewType + index));
-  const limits = outline.ownLimits;
+  const limits = ownLimits(outline);
   if (direct && limits) added.push(entry(OWN_IMPORT, Kind.Memory).copy(limits));
   if (direct) added.push(entry(KERNEL_IMPORT, Kind.Memory).copy(KERNEL_LIMITS));
   return extended(
@@ -43,12 +58,19 @@ export function declarations(outline: Outline, firstNewType: number, code: CodeR
   return extended(outline.open(Section.Function), added);
 }
 
+const RESERVED = [MEMORY_EXPORT, START_EXPORT, WINDOWS_EXPORT, HIDDEN_EXPORT, FIXED_EXPORT, STACK_EXPORT];
+
 export function exports(outline: Outline, { renumbering, direct }: CodeRewriter): Writer {
-  const reserved = [MEMORY_EXPORT, START_EXPORT, WINDOWS_EXPORT].find((name) => outline.exports.has(name));
+  const reserved = RESERVED.find((name) => outline.exports.has(name));
   if (reserved) throw unsupported(`it exports ${reserved}, which is reserved`);
+  const isFixed = outline.initialBytes === outline.maximumPages * WASM_PAGE_SIZE;
   const start = outline.has(Section.Start) ? [renumbering.index(outline.open(Section.Start).u32())] : [];
   return extended(renumbering.exports(outline), [
     ...(direct ? [exportEntry(WINDOWS_EXPORT, Kind.Global, outline.globals)] : []),
+    ...[HIDDEN_EXPORT, ...(isFixed ? [FIXED_EXPORT] : [])].map((name) =>
+      exportEntry(name, Kind.Global, outline.globals + 1),
+    ),
+    ...(outline.stackTop === undefined ? [] : [exportEntry(STACK_EXPORT, Kind.Global, 0)]),
     ...(outline.memories > 0 ? [exportEntry(MEMORY_EXPORT, Kind.Memory, 0)] : []),
     ...start.map((index) => exportEntry(START_EXPORT, Kind.Function, index)),
   ]);

@@ -32,6 +32,8 @@ import {
   F64_LOAD,
   F64_REINTERPRET_I64,
   F64_STORE,
+  GLOBAL_GET,
+  GLOBAL_SET,
   I32,
   I32_ADD,
   I32_CONST,
@@ -43,11 +45,13 @@ import {
   I32_LOAD16_U,
   I32_LOAD8_S,
   I32_LOAD8_U,
+  I32_LT_U,
   I32_OR,
   I32_REINTERPRET_F32,
   I32_STORE,
   I32_STORE16,
   I32_STORE8,
+  I32_SUB,
   I32_WRAP_I64,
   I64,
   I64_ADD,
@@ -75,11 +79,11 @@ import {
   MEMORY_INIT,
   MEMORY_SIZE,
   prefixed,
+  SELECT,
   SIMD_PREFIX,
   V128,
   VOID,
 } from '../../binary/opcodes.js';
-import { MAX_PRIVATE_PAGES } from './contract.js';
 import {
   call,
   Form,
@@ -327,16 +331,33 @@ function defineBulk(): void {
       ...[...ADDRESS, ...from, ...length, I32_CONST, Hole.Immediate, ...call('init')],
     ],
   });
-  const fits = [
-    I64_EXTEND_I32_U,
-    MEMORY_SIZE,
-    0,
-    I64_EXTEND_I32_U,
-    I64_ADD,
-    ...constant(MAX_PRIVATE_PAGES, I64_CONST),
-    I64_LE_U,
+}
+
+/** The program is not shown the pages that the host has added, and gets them first when it grows its memory. */
+function defineSizes(): void {
+  const hidden = [GLOBAL_GET, Hole.Hidden];
+  const size = [MEMORY_SIZE, 0, ...hidden, I32_SUB];
+  const [wanted, old] = [ADDRESS, getSpare(Spare.Distance)];
+  const excess = (of: Code, over: Code): Code => [
+    ...of,
+    ...over,
+    I32_SUB,
+    ...constant(0),
+    ...over,
+    ...of,
+    I32_LT_U,
+    SELECT,
   ];
-  replace(MEMORY_GROW, { operands: [], result: I32, isPrivate: () => fits, otherwise: () => constant(-1) });
+  const failure = [ELSE, ...constant(-1), END];
+  TEMPLATES[MEMORY_SIZE] = Int16Array.from(size);
+  TEMPLATES[MEMORY_GROW] = Int16Array.from([
+    ...[...setSpare(Spare.Address), ...wanted, I64_EXTEND_I32_U, ...size, I64_EXTEND_I32_U, I64_ADD],
+    ...[I64_CONST, Hole.MostPages, I64_LE_U, IF, I32],
+    ...[...excess(wanted, hidden), Hole.Original, ...setSpare(Spare.Distance)],
+    ...[...old, ...constant(0), I32_GE_S, IF, I32],
+    ...[...old, ...hidden, I32_SUB, ...excess(hidden, wanted), GLOBAL_SET, Hole.Hidden],
+    ...[...failure, ...failure],
+  ]);
 }
 
 /** Fills the tables, which takes long enough to be left until they are needed. */
@@ -346,4 +367,5 @@ export function defineTemplates(): void {
   defineVectors();
   defineAtomics();
   defineBulk();
+  defineSizes();
 }

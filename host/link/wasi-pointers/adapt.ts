@@ -1,10 +1,9 @@
 // Wraps a runtime's WASI functions so that their pointers may point into attachments.
 
-import { viewOf } from '../common/bytes.js';
-import { WASI_ERRNO } from '../link/errno.js';
-import type { Space } from '../link/space.js';
-import { type Argument, staged, unsigned, type WasiFunction, wordAt } from '../link/staging.js';
-import { WASI_MODULE } from '../passes/import-modules.js';
+import { viewOf } from '../../common/bytes.js';
+import { WASI_ERRNO } from '../errno.js';
+import type { Space } from '../space.js';
+import { type Argument, staged, unsigned, type WasiFunction, wordAt } from '../staging.js';
 import { type Pointer, POINTERS, STRING_LISTS, TRANSFERS } from './signatures.js';
 import { involvesAttachment, transferStaged } from './transfers.js';
 
@@ -46,7 +45,7 @@ function listStaged(space: Space, measure: WasiFunction, call: WasiFunction, lis
 }
 
 /** An address in an attachment arrives as a negative number. Calls that have none go straight through. */
-function withAttachedPointers(space: Space, runtime: WebAssembly.ModuleImports): WebAssembly.ModuleImports {
+export function withAttachedPointers(space: Space, runtime: WebAssembly.ModuleImports): WebAssembly.ModuleImports {
   const original = runtime as Record<string, WasiFunction>;
   const wrapped: Record<string, WasiFunction> = Object.create(runtime);
   function wrap(name: string, needed: (args: Argument[]) => boolean, stage: (args: Argument[]) => number): void {
@@ -77,8 +76,4 @@ function withAttachedPointers(space: Space, runtime: WebAssembly.ModuleImports):
     );
   }
   return wrapped;
-}
-
-export function adaptWasi(given: WebAssembly.Imports, space: Space): WebAssembly.Imports {
-  return given[WASI_MODULE] ? { [WASI_MODULE]: withAttachedPointers(space, given[WASI_MODULE]) } : {};
 }

@@ -1,18 +1,19 @@
 // Reads and writes whose buffers lie in attachments. The data passes through the program's memory a window at a time.
 
-import { viewOf } from '../common/bytes.js';
-import { gather, IOVEC_SIZE, LARGEST_TRANSFER, lengthOf, scatter, sliceOf, usableRanges } from '../link/buffers.js';
-import { WASI_ERRNO } from '../link/errno.js';
-import type { Space } from '../link/space.js';
-import { type Argument, staged, unsigned, type WasiFunction, wordAt } from '../link/staging.js';
-import { ATTACHMENTS_START } from '../passes/segments/contract.js';
+import { viewOf } from '../../common/bytes.js';
+import { ATTACHMENTS_START } from '../../passes/segments/contract.js';
+import { gather, IOVEC_SIZE, LARGEST_TRANSFER, lengthOf, scatter, sliceOf, usableRanges } from '../buffers.js';
+import { WASI_ERRNO } from '../errno.js';
+import { SMALL_WINDOW } from '../scratch.js';
+import type { Space } from '../space.js';
+import { type Argument, staged, unsigned, type WasiFunction, wordAt } from '../staging.js';
 import type { Transfer } from './signatures.js';
 
 const LARGEST_WINDOW = 1 << 18;
-/** What a window leaves of the memory for the other arguments. */
+/** Room for the other arguments. */
 const MARGIN = 64;
 const FDSTAT_SIZE = 24;
-const REGULAR_FILE = 4;
+export const REGULAR_FILE = 4;
 const DATAGRAM_SOCKET = 5;
 const RECV_WAITALL = 2;
 
@@ -32,6 +33,11 @@ function canReadOn(space: Space, describe: WasiFunction | undefined, fd: Argumen
   const fdstat = new Uint8Array(FDSTAT_SIZE);
   if (describe) staged(space, [fdstat], ([at]) => describe(fd, at));
   return waitsForAll ? fdstat[0] !== DATAGRAM_SOCKET : fdstat[0] === REGULAR_FILE;
+}
+
+function windowFor({ scratch }: Space, total: number): number {
+  const wanted = Math.min(total, scratch?.window ?? LARGEST_WINDOW);
+  return wanted <= SMALL_WINDOW || scratch?.lend(wanted + MARGIN, () => true) ? wanted : SMALL_WINDOW;
 }
 
 /** `describe` is `fd_fdstat_get`. */
@@ -54,7 +60,7 @@ export function transferStaged(
   if (!ranges) return WASI_ERRNO.EFAULT;
 
   const total = Math.min(lengthOf(ranges), LARGEST_TRANSFER);
-  const room = Math.max(space.reach(0, LARGEST_WINDOW + MARGIN, true) - MARGIN, 1);
+  const room = windowFor(space, total);
   const waitsForAll = transfer.requests !== undefined && args[transfer.requests] === RECV_WAITALL;
   const count = new Uint8Array(4);
   const flags = new Uint8Array(2);
