@@ -28,9 +28,9 @@ async function compile(args: string[], ...more: object[]): Promise<void> {
 }
 
 /** One script, which the library holds as a string. A ticket brings it the kernel. */
-async function workerSource(): Promise<string> {
+async function workerSource(entryPoint: string): Promise<string> {
   const { outputFiles } = await build({
-    entryPoints: ['host/run/guest/worker.ts'],
+    entryPoints: [entryPoint],
     bundle: true,
     write: false,
     target: 'es2022',
@@ -53,7 +53,8 @@ async function bundle(options: BuildOptions): Promise<void> {
     minifySyntax: true,
     define: {
       KERNEL_BASE64: JSON.stringify(readFileSync('build/kernel.wasm', 'base64')),
-      WORKER_SOURCE: JSON.stringify(await workerSource()),
+      WORKER_SOURCE: JSON.stringify(await workerSource('host/run/guest/worker.ts')),
+      THREAD_SOURCE: JSON.stringify(await workerSource('host/emscripten/thread.ts')),
     },
     ...options,
     inject: [GUARDS, ...(options.inject ?? [])],
@@ -64,7 +65,12 @@ async function buildLibrary(): Promise<void> {
   const common = { outdir: 'dist', inject: ['scripts/text-decoder.ts'] };
   await bundle({
     ...common,
-    entryPoints: { index: 'host/index.ts', wasi: 'host/wasi/index.ts', run: 'host/run/index.ts' },
+    entryPoints: {
+      index: 'host/index.ts',
+      wasi: 'host/wasi/index.ts',
+      emscripten: 'host/emscripten/index.ts',
+      run: 'host/run/index.ts',
+    },
   });
   // By itself, so that the many small parts into which its commands cut it do not burden the library.
   await bundle({

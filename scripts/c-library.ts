@@ -38,6 +38,7 @@ async function compile(files: Files): Promise<Uint8Array> {
 
 export async function buildToolchain(): Promise<void> {
   for (const part of ['system-v', 'posix']) cpSync(`${SOURCE}/include/${part}`, 'dist/include', { recursive: true });
+  for (const part of ['include/system-v', 'emscripten']) cpSync(`${SOURCE}/${part}`, 'dist/emcc', { recursive: true });
   const files = new Map([...filesUnder('dist/include', OUR_FOLDER), ...filesUnder(`${SOURCE}/library`, '/library')]);
   for (const path of files.keys()) if (!/\.[ch]$/.test(path)) files.delete(path);
   // Compiling takes most of a build's time, so the result is kept for as long as its sources stay the same.

@@ -42,3 +42,18 @@ export function wasiFlags(folder: string): string[] {
   // Compiling and linking each leave some of these unused.
   return ['-isystem', folder, ...COMPILING, '--start-no-unused-arguments', ...linking, '--end-no-unused-arguments'];
 }
+
+/** `folder` holds the System V headers and library.js. */
+export function emscriptenFlags(folder: string): string[] {
+  return [
+    ...['-isystem', folder, '--js-library', `${folder}/library.js`],
+    // Without these, atomics compile to plain accesses. Beside them, thread-local variables need the header.
+    ...['-matomics', '-mbulk-memory', '-include', '__sysvipc_tls.h'],
+    // The process exits when the program does, and 64-bit arguments stay whole.
+    ...['-sEXIT_RUNTIME', '-sWASM_BIGINT'],
+    // Keeps the names of the imports at -O3. The heap holds the copies of large arguments.
+    ...['-lexports.js', '-Wl,--export=malloc,--export=free'],
+    // Compiling alone leaves most of these unused.
+    '-Wno-unused-command-line-argument',
+  ];
+}

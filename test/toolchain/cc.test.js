@@ -51,7 +51,9 @@ for (const name of ['debian', 'current']) {
         const cwd = project();
         for (const source of [MAIN, ['lib/count.c']])
           expect(run([...source, ...compiling.split(' '), '-c'], { cwd }).stderr).toBe('');
-        expect(runToEnd('llvm-ar-14', ['rcs', 'libcount.a', 'count.o'], { cwd }).status).toBe(0);
+        expect(
+          runToEnd('llvm-ar-14', [name === 'debian' ? 'rcs' : 'rcS', 'libcount.a', 'count.o'], { cwd }).status,
+        ).toBe(0);
         const libraries = ['-L.', '-lcount', '-lwasi-emulated-mman', '-lwasi-emulated-getpid', '-lc'];
         expect(run(['main.o', ...libraries, ...linking.split(' '), '-o', 'a.wasm'], { cwd })).toMatchObject({
           status: 0,

@@ -1,11 +1,7 @@
 /* Included ahead of every file by the flags of `sysvipc cflags`. It holds only what no header could do. */
 #ifndef __ASSEMBLER__
 
-/* Without shared memory, LLVM 14's linker gives a thread-local variable its absolute address, and the code adds
-   __tls_base all the same. A global of that name which is local to the file, and zero, keeps the sum right. */
-#if __clang_major__ == 14
-__asm__(".ifndef __tls_base\n.globaltype __tls_base, i32\n__tls_base:\n.endif\n");
-#endif
+#include <__sysvipc_tls.h>
 
 #ifndef __cplusplus
 /* Old programs call these with no header, and so with a type that WebAssembly would not link to the real function.

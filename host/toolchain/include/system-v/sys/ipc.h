@@ -51,6 +51,15 @@ static __inline__ long __sysvipc_result(long __result) {
 #ifdef __EMSCRIPTEN__
 #define __sysvipc_file stat
 #define __sysvipc_stat stat
+/* Emscripten's own ids are constants, which would not be those that an object records. */
+#define __SYSVIPC_ID(type, name)                     \
+  type __sysvipc_##name(void) __SYSVIPC_IMPORT(name); \
+  __attribute__((__weak__)) type name(void) { return __sysvipc_##name(); }
+__SYSVIPC_ID(pid_t, getpid)
+__SYSVIPC_ID(uid_t, getuid)
+__SYSVIPC_ID(uid_t, geteuid)
+__SYSVIPC_ID(gid_t, getgid)
+__SYSVIPC_ID(gid_t, getegid)
 #else
 /* WASI's struct stat starts like this. Its header would declare much that glibc's <sys/ipc.h> does not. */
 struct __sysvipc_file {
