@@ -4,10 +4,10 @@
 import { catchUpWithGrowth } from '../mm/extents';
 import { peekResident } from '../mm/access';
 import { forget, ready, remember } from '../mm/recent';
-import { createWindows, freeWindows, isLoopSlot, openWindow, summonPrograms, WindowTable } from '../mm/windows';
+import { createWindows, freeWindows, openWindow, summonPrograms, WindowTable } from '../mm/windows';
 import { PAGE_SIZE } from '../shared/constants';
 import { locateThroughHost, summoned } from '../shared/host';
-import { ATOMIC_SIZE_BITS, AtomicOperation, WINDOW_LENGTHS, WINDOW_SLOTS } from '../shared/protocol';
+import { ATOMIC_SIZE_BITS, AtomicOperation, FIRST_LOOP_SLOT, WINDOW_LENGTHS, WINDOW_SLOTS } from '../shared/protocol';
 import { settled } from '../store/epoch';
 import { addressOf, PAGE_SHIFT } from '../store/layout';
 import { readEpoch } from '../sync/reader';
@@ -64,7 +64,7 @@ export function dropWindows(table: WindowTable): void {
 export function refill(address: u32, slot: u32): void {
   if (!windows.hasSlots || slot >= <u32>WINDOW_SLOTS) return;
   const isOpen = load<u32>(addressOf(windows) + slot * 4, WINDOW_LENGTHS) != 0;
-  if (!isLoopSlot(slot) && isOpen && ++misses % MISSES_FOR_A_CHANGE != 0) return;
+  if (slot < <u32>FIRST_LOOP_SLOT && isOpen && ++misses % MISSES_FOR_A_CHANGE != 0) return;
   const epoch = readEpoch();
   const space = task.space;
   if (!windows.summoned && task.serial == serial && settled(task, epoch))

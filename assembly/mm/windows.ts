@@ -5,10 +5,9 @@
 // length, and then looks at the stamps. So one of the two always sees the other. Page 0 reads as a table with no windows.
 
 import {
+  FIRST_LOOP_SLOT,
   PageState,
-  PLACES_OF_A_KIND,
   SLOTS_OF_A_KIND,
-  WINDOW_KINDS,
   WINDOW_LENGTHS,
   WINDOW_OFFSETS,
   WINDOW_SLOTS,
@@ -126,29 +125,11 @@ function startOfResidentRun(page: u32, floor: u32): u32 {
   return first;
 }
 
-/** @inline */
-export function isLoopSlot(slot: u32): bool {
-  return slot % SLOTS_OF_A_KIND >= <u32>PLACES_OF_A_KIND;
-}
-
-/** An access of a kind fits if it starts this much before the end. @inline */
-function slackOf(kind: u32): u32 {
-  return (1 << (kind >> 1)) - 1;
-}
-
-/** `at` is a slot of the first kind. */
-function setLengthsOfLoop(at: usize, readable: u32, writable: u32): void {
-  for (let kind: u32 = 1; kind < <u32>WINDOW_KINDS; kind++) {
-    const length = kind & 1 ? writable : readable;
-    store<u32>(at + kind * 4 * SLOTS_OF_A_KIND, length ? length - slackOf(kind) : 0, WINDOW_LENGTHS);
-  }
-}
-
 /** Gives a slot the window round `address`, if there is one. Takes no lock. Precondition: `space` stood after `epoch`. */
 export function openWindow(table: WindowTable, slot: u32, space: AddressSpace, address: u32, epoch: u64): void {
-  const kind = slot / SLOTS_OF_A_KIND;
-  const slack = slackOf(kind);
-  const isLoop = isLoopSlot(slot);
+  const kind = slot < <u32>FIRST_LOOP_SLOT ? slot / SLOTS_OF_A_KIND : slot & 1;
+  // An access of this kind fits if it starts this much before the end.
+  const slack = (1 << (kind >> 1)) - 1;
   const mapping = mappingAt(space, address);
   if (table.space != addressOf(space) || !mapping || !permits(mapping, (kind & 1) != 0)) return;
   const shift = <u32>mapping.start - <u32>mapping.data;
@@ -156,7 +137,6 @@ export function openWindow(table: WindowTable, slot: u32, space: AddressSpace, a
   let first = <u32>(mapping.data >> PAGE_SHIFT);
   let end = first + <u32>((mapping.end - mapping.start) >> PAGE_SHIFT);
   const whole = mapping.region.resident == pagesOf(mapping.region);
-  const writable = permits(mapping, true);
   if (!settled(space, epoch) || stateOfPage(page) != PageState.Resident) return;
   if (!whole) {
     first = startOfResidentRun(page, max(first, page - min(page, SEARCH_PAGES)));
@@ -171,17 +151,14 @@ export function openWindow(table: WindowTable, slot: u32, space: AddressSpace, a
   const oldLength = atomic.load<u32>(at, WINDOW_LENGTHS);
   const oldFrom = load<u32>(at, WINDOW_OFFSETS);
   const oldTo = oldFrom + oldLength + slack;
-  const sameRights = !isLoop || writable == (load<u32>(at + 4 * SLOTS_OF_A_KIND, WINDOW_LENGTHS) != 0);
-  if (oldLength && sameRights && -load<u32>(at, WINDOW_STARTS) - oldFrom == shift && oldFrom <= to && from <= oldTo) {
+  if (oldLength && -load<u32>(at, WINDOW_STARTS) - oldFrom == shift && oldFrom <= to && from <= oldTo) {
     from = min(from, oldFrom);
     to = max(to, oldTo);
   }
 
   store<u32>(at, -(from + shift), WINDOW_STARTS);
   store<u32>(at, from, WINDOW_OFFSETS);
-  if (isLoop) setLengthsOfLoop(at, to - from, writable ? to - from : 0);
   atomic.store<u32>(at, to - from - slack, WINDOW_LENGTHS);
   if (settled(space, epoch) && settled(changetype<Versioned>(WINDOWS_AT), epoch)) return;
-  if (isLoop) setLengthsOfLoop(at, 0, 0);
   atomic.store<u32>(at, 0, WINDOW_LENGTHS);
 }

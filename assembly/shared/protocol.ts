@@ -197,12 +197,12 @@ export const ATOMIC_SIZE_BITS = 2;
 
 // A rewritten program's table of windows: three arrays of words, with a slot in each for every place in its code.
 // A slot's number is its place's kind, `2 * log2(size) + writes`, times SLOTS_OF_A_KIND, plus a count.
-// The counts from PLACES_OF_A_KIND up are for whole loops, which have one window for all kinds. The first kind has its
-// start and its offset, and each has a length.
-export const PLACES_OF_A_KIND = 64;
-export const SLOTS_OF_A_KIND = PLACES_OF_A_KIND + 16;
+// After those come the slots of loops, which count bytes as the first two kinds do: even ones to read, odd ones to write.
+export const SLOTS_OF_A_KIND = 64;
 export const WINDOW_KINDS = 10;
-export const WINDOW_SLOTS = WINDOW_KINDS * SLOTS_OF_A_KIND;
+export const FIRST_LOOP_SLOT = WINDOW_KINDS * SLOTS_OF_A_KIND;
+export const LOOP_SLOTS = 160;
+export const WINDOW_SLOTS = FIRST_LOOP_SLOT + LOOP_SLOTS;
 /** An access fits if its distance from the start is below the length. */
 export const WINDOW_LENGTHS = 64;
 /** Negated. */

@@ -22,6 +22,7 @@ export function prefixed(prefix: number, opcode: number): number {
 }
 
 export const UNREACHABLE = 0x00;
+export const NOP = 0x01;
 export const BLOCK = 0x02;
 export const LOOP = 0x03;
 export const IF = 0x04;
@@ -86,6 +87,7 @@ export const I32_EQ = 0x46;
 export const I32_NE = 0x47;
 export const I32_LT_S = 0x48;
 export const I32_LT_U = 0x49;
+export const I32_GT_U = 0x4b;
 export const I32_LE_U = 0x4d;
 export const I32_GE_S = 0x4e;
 export const I32_GE_U = 0x4f;
@@ -93,9 +95,13 @@ export const I64_GT_S = 0x55;
 export const I64_LE_U = 0x58;
 export const I32_ADD = 0x6a;
 export const I32_SUB = 0x6b;
+export const I32_MUL = 0x6c;
+export const I32_DIV_U = 0x6e;
 export const I32_AND = 0x71;
 export const I32_OR = 0x72;
+export const I32_XOR = 0x73;
 export const I32_SHL = 0x74;
+export const I32_SHR_S = 0x75;
 export const I32_SHR_U = 0x76;
 export const I64_ADD = 0x7c;
 export const I64_SUB = 0x7d;

@@ -19,6 +19,14 @@ export function readLocals(input: Reader): number[] {
   return readList(input, () => Array<number>(input.u32()).fill(readType(input))).flat();
 }
 
+/** Precondition: its types are all of functions. */
+export function readSignatures(outline: Outline): Signature[] {
+  return readList(outline.open(Section.Type), (input) => {
+    input.byte();
+    return { parameters: readList(input, readType), results: readList(input, readType) };
+  });
+}
+
 /** Precondition: the module is valid. */
 export class Survey {
   readonly signatures: Signature[];
@@ -30,10 +38,7 @@ export class Survey {
 
   constructor(readonly outline: Outline) {
     const noting = new Renumbering((index) => this.referenced.add(index) && index);
-    this.signatures = readList(outline.open(Section.Type), (input) => {
-      input.byte();
-      return { parameters: readList(input, readType), results: readList(input, readType) };
-    });
+    this.signatures = readSignatures(outline);
     this.globals = readList(outline.open(Section.Global), (input) => {
       const global = { type: readType(input), mutable: input.byte() !== 0 };
       noting.instructions(input, new Writer(), true);

@@ -5,7 +5,6 @@ import { compile, instantiate, ModuleError, rewrite } from 'sysvipc-wasm/wasi';
 import { describe, expect, it } from 'vitest';
 import { readInputs } from '../../bench/subjects/programs/inputs.ts';
 import { loadSqlite, workload } from '../../bench/subjects/programs/sqlite.ts';
-import { Guesser, staticDataOf } from '../../host/passes/segments/guesses.ts';
 import { Outline, Section } from '../../host/binary/outline.ts';
 import { withCode } from '../support/calls.js';
 import { moduleText } from './generated.js';
@@ -184,23 +183,4 @@ describe('the decoder', () => {
     fc.assert(holds, { seed: SEED, numRuns: 10_000 * SCALE });
     expect(Math.min(outcomes.accepted, outcomes.refused)).toBeGreaterThan(500);
   });
-});
-
-it('guesses which accesses of a loop are to own memory, and which locals point to the rest', () => {
-  const outline = new Outline(
-    assemble(`(module (memory 200) (global (mut i32) (i32.const 0x800000))
-    (func (param $p i32) (param $i i32) (local $frame i32) (local $q i32)
-      (local.set $frame (i32.sub (global.get 0) (i32.const 16)))
-      (loop
-        (local.set $q (i32.add (local.get $p) (i32.const 8)))
-        (f32.store offset=1 (local.get $q) (f32.add (f32.load offset=2 (local.get $frame)) (f32.const 1)))
-        (i32.store offset=3 (i32.add (local.get $i) (i32.const 0x800400)) (i32.load offset=4 (i32.const 0)))
-        (drop (i32.load offset=5 (i32.add (i32.load offset=6 (local.get $frame)) (i32.const 0x200000)))))))`),
-  );
-  const input = outline.open(Section.Code);
-  const body = (input.u32(), input.sized());
-  body.each(() => body.skip(2));
-  const loop = { start: outline.bytes.indexOf(0x03, body.at + 7) + 2, end: body.end - 1 };
-  const { own, pointers } = new Guesser(body, staticDataOf(outline)).guessAt(loop);
-  expect([[...own].map((at) => outline.bytes[at + 2]), pointers]).toEqual([[2, 4, 3, 6], [0]]);
 });

@@ -54,7 +54,7 @@ import {
 } from '../../binary/opcodes.js';
 import { readLocals } from '../../binary/survey.js';
 import { frameOf } from './contract.js';
-import { SAVED_TYPES } from './effects.js';
+import { SAVED_TYPES } from '../../binary/effects.js';
 import { complete, type Task } from './nesting.js';
 import { type Arm, type Part, refuseToFork, type Site, TreeReader } from './tree.js';
 

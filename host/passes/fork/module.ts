@@ -14,7 +14,7 @@ import { Kind, Outline, Section } from '../../binary/outline.js';
 import { Survey } from '../../binary/survey.js';
 import { PROCESS_MODULE } from '../import-modules.js';
 import { FORK_ITSELF, frameOf, RESTORE_IMPORT, SAVE_IMPORT, STATE_EXPORT } from './contract.js';
-import { SAVED_TYPES } from './effects.js';
+import { SAVED_TYPES } from '../../binary/effects.js';
 import { resumable } from './frames.js';
 
 function dispatcher(

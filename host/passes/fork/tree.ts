@@ -34,7 +34,7 @@ import {
   VOID,
 } from '../../binary/opcodes.js';
 import { Survey } from '../../binary/survey.js';
-import { type Effect, effectOf } from './effects.js';
+import { type Effect, effectOf } from '../../binary/effects.js';
 import type { Task } from './nesting.js';
 
 /** The exception instructions that open a block. */

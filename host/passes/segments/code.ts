@@ -1,43 +1,46 @@
 // Rewrites instructions in one pass: memory instructions by their templates, and function indexes past the new imports.
 
-import { PLACES_OF_A_KIND, SLOTS_OF_A_KIND } from '../../../assembly/shared/protocol.js';
+import { FIRST_LOOP_SLOT, LOOP_SLOTS } from '../../../assembly/shared/protocol.js';
 import { Reader, Writer } from '../../binary/bytes.js';
 import { leb } from '../../binary/code.js';
 import { Decoder } from '../../binary/decoder.js';
+import type { Signature } from '../../binary/entries.js';
 import { IMMEDIATES, Immediates, skipType } from '../../binary/immediates.js';
-import { shiftLabels } from '../../binary/labels.js';
 import {
-  BLOCK,
-  BR,
-  BR_TABLE,
   BULK_PREFIX,
-  END,
   GLOBAL_GET,
-  IF,
+  I32_CONST,
+  I32_SUB,
+  LOCAL_TEE,
   LOOP,
   MEMORY_INIT,
   prefixed,
 } from '../../binary/opcodes.js';
 import { type Outline, Section } from '../../binary/outline.js';
 import { Renumbering } from '../../binary/renumbering.js';
+import { readLocals, readSignatures } from '../../binary/survey.js';
 import { type Accessor, ACCESSOR_NAMES } from './contract.js';
 import { copierFor } from './copier.js';
 import { Expander } from './expander.js';
-import { Guesser, staticDataOf } from './guesses.js';
 import { Form } from './holes.js';
-import { type PlainLoop, plainLoopAt } from './loops.js';
+import { Emitter, LocalPool } from './loops/emitter.js';
+import { turnAt } from './loops/reading.js';
+import { type Surroundings, writeInStretches } from './loops/stretches.js';
+import { factorOf } from './loops/sums.js';
 import { COUNT_BITS, STAND_INS, standInFor } from './stand-ins.js';
 import { defineTemplates, DIRECT_TEMPLATES, TEMPLATES } from './templates.js';
-import { VERSIONS, VERSIONS_WITH_CALLS } from './versions.js';
 
 /** A branch hint: its length, and that the branch is taken. */
 const LIKELY = Uint8Array.of(1, 1);
 /** A larger function keeps to the accessors, whose code is a third as long, to stay within the engine's limit. */
 const LARGEST_DIRECT_BODY = 1 << 18;
+const MOST_DIRECT_LOCALS = 20_000;
 /** Most of a program with more code than this never meets a segment, so outside its loops it has `Form.Compact`. */
 const LARGEST_SMALL_PROGRAM = 1 << 17;
-/** With more, a function's later loops have one version. */
-const MOST_VERSIONED_LOOPS = 200;
+/** Once a function has grown to this, the rest of it has the shortest form, to stay within the engine's limit. */
+const LARGEST_GROWTH = 1 << 20;
+/** A smaller constant is as likely to be an offset into a segment. */
+const LOWEST_STATIC = 2 ** 20;
 /** From here an offset leaves no room for a slot's count. From 2 GiB it could also wrap an address round into a window. */
 const LARGE_OFFSET = 2 ** (32 - COUNT_BITS);
 
@@ -56,20 +59,18 @@ export class CodeRewriter {
   readonly #expander: Expander;
   readonly #hints = new Writer();
   #hintedFunctions = 0;
-  #loopsSoFar = 0;
-  /** For the code outside short loops. */
+  #groupsSoFar = 0;
+  /** For the code outside loops. */
   readonly #form: Form;
-  readonly #isStatic: (address: number) => boolean;
+  readonly #signatures: Signature[];
+  /** With the flags of `cflags`, static data lies between the stack and the heap. */
+  readonly #staticStart: number;
 
   // About the function being rewritten.
   readonly #head = new Writer();
   readonly #body = new Writer();
   #templates = TEMPLATES;
-  #codeAt = 0;
-  #versionedLoops = 0;
-  #guesser: Guesser | undefined;
-  /** Where the accesses start that have `Form.Own`, whatever `#templates` says. */
-  #ownAccesses: Set<number> | undefined;
+  #surroundings: () => Surroundings = () => this.#surroundings();
 
   /** `direct` code reaches segments through the kernel's memory. */
   constructor(
@@ -79,12 +80,14 @@ export class CodeRewriter {
     defineTemplates();
     this.#expander = new Expander(outline, this.#decoder);
     this.#form = outline.open(Section.Code).rest().length > LARGEST_SMALL_PROGRAM ? Form.Compact : Form.Own;
-    this.#isStatic = staticDataOf(outline);
+    this.#signatures = readSignatures(outline);
+    this.#staticStart = Math.max(outline.stackTop ?? Infinity, LOWEST_STATIC);
   }
 
   /** One entry of the code section, without its size. */
   function(index: number, parameters: number, input: Reader, output: Writer): void {
     let locals = parameters;
+    const entry = input.at;
     const groups = input.u32();
     const declarations = input.at;
     for (let group = 0; group < groups; group++) {
@@ -92,10 +95,12 @@ export class CodeRewriter {
       skipType(input);
     }
     const code = input.at;
-    this.#templates = this.direct && input.end - code <= LARGEST_DIRECT_BODY ? DIRECT_TEMPLATES[this.#form] : TEMPLATES;
-    this.#versionedLoops = 0;
-    this.#guesser = undefined;
-    this.#codeAt = code;
+    this.#templates =
+      this.direct && input.end - code <= LARGEST_DIRECT_BODY && locals <= MOST_DIRECT_LOCALS
+        ? DIRECT_TEMPLATES[this.#form]
+        : TEMPLATES;
+    let surroundings: Surroundings | undefined;
+    this.#surroundings = () => (surroundings ??= this.#survey(index, new Reader(input.bytes, entry, input.end), code));
     this.#expander.beginFunction(locals);
     this.#instructions(input, this.#body.clear());
 
@@ -145,59 +150,67 @@ export class CodeRewriter {
     return new Writer().u32(this.#hintedFunctions).append(this.#hints).result();
   }
 
-  #versionLoop(loop: PlainLoop, input: Reader, output: Writer): void {
-    const [expander, outside] = [this.#expander, this.#templates];
-    this.#guesser ??= new Guesser(new Reader(input.bytes, this.#codeAt, input.end), this.#isStatic);
-    const { own, pointers } = this.#guesser.guessAt(loop);
-    const slotsTaken = expander.slotsTaken.slice();
-    const writeBody = (form: Form, addedBlocks: number): void => {
-      this.#templates = DIRECT_TEMPLATES[form];
-      this.#ownAccesses = form === Form.Looped ? own : undefined;
-      // A place has the same slot in every version.
-      expander.slotsTaken.set(slotsTaken);
-      this.#instructions(new Reader(input.bytes, loop.start, loop.end), output, addedBlocks);
+  /** `entry` is the function's, whose instructions start at `code`. */
+  #survey(index: number, entry: Reader, code: number): Surroundings {
+    const { bytes } = entry;
+    const frame = frameLocal(new Reader(bytes, code, entry.end));
+    let types: number[] | undefined;
+    return {
+      bytes,
+      pool: new LocalPool(this.#expander),
+      refill: this.outline.importedFunctions + ACCESSOR_NAMES.indexOf('refill'),
+      nextSlots: () => FIRST_LOOP_SLOT + ((2 * this.#groupsSoFar++) % LOOP_SLOTS),
+      typeOf: (local) =>
+        (types ??= [...this.#signatures[this.outline.functionTypes[index]].parameters, ...readLocals(entry)])[local],
+      seemsOwn: (address) =>
+        (frame !== undefined && factorOf(address, frame) === 1) ||
+        (address.constant > this.#staticStart && address.constant < this.outline.initialBytes),
+      writeCareful: ({ start, end }) => {
+        const input = new Reader(bytes, start, end);
+        this.#expand(this.#decoder.next(input), DIRECT_TEMPLATES[this.#form], input, this.#body);
+      },
     };
-    const slot = PLACES_OF_A_KIND + (this.#loopsSoFar++ % (SLOTS_OF_A_KIND - PLACES_OF_A_KIND));
-    expander.loop = { slot, pointers, writeBody };
-    expander.expand(loop.calls ? VERSIONS_WITH_CALLS : VERSIONS, input, output);
-    expander.loop = this.#ownAccesses = undefined;
-    this.#templates = outside;
-    this.#versionedLoops++;
   }
 
-  /** `addedBlocks` is how many more than before enclose the loop whose body `input` holds. */
-  #instructions(input: Reader, output: Writer, addedBlocks = 0): void {
-    let depth = 0;
+  /** The decoder's latest instruction. */
+  #expand(opcode: number, templates: typeof TEMPLATES, input: Reader, output: Writer): void {
+    const isFar = IMMEDIATES[opcode] >= Immediates.Memory && this.#decoder.immediate >= LARGE_OFFSET;
+    this.#expander.expand((!isFar && templates[opcode]) || (TEMPLATES[opcode] as Int16Array), input, output);
+  }
+
+  #instructions(input: Reader, output: Writer): void {
     const { bytes } = input;
     const decoder = this.#decoder;
     let copied = input.at;
     while (!input.done) {
       const opcode = decoder.next(input);
-      const plain = TEMPLATES[opcode];
-      if (plain) {
+      if (output.length > LARGEST_GROWTH) this.#templates = TEMPLATES;
+      if (TEMPLATES[opcode]) {
         if (opcode === prefixed(BULK_PREFIX, MEMORY_INIT)) this.readsData = true;
-        const isFar = IMMEDIATES[opcode] >= Immediates.Memory && decoder.immediate >= LARGE_OFFSET;
-        const templates = this.#ownAccesses?.has(decoder.start) ? DIRECT_TEMPLATES[Form.Own] : this.#templates;
-        this.#expander.expand((!isFar && templates[opcode]) || plain, input, output.copy(bytes, copied, decoder.start));
+        this.#expand(opcode, this.#templates, input, output.copy(bytes, copied, decoder.start));
         copied = input.at;
       } else if (IMMEDIATES[opcode] === Immediates.Function) {
         output.copy(bytes, copied, decoder.immediatesAt).u32(this.renumbering.index(decoder.immediate));
         copied = input.at;
-      } else if (opcode === END) {
-        depth--;
-      } else if (opcode === BLOCK || opcode === IF || (opcode === LOOP && addedBlocks)) {
-        depth++;
-      } else if (addedBlocks && opcode >= BR && opcode <= BR_TABLE) {
-        const labels = new Reader(bytes, decoder.immediatesAt, input.at);
-        shiftLabels(opcode, labels, output.copy(bytes, copied, labels.at), depth + 1, addedBlocks);
-        copied = input.at;
       } else if (opcode === LOOP && this.#templates !== TEMPLATES) {
-        const loop = this.#versionedLoops < MOST_VERSIONED_LOOPS && plainLoopAt(input, this.#templates);
-        if (!loop) continue;
-        this.#versionLoop(loop, input, output.copy(bytes, copied, decoder.start));
-        copied = input.at = loop.end;
+        const turn = turnAt(input, bytes[decoder.immediatesAt]);
+        if (!turn) continue;
+        output.copy(bytes, copied, (copied = decoder.start));
+        if (writeInStretches(turn, new Emitter(output, this.#expander), this.#surroundings()))
+          copied = input.at = turn.end + 1;
       }
     }
     output.copy(bytes, copied, input.at);
   }
+}
+
+/** The local in which a function that starts by lowering the stack pointer keeps it. */
+function frameLocal(input: Reader): number | undefined {
+  const decoder = new Decoder();
+  for (let steps = 0; steps < 8 && !input.done; steps++) {
+    if (decoder.next(input) !== GLOBAL_GET || input.bytes[decoder.immediatesAt] !== 0) continue;
+    const lowers = [I32_CONST, I32_SUB, LOCAL_TEE].every((opcode) => !input.done && decoder.next(input) === opcode);
+    return lowers ? new Reader(input.bytes, decoder.immediatesAt).u32() : undefined;
+  }
+  return undefined;
 }

@@ -1,5 +1,6 @@
 // What a rewritten module needs from its host, and gives it.
 
+import { WASM_PAGE_SIZE } from '../../../assembly/shared/protocol.js';
 import { I32, I64, V128 } from '../../binary/opcodes.js';
 
 export const MEMORY_EXPORT = 'sysvipc:memory';
@@ -31,6 +32,7 @@ export const WINDOWS_EXPORT = 'sysvipc:windows';
 export const ATTACHMENTS_START = 2 ** 31;
 /** A program's own memory ends a page short of the attachments, so that no valid access lies in both. */
 export const MAX_PRIVATE_PAGES = 32767;
+export const OWN_END = MAX_PRIVATE_PAGES * WASM_PAGE_SIZE;
 
 /** Parameters and results. Up to `atomically`, each takes an address and a static offset first. */
 export const ACCESSORS = {

@@ -1,36 +1,17 @@
 // Writes templates out with their holes filled, and keeps the spare locals and the slots that the holes ask for.
 
-import { PLACES_OF_A_KIND, SLOTS_OF_A_KIND, WINDOW_KINDS } from '../../../assembly/shared/protocol.js';
+import { SLOTS_OF_A_KIND, WASM_PAGE_SIZE, WINDOW_KINDS } from '../../../assembly/shared/protocol.js';
 import { Reader, Writer } from '../../binary/bytes.js';
 import { Decoder } from '../../binary/decoder.js';
-import {
-  GLOBAL_GET,
-  HAS_MEMORY_INDEX,
-  I32_ADD,
-  I32_CONST,
-  I32_GE_S,
-  I32_LT_U,
-  IF,
-  LOCAL_SET,
-} from '../../binary/opcodes.js';
+import { GLOBAL_GET, HAS_MEMORY_INDEX, I32_ADD, I32_CONST, I32_LT_U, IF, LOCAL_SET } from '../../binary/opcodes.js';
 import { Outline } from '../../binary/outline.js';
-import { ACCESSOR_NAMES, ATTACHMENTS_START, MAX_PRIVATE_PAGES } from './contract.js';
-import { Form, Hole, KERNEL_MEMORY, Spare, SPARE_TYPES } from './holes.js';
+import { ACCESSOR_NAMES, ATTACHMENTS_START, MAX_PRIVATE_PAGES, OWN_END } from './contract.js';
+import { Hole, KERNEL_MEMORY, Spare, SPARE_TYPES } from './holes.js';
 import { COUNT_BITS } from './stand-ins.js';
-import { firstStrayAmong, NOTE } from './versions.js';
-
-/** What the holes of versions.ts need to know. */
-export interface VersionedLoop {
-  slot: number;
-  pointers: number[];
-  writeBody(form: Form, addedBlocks: number): void;
-}
 
 export class Expander {
   /** For each kind of slot, how many places have taken one. */
-  readonly slotsTaken = new Int32Array(WINDOW_KINDS);
-  /** The one whose versions are being written. */
-  loop: VersionedLoop | undefined;
+  readonly #slotsTaken = new Int32Array(WINDOW_KINDS);
   #slot = 0;
   /** The index of the first added function. */
   readonly #copier: number;
@@ -64,9 +45,12 @@ export class Expander {
     if (windows >= 0) output.byte(GLOBAL_GET).u32(this.outline.globals).byte(LOCAL_SET).u32(windows);
   }
 
-  #spareLocal(spare: number): number {
-    if (this.#spareIndexes[spare] < 0)
-      this.#spareIndexes[spare] = this.#declaredLocals + this.spares.push(SPARE_TYPES[spare]) - 1;
+  newLocal(type: number): number {
+    return this.#declaredLocals + this.spares.push(type) - 1;
+  }
+
+  spareLocal(spare: number): number {
+    if (this.#spareIndexes[spare] < 0) this.#spareIndexes[spare] = this.newLocal(SPARE_TYPES[spare]);
     return this.#spareIndexes[spare];
   }
 
@@ -81,7 +65,7 @@ export class Expander {
       }
       switch (part as Hole) {
         case Hole.Spare:
-          output.u32(this.#spareLocal(template[++i]));
+          output.u32(this.spareLocal(template[++i]));
           break;
         case Hole.Accessor:
           output.u32(this.outline.importedFunctions + template[++i]);
@@ -105,21 +89,6 @@ export class Expander {
           break;
         case Hole.Lane:
           output.byte(lane);
-          break;
-        case Hole.Note:
-          if (this.loop) this.expand(NOTE, input, output);
-          break;
-        case Hole.FirstStray:
-          output.copy(Uint8Array.from(firstStrayAmong(this.loop?.pointers ?? [])));
-          break;
-        case Hole.LoopSlot:
-          output.s32(this.loop?.slot ?? 0);
-          break;
-        case Hole.LoopWord:
-          output.u32(template[++i] + 4 * (this.loop?.slot ?? 0));
-          break;
-        case Hole.Body:
-          this.loop?.writeBody(template[++i], template[++i]);
           break;
         case Hole.LikelyIf:
           this.branches.push(output.byte(IF).length - 1);
@@ -155,13 +124,15 @@ export class Expander {
   }
 
   #takeSlot(kind: number): void {
-    this.#slot = kind * SLOTS_OF_A_KIND + (this.slotsTaken[kind]++ % PLACES_OF_A_KIND);
+    this.#slot = kind * SLOTS_OF_A_KIND + (this.#slotsTaken[kind]++ % SLOTS_OF_A_KIND);
   }
 
-  /** Compares the address with 2 GiB less the offset, which cannot overflow as their sum could. */
+  /**
+   * Compares the address with 2 GiB less the offset, which cannot overflow as their sum could. Small offsets have one
+   * limit, so that the engine sees that the accesses which share a base also share their test.
+   */
   #testAddress(output: Writer, offset: number): void {
-    const limit = Math.max(ATTACHMENTS_START - offset, 0);
-    if (limit === ATTACHMENTS_START) output.byte(I32_CONST).s32(0).byte(I32_GE_S);
-    else output.byte(I32_CONST).s32(limit).byte(I32_LT_U);
+    const limit = offset < WASM_PAGE_SIZE ? OWN_END : Math.max(ATTACHMENTS_START - offset, 0);
+    output.byte(I32_CONST).s32(limit).byte(I32_LT_U);
   }
 }

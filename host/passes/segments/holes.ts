@@ -47,22 +47,12 @@ export enum Hole {
   Copier = -13,
   /** Adds the static offset, if there is one. */
   AddOffset = -14,
-  /** In a version of a loop that has a successor, notes the address as one that it was not made for. */
-  Note = -15,
-  /** The loop's slot, as the operand of an `i32.const`. */
-  LoopSlot = -16,
-  /** The offset of its word in the array, or the part of one, whose own offset follows. */
-  LoopWord = -17,
-  /** The loop's body, with its `end`, in the `Form` that follows, inside as many added blocks as the number after that. */
-  Body = -18,
   /** `Immediate`, with the count of the slot below it. */
-  Packed = -19,
-  /** The first `stray` of a loop: one of the pointers that it seems to use, if that is into an attachment, or else 0. */
-  FirstStray = -20,
+  Packed = -15,
   /** The index of the global that counts the hidden pages. */
-  Hidden = -21,
+  Hidden = -16,
   /** The most pages that the program may have, as the operand of an `i64.const`. */
-  MostPages = -22,
+  MostPages = -17,
 }
 
 /** What a memory instruction on the direct path is made for. Each form is right for any address. */
@@ -70,8 +60,6 @@ export enum Form {
   /** Own memory, and short code: it calls a stand-in for a segment. */
   Compact,
   Own,
-  /** The window of its loop. */
-  Looped,
   Any,
 }
 
@@ -83,14 +71,9 @@ export enum Spare {
   /** From the start of a window. */
   Distance,
   Windows,
-  /** See versions.ts. */
-  Stray,
-  Tries,
-  LoopStart,
-  LoopOffset,
 }
 
-export const SPARE_TYPES = [I32, I32, I32, I64, I64, F32, F64, V128, I32, I32, I32, I32, I32, I32];
+export const SPARE_TYPES = [I32, I32, I32, I64, I64, F32, F64, V128, I32, I32];
 
 export const KERNEL_MEMORY = 1;
 
@@ -101,11 +84,11 @@ export const LOAD_FROM_KERNEL: Code = [I32_LOAD, 2 | HAS_MEMORY_INDEX, KERNEL_ME
 
 export const getSpare = (spare: Spare): Code => [LOCAL_GET, Hole.Spare, spare];
 export const setSpare = (spare: Spare): Code => [LOCAL_SET, Hole.Spare, spare];
-/** A word of the table of windows. `whose` is `Hole.SlotWord` or `Hole.LoopWord`. */
-export const windowWord = (whose: Hole, array: number): Code => [
+/** A word of the place's slot, in one of the table's arrays. */
+export const windowWord = (array: number): Code => [
   ...getSpare(Spare.Windows),
   ...LOAD_FROM_KERNEL,
-  whose,
+  Hole.SlotWord,
   array,
 ];
 

@@ -2,13 +2,7 @@
 // first, and has the accessor's type: the count of the caller's slot comes in the low bits of the offset.
 // A window's test in every place makes code three times as long, and an engine then inlines fewer of its functions.
 
-import {
-  PLACES_OF_A_KIND,
-  SLOTS_OF_A_KIND,
-  WINDOW_LENGTHS,
-  WINDOW_OFFSETS,
-  WINDOW_STARTS,
-} from '../../../assembly/shared/protocol.js';
+import { SLOTS_OF_A_KIND, WINDOW_LENGTHS, WINDOW_OFFSETS, WINDOW_STARTS } from '../../../assembly/shared/protocol.js';
 import { type Code, constant, leb, simd } from '../../binary/code.js';
 import {
   ELSE,
@@ -37,7 +31,7 @@ import {
 import { type Accessor, ACCESSORS } from './contract.js';
 import { call, Hole, isBelow, KERNEL_MEMORY, kindOf, LOAD_FROM_KERNEL } from './holes.js';
 
-export const COUNT_BITS = Math.log2(PLACES_OF_A_KIND);
+export const COUNT_BITS = Math.log2(SLOTS_OF_A_KIND);
 
 /** The instruction of each, in the order of `ACCESSOR_NAMES`. */
 const INSTRUCTIONS = {
@@ -63,7 +57,7 @@ export function standInFor(accessor: keyof typeof INSTRUCTIONS, table: Code): In
   const [words, distance] = [parameters.length, parameters.length + 1];
   const first = SLOTS_OF_A_KIND * kindOf(Number(accessor.replace(/\D+/, '')) / 8, writes);
   const offset = [...PACKED, ...constant(COUNT_BITS), I32_SHR_U];
-  const count = [...PACKED, ...constant(PLACES_OF_A_KIND - 1), I32_AND];
+  const count = [...PACKED, ...constant(SLOTS_OF_A_KIND - 1), I32_AND];
   const address = [...BASE, ...offset, I32_ADD];
   const word = (array: number): Code => [LOCAL_GET, words, ...LOAD_FROM_KERNEL, ...leb(array + 4 * first)];
   const value = writes ? VALUE : [];

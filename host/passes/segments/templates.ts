@@ -5,12 +5,11 @@
 //   else if (it lies in this place's window) the same instruction on the kernel's memory       only on the direct path
 //   else the same effect, through an accessor
 //
-// The direct path has a template for each `Form`. A short loop is written in several of them (versions.ts).
+// The direct path has a template for each `Form`. An innermost loop has versions that need no tests (loops/).
 
 import {
   ATOMIC_SIZE_BITS,
   AtomicOperation,
-  SLOTS_OF_A_KIND,
   WINDOW_LENGTHS,
   WINDOW_OFFSETS,
   WINDOW_STARTS,
@@ -109,9 +108,19 @@ export const TEMPLATES = byOpcode();
 export const DIRECT_TEMPLATES = {
   [Form.Compact]: byOpcode(),
   [Form.Own]: byOpcode(),
-  [Form.Looped]: byOpcode(),
   [Form.Any]: byOpcode(),
 };
+
+/** What an instruction that can reach a segment directly does, unless its size is an operand. */
+export interface Shape {
+  size: number;
+  writes: boolean;
+  /** For its operands after the address. */
+  spares: Spare[];
+  result: number;
+}
+
+export const SHAPES: (Shape | undefined)[] = Array.from({ length: IMMEDIATES.length }, () => undefined);
 
 interface Replacement {
   /** Those after the address. Each function below is given the code that fetches them. */
@@ -128,26 +137,19 @@ interface Replacement {
   onKernel?: Code;
 }
 
-/** The code that fetches each of a window's words. */
-type Window = Record<'start' | 'length' | 'offset', Code>;
-
-const WINDOW_OF_PLACE: Window = {
-  start: windowWord(Hole.SlotWord, WINDOW_STARTS),
-  length: windowWord(Hole.SlotWord, WINDOW_LENGTHS),
-  offset: windowWord(Hole.SlotWord, WINDOW_OFFSETS),
-};
-
-function windowOfLoop(kind: number): Window {
-  const length = windowWord(Hole.LoopWord, WINDOW_LENGTHS + 4 * SLOTS_OF_A_KIND * kind);
-  return { start: getSpare(Spare.LoopStart), length, offset: getSpare(Spare.LoopOffset) };
-}
-
 /** The sum of the address and the static offset, which an instruction with a length does not have. */
 const addressIn = ({ length }: Replacement): Code => (length ? ADDRESS : [...ADDRESS, Hole.AddOffset]);
 
-function throughWindow(window: Window, replacement: Replacement, fetches: Code[], miss: Code): Code {
+function throughWindow(replacement: Replacement, fetches: Code[], miss: Code): Code {
   const { result, length, onKernel = [Hole.OnKernel] } = replacement;
-  const distance = [...addressIn(replacement), ...window.start, I32_ADD, LOCAL_TEE, Hole.Spare, Spare.Distance];
+  const distance = [
+    ...addressIn(replacement),
+    ...windowWord(WINDOW_STARTS),
+    I32_ADD,
+    LOCAL_TEE,
+    Hole.Spare,
+    Spare.Distance,
+  ];
   const fits = length
     ? [
         ...distance,
@@ -155,12 +157,12 @@ function throughWindow(window: Window, replacement: Replacement, fetches: Code[]
         ...length(...fetches),
         I64_EXTEND_I32_U,
         I64_ADD,
-        ...window.length,
+        ...windowWord(WINDOW_LENGTHS),
         I64_EXTEND_I32_U,
         I64_LE_U,
       ]
-    : isBelow(distance, window.length);
-  const access = [...getSpare(Spare.Distance), ...window.offset, I32_ADD, ...fetches.flat(), ...onKernel];
+    : isBelow(distance, windowWord(WINDOW_LENGTHS));
+  const access = [...getSpare(Spare.Distance), ...windowWord(WINDOW_OFFSETS), I32_ADD, ...fetches.flat(), ...onKernel];
   return [...fits, Hole.LikelyIf, result, ...access, ELSE, ...miss, END];
 }
 
@@ -181,16 +183,16 @@ function replace(opcode: number, replacement: Replacement): void {
   const slow = otherwise(...fetches);
   TEMPLATES[opcode] = template(choose(Hole.LikelyIf, slow));
   if (!replacement.size) return;
+  if (!replacement.length)
+    SHAPES[opcode] = { size: replacement.size, writes: replacement.writes ?? false, spares, result };
   const kind = kindOf(replacement.size, replacement.writes);
   const refill = [...addressIn(replacement), I32_CONST, Hole.Slot, ...call('refill')];
-  const direct = [Hole.NewSlot, kind, ...throughWindow(WINDOW_OF_PLACE, replacement, fetches, [...slow, ...refill])];
+  const direct = [Hole.NewSlot, kind, ...throughWindow(replacement, fetches, [...slow, ...refill])];
 
   const hasStandIn = slow[slow.indexOf(Hole.Accessor) + 1] < STAND_INS.length;
   const compact = hasStandIn ? [Hole.NewSlot, kind, ...slow.map((part) => FOR_STAND_IN[part] ?? part)] : direct;
-  const looped = throughWindow(windowOfLoop(kind), replacement, fetches, [Hole.Note, ...choose(IF, compact)]);
   DIRECT_TEMPLATES[Form.Compact][opcode] = template(choose(Hole.LikelyIf, compact));
-  DIRECT_TEMPLATES[Form.Own][opcode] = template(choose(Hole.LikelyIf, [Hole.Note, ...direct]));
-  DIRECT_TEMPLATES[Form.Looped][opcode] = template(looped);
+  DIRECT_TEMPLATES[Form.Own][opcode] = template(choose(Hole.LikelyIf, direct));
   DIRECT_TEMPLATES[Form.Any][opcode] = template(choose(IF, direct));
 }
 

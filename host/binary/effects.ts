@@ -1,11 +1,11 @@
 // What a plain instruction takes from the stack and leaves there. The engine knows, and tells by validating small
 // modules, so no table of several hundred signatures is needed here.
 
-import type { Reader } from '../../binary/bytes.js';
-import type { Decoder } from '../../binary/decoder.js';
-import { Immediates, IMMEDIATES } from '../../binary/immediates.js';
-import { END, F32, F64, I32, I64, LOCAL_GET, UNREACHABLE, V128 } from '../../binary/opcodes.js';
-import { FUNCTION_TYPE, HEADER, Section } from '../../binary/outline.js';
+import type { Reader } from './bytes.js';
+import type { Decoder } from './decoder.js';
+import { Immediates, IMMEDIATES } from './immediates.js';
+import { END, F32, F64, I32, I64, LOCAL_GET, UNREACHABLE, V128 } from './opcodes.js';
+import { FUNCTION_TYPE, HEADER, Section } from './outline.js';
 
 /** The types that a frame can hold, since they fit in memory. */
 export const SAVED_TYPES = [I32, I64, F32, F64, V128];
