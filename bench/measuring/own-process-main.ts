@@ -3,11 +3,14 @@
 import { coarseFigures, severalKernelsFigures } from '../subjects/one-thread.js';
 import { Timer } from './timer.js';
 import type { Figure } from '../reporting/report.js';
-import { guestFigures, sqliteFigure } from '../subjects/programs/figures.js';
+import { guestFigures, newGuest, sqliteFigure } from '../subjects/programs/figures.js';
+import { arrayFigures } from '../subjects/programs/arrays.js';
 import { readInputs } from '../subjects/programs/inputs.js';
 
 const GROUPS: Record<string, () => Promise<Figure[]>> = {
   wasi: async () => guestFigures(new Timer(), await readInputs()),
+  arrays: async () => arrayFigures(newGuest, (await readInputs()).arrays),
+  postgres: async () => (await import('../subjects/programs/postgres.js')).postgresFigures(),
   sqlite: async () => [await sqliteFigure(await readInputs())],
   coarse: () => coarseFigures(new Timer()),
   kernels: () => severalKernelsFigures(new Timer()),

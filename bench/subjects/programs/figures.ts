@@ -8,31 +8,18 @@ import type { Figure } from '../../reporting/report.js';
 import type { Inputs } from './inputs.js';
 import { copyToOwn, documentBytes, prepareSearch } from './library.js';
 import { type LoadedSqlite, loadSqlite, workload } from './sqlite.js';
+import { timesInTurns } from '../../measuring/turns.js';
 import { workFigures } from './work.js';
 
 const MIB = 1 << 20;
-const WARM_UP_ROUNDS = 10;
-const SQLITE_ROUNDS = 15;
 
-function milliseconds(action: () => unknown): number {
-  const start = performance.now();
-  action();
-  return performance.now() - start;
-}
-
-async function newGuest(): Promise<Process> {
+export async function newGuest(): Promise<Process> {
   return (await createKernel()).spawn({ abi: 'wasm32' });
 }
 
 /** The time of the first job over that of the second. */
 async function inTurns(jobs: (() => unknown)[]): Promise<Measured> {
-  const rounds: number[][] = [];
-  while (rounds.length < WARM_UP_ROUNDS + SQLITE_ROUNDS) {
-    rounds.push(jobs.map(milliseconds));
-    // The optimising compiler works in the background, and needs a core.
-    await new Promise((elapsed) => setTimeout(elapsed, rounds.length < WARM_UP_ROUNDS ? 200 : 0));
-  }
-  return ratioOf(rounds.slice(WARM_UP_ROUNDS));
+  return ratioOf(await timesInTurns(jobs, { warmUp: 10, rounds: 15, pause: 200 }));
 }
 
 async function bothSqlites(p: Process, { sqlite, glue }: Inputs): Promise<LoadedSqlite[]> {
@@ -41,7 +28,7 @@ async function bothSqlites(p: Process, { sqlite, glue }: Inputs): Promise<Loaded
 
 export async function sqliteFigure(inputs: Inputs): Promise<Figure> {
   const jobs = (await bothSqlites(await newGuest(), inputs)).map((loaded) => () => workload(loaded));
-  return { name: 'rewritten SQLite', ...(await inTurns(jobs)), unit: 'x original', target: 1.35 };
+  return { name: 'rewritten SQLite', ...(await inTurns(jobs)), unit: 'x original', target: 1.3 };
 }
 
 async function libraryFigure(inputs: Inputs): Promise<Figure> {

@@ -1,7 +1,7 @@
 // What figures.ts works on, as plain data that can be handed to a browser.
 
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import loadWabt from 'wabt';
 import { notice } from '../../reporting/progress.js';
@@ -12,6 +12,8 @@ export interface Inputs {
   glue: string;
   /** work.c, if there is a compiler for it. */
   work?: Uint8Array;
+  /** arrays.c, by the name of each build. */
+  arrays: Record<string, Uint8Array>;
 }
 
 function compileWork(): Uint8Array | undefined {
@@ -20,6 +22,29 @@ function compileWork(): Uint8Array | undefined {
     return new Uint8Array(readFileSync('build/work.wasm'));
   notice('the jobs on a segment are missing: apt-get install clang lld wasi-libc libclang-rt-14-dev-wasm32');
   return undefined;
+}
+
+const COMPILERS = {
+  "the system's clang": ['clang', '--target=wasm32'],
+  "npm's clang": [process.execPath, 'dist/cli.js', 'cc'],
+};
+
+/** Kept from one run to the next, since the compiler from npm is slow. */
+function compileArrays(): Record<string, Uint8Array> {
+  const source = 'bench/subjects/programs/arrays.c';
+  const env = { ...process.env, SYSVIPC_CC: '@yowasp/clang' };
+  const builds: Record<string, Uint8Array> = {};
+  for (const [i, [compiler, [command, ...first]]] of Object.entries(COMPILERS).entries()) {
+    for (const simd of [[], ['-msimd128']]) {
+      const output = `build/arrays-${i}${simd}.wasm`;
+      const flags = ['-O2', ...simd, '-mbulk-memory', '-nostartfiles', '-Wl,--no-entry', ...(i ? [] : ['-nostdlib'])];
+      const isFresh = existsSync(output) && statSync(output).mtimeMs > statSync(source).mtimeMs;
+      if (isFresh || spawnSync(command, [...first, ...flags, source, '-o', output], { env }).status === 0)
+        builds[simd.length > 0 ? `${compiler} with SIMD` : compiler] = new Uint8Array(readFileSync(output));
+      else notice(`the array loops that ${compiler} builds are missing`);
+    }
+  }
+  return builds;
 }
 
 export async function readInputs(): Promise<Inputs> {
@@ -33,5 +58,6 @@ export async function readInputs(): Promise<Inputs> {
     sqlite: new Uint8Array(sqlJs('wasm')),
     glue: String(sqlJs('js')),
     work: compileWork(),
+    arrays: compileArrays(),
   };
 }

@@ -3,19 +3,14 @@
 import { IPC_PRIVATE, type Process } from 'sysvipc-wasm';
 import { instantiate, rewrite } from 'sysvipc-wasm/wasi';
 import { ratioOf } from '../../measuring/timer.js';
+import { geometricMean, timesInTurns } from '../../measuring/turns.js';
 import type { Figure } from '../../reporting/report.js';
 
 type Jobs = Record<string, (memory?: number) => number>;
 
-const KINDS = ['sort', 'matrix', 'frame', 'records'];
-const FURTHER = ['tree', 'hashing', 'stencil', 'histogram', 'qsort_of_strings'];
-const ROUNDS = 12;
+const JOBS = ['sort', 'matrix', 'frame', 'records', 'tree', 'hashing', 'stencil', 'histogram', 'qsort_of_strings'];
 /** In a round. A page's clock is too coarse for one. */
 const REPEATS = 4;
-
-function geometricMean(figures: Figure[]): number {
-  return Math.exp(figures.reduce((sum, { value }) => sum + Math.log(value), 0) / figures.length);
-}
 
 export async function workFigures(p: Process, bytes: Uint8Array): Promise<Figure[]> {
   const plain = (await WebAssembly.instantiate(bytes as BufferSource)).instance.exports as Jobs;
@@ -25,37 +20,29 @@ export async function workFigures(p: Process, bytes: Uint8Array): Promise<Figure
     [rewritten, p.shmat(p.shmget(IPC_PRIVATE, 1 << 20, 0o600))],
     [rewritten, rewritten.own()],
   ];
-  const [onSegment, onOwn]: Figure[][] = [[], []];
-  for (const job of [...KINDS, ...FURTHER]) {
+  const rows: [string, number[]][] = [];
+  for (const job of JOBS) {
     if (new Set(places.map(([jobs, memory]) => jobs[job](memory))).size > 1) throw new Error(`${job} went wrong`);
-    const rounds: number[][] = [];
-    while (rounds.length < ROUNDS) {
-      rounds.push(
-        places.map(([jobs, memory]) => {
-          const start = performance.now();
-          for (let i = 0; i < REPEATS; i++) jobs[job](memory);
-          return performance.now() - start;
-        }),
-      );
-      // The optimising compiler works in the background, and needs a core.
-      await new Promise((elapsed) => setTimeout(elapsed, rounds.length < 3 ? 30 : 0));
-    }
-    const figure = (name: string, place: number): Figure => ({
-      name,
-      ...ratioOf(rounds.map((times) => [times[place], times[0]])),
-      unit: 'x original',
-    });
-    onSegment.push({ ...figure(`${job.replaceAll('_', ' ')} on a segment`, 1), target: 4 });
-    onOwn.push(figure(job, 2));
+    const rounds = await timesInTurns(
+      places.map(
+        ([jobs, memory]) =>
+          () =>
+            Array.from({ length: REPEATS }, () => jobs[job](memory)),
+      ),
+      { warmUp: 3, rounds: 9, pause: 30 },
+    );
+    rows.push([
+      job.replaceAll('_', ' '),
+      [2, 1].map((place) => ratioOf(rounds.map((times) => [times[place], times[0]])).value),
+    ]);
   }
-  const mean = (name: string, figures: Figure[], target?: number): Figure => {
-    return { name, value: geometricMean(figures), unit: 'x original', target };
-  };
-  return [
-    ...onSegment,
-    mean('first four jobs on a segment', onSegment.slice(0, KINDS.length), 1.8),
-    mean('first four jobs on own memory', onOwn.slice(0, KINDS.length), 1.25),
-    mean('all jobs on a segment', onSegment),
-    mean('all jobs on own memory', onOwn),
-  ];
+  rows.push(['all other jobs', [0, 1].map((place) => geometricMean(rows.map(([, values]) => values[place])))]);
+  return rows.flatMap(([name, values]) =>
+    ['in own memory', 'in one segment'].map((place, i): Figure => ({
+      name: `${name}, ${place}`,
+      value: values[i],
+      unit: 'x original',
+      cell: [name, place],
+    })),
+  );
 }

@@ -6,6 +6,7 @@ import { leb } from '../../binary/code.js';
 import { Decoder } from '../../binary/decoder.js';
 import type { Signature } from '../../binary/entries.js';
 import { IMMEDIATES, Immediates, skipType } from '../../binary/immediates.js';
+import { depthChange } from '../../binary/labels.js';
 import {
   BULK_PREFIX,
   GLOBAL_GET,
@@ -182,22 +183,31 @@ export class CodeRewriter {
     const { bytes } = input;
     const decoder = this.#decoder;
     let copied = input.at;
+    let [depth, outermostLoop] = [0, Infinity];
     while (!input.done) {
       const opcode = decoder.next(input);
       if (output.length > LARGEST_GROWTH) this.#templates = TEMPLATES;
       if (TEMPLATES[opcode]) {
+        const isLooped = depth > outermostLoop && this.#templates === DIRECT_TEMPLATES[Form.Own];
         if (opcode === prefixed(BULK_PREFIX, MEMORY_INIT)) this.readsData = true;
-        this.#expand(opcode, this.#templates, input, output.copy(bytes, copied, decoder.start));
+        this.#expand(
+          opcode,
+          isLooped ? DIRECT_TEMPLATES[Form.Any] : this.#templates,
+          input,
+          output.copy(bytes, copied, decoder.start),
+        );
         copied = input.at;
       } else if (IMMEDIATES[opcode] === Immediates.Function) {
         output.copy(bytes, copied, decoder.immediatesAt).u32(this.renumbering.index(decoder.immediate));
         copied = input.at;
       } else if (opcode === LOOP && this.#templates !== TEMPLATES) {
         const turn = turnAt(input, bytes[decoder.immediatesAt]);
-        if (!turn) continue;
         output.copy(bytes, copied, (copied = decoder.start));
-        if (writeInStretches(turn, new Emitter(output, this.#expander), this.#surroundings()))
+        if (turn && writeInStretches(turn, new Emitter(output, this.#expander), this.#surroundings()))
           copied = input.at = turn.end + 1;
+        else outermostLoop = Math.min(outermostLoop, depth++);
+      } else if ((depth += depthChange(opcode)) <= outermostLoop) {
+        outermostLoop = Infinity;
       }
     }
     output.copy(bytes, copied, input.at);
