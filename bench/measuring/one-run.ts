@@ -11,6 +11,8 @@ import type { Figure, Report } from '../reporting/report.js';
 import { measurePaths, subjectOn } from './path-rounds.js';
 import { rewrittenFigures, ringFigures } from '../subjects/programs/node.js';
 import { processFigures } from '../subjects/programs/processes.js';
+import { runnerFigures } from '../subjects/programs/runner.js';
+import { engineFlags } from '../../host/cli/run/engine.js';
 import { sizeFigures, workerFigures } from '../subjects/two-workers.js';
 
 export interface Choices {
@@ -46,7 +48,10 @@ export async function runBenchmark({ quick, pglite, filters }: Choices): Promise
     sizes: () => sizeFigures(measureLinux(1, 'sizes')),
     snapshots: () => snapshotFigures(timer),
     wasi: rewrittenFigures,
+    arrays: () => inChild(engineFlags(), 'arrays'),
+    postgres: () => inChild(engineFlags(), 'postgres'),
     ring: ringFigures,
+    runner: runnerFigures,
     fork: processFigures,
   };
   const pathNames = subject.paths.map(({ name }) => name);

@@ -44,8 +44,10 @@ export function outlineOf(bytes: ModuleBytes): Outline {
   return new Outline(bytesIn(bytes).slice());
 }
 
-async function compileRewritten(outline: Outline): Promise<WebAssembly.Module> {
-  return trust(await WebAssembly.compile(rewriteModule(outline, HAS_MULTI_MEMORY)).catch(rethrowAsMalformed));
+/** @internal */
+export async function compileRewritten(outline: Outline, mayAttach = true): Promise<WebAssembly.Module> {
+  const reach = !mayAttach ? 'none' : HAS_MULTI_MEMORY ? 'direct' : 'accessors';
+  return trust(await WebAssembly.compile(rewriteModule(outline, reach)).catch(rethrowAsMalformed));
 }
 
 /** @internal */
@@ -75,7 +77,7 @@ function linkableFor(module: WebAssembly.Module): Promise<WebAssembly.Module> {
 
 /** Makes any module able to use pointers into attachments. Only this version's `instantiate` can link the result. */
 export function rewrite(bytes: ModuleBytes): Uint8Array<ArrayBuffer> {
-  return rewriteModule(outlineOf(bytes), false);
+  return rewriteModule(outlineOf(bytes), 'accessors');
 }
 
 /** Compiles a module, rewritten if it imports from `sysvipc`. The result can be posted to workers. */

@@ -2,8 +2,8 @@
 
 import { Reader } from '../binary/bytes.js';
 import { ModuleError, unsupported } from '../binary/module-error.js';
-import { readMemoryLimits } from '../binary/outline.js';
-import { compile, type ModuleBytes, originalIn, originalOf, outlineOf } from '../link/compile.js';
+import { Outline, readMemoryLimits } from '../binary/outline.js';
+import { compile, compileRewritten, type ModuleBytes, originalIn, originalOf, outlineOf } from '../link/compile.js';
 import { ACCESSORS_MODULE, CALLS_MODULE, PROCESS_MODULE, WASI_MODULE } from '../passes/import-modules.js';
 import { withAdapters } from '../passes/mended-calls.js';
 import { withProcessSupport } from '../passes/processes.js';
@@ -48,15 +48,23 @@ function plain(module: WebAssembly.Module): Prepared {
   return { module, ...factsOf(imports) };
 }
 
+/** A process of a run starts with no attachment, so a program that cannot make one keeps its accesses as they are. */
+function compileToRun(outline: Outline): Promise<WebAssembly.Module> {
+  const { importedModules, importNames } = outline;
+  const mayAttach = ['shmat', 'mmap'].some((name) => importNames.includes(`${CALLS_MODULE}.${name}`));
+  const needsNoTests = !mayAttach && importedModules.has(CALLS_MODULE) && !importedModules.has(ACCESSORS_MODULE);
+  return needsNoTests ? compileRewritten(outline, false) : compile(outline.bytes);
+}
+
 export async function prepare(program: ModuleBytes | WebAssembly.Module): Promise<Prepared> {
   const source = program instanceof WebAssembly.Module ? (originalOf(program) ?? program) : program;
   if (source instanceof WebAssembly.Module) return plain(source);
   const given = outlineOf(source as ModuleBytes);
   const outline = withAdapters(originalIn(given) ?? given);
-  if (!outline.importedModules.has(PROCESS_MODULE)) return plain(await compile(outline.bytes));
+  if (!outline.importedModules.has(PROCESS_MODULE)) return plain(await compileToRun(outline));
   requireKnownImports(outline.importNames);
   if (outline.importNames.length > outline.importedFunctions) throw unsupported('it imports more than functions');
-  const module = await compile(withProcessSupport(outline));
+  const module = await compileToRun(new Outline(withProcessSupport(outline)));
   requireCommand(module);
   const limits = readMemoryLimits(new Reader(outline.ownLimits as Uint8Array));
   return { module, ...factsOf(outline.importNames), limits };

@@ -14,6 +14,7 @@ import {
   I32_SUB,
   LOCAL_TEE,
   LOOP,
+  MEMORY_GROW,
   MEMORY_INIT,
   prefixed,
 } from '../../binary/opcodes.js';
@@ -29,7 +30,7 @@ import { turnAt } from './loops/reading.js';
 import { type Surroundings, writeInStretches } from './loops/stretches.js';
 import { factorOf } from './loops/sums.js';
 import { COUNT_BITS, STAND_INS, standInFor } from './stand-ins.js';
-import { defineTemplates, DIRECT_TEMPLATES, TEMPLATES } from './templates.js';
+import { defineTemplates, DIRECT_TEMPLATES, SHAPES, type Templates, TEMPLATES } from './templates.js';
 
 /** A branch hint: its length, and that the branch is taken. */
 const LIKELY = Uint8Array.of(1, 1);
@@ -44,6 +45,9 @@ const LARGEST_GROWTH = 1 << 20;
 const LOWEST_STATIC = 2 ** 20;
 /** From here an offset leaves no room for a slot's count. From 2 GiB it could also wrap an address round into a window. */
 const LARGE_OFFSET = 2 ** (32 - COUNT_BITS);
+
+/** How code gets at segments. With `none` it cannot, and only keeps its memory below them. `direct` needs multi-memory. */
+export type Reach = 'none' | 'accessors' | 'direct';
 
 export class CodeRewriter {
   /** Whether any function so far has a `memory.init`. */
@@ -73,11 +77,14 @@ export class CodeRewriter {
   #templates = TEMPLATES;
   #surroundings: () => Surroundings = () => this.#surroundings();
 
-  /** `direct` code reaches segments through the kernel's memory. */
+  /** Whether the code reaches segments through the kernel's memory. */
+  readonly direct: boolean;
+
   constructor(
     private readonly outline: Outline,
-    readonly direct: boolean,
+    private readonly reach: Reach,
   ) {
+    this.direct = reach === 'direct' && outline.memories > 0;
     defineTemplates();
     this.#expander = new Expander(outline, this.#decoder);
     this.#form = outline.open(Section.Code).rest().length > LARGEST_SMALL_PROGRAM ? Form.Compact : Form.Own;
@@ -173,8 +180,16 @@ export class CodeRewriter {
     };
   }
 
+  /** Even a large program has a window's test in place for its loops, and for bytes, which is how shared records are mostly read. */
+  #templatesFor(opcode: number, isInLoop: boolean): Templates {
+    if (this.#templates === DIRECT_TEMPLATES[Form.Own] && isInLoop) return DIRECT_TEMPLATES[Form.Any];
+    const isLikely =
+      this.#templates === DIRECT_TEMPLATES[Form.Compact] && (isInLoop || (SHAPES[opcode]?.size ?? 4) < 4);
+    return isLikely ? DIRECT_TEMPLATES[Form.Own] : this.#templates;
+  }
+
   /** The decoder's latest instruction. */
-  #expand(opcode: number, templates: typeof TEMPLATES, input: Reader, output: Writer): void {
+  #expand(opcode: number, templates: Templates, input: Reader, output: Writer): void {
     const isFar = IMMEDIATES[opcode] >= Immediates.Memory && this.#decoder.immediate >= LARGE_OFFSET;
     this.#expander.expand((!isFar && templates[opcode]) || (TEMPLATES[opcode] as Int16Array), input, output);
   }
@@ -187,12 +202,11 @@ export class CodeRewriter {
     while (!input.done) {
       const opcode = decoder.next(input);
       if (output.length > LARGEST_GROWTH) this.#templates = TEMPLATES;
-      if (TEMPLATES[opcode]) {
-        const isLooped = depth > outermostLoop && this.#templates === DIRECT_TEMPLATES[Form.Own];
+      if (TEMPLATES[opcode] && (this.reach !== 'none' || opcode === MEMORY_GROW)) {
         if (opcode === prefixed(BULK_PREFIX, MEMORY_INIT)) this.readsData = true;
         this.#expand(
           opcode,
-          isLooped ? DIRECT_TEMPLATES[Form.Any] : this.#templates,
+          this.#templatesFor(opcode, depth > outermostLoop),
           input,
           output.copy(bytes, copied, decoder.start),
         );

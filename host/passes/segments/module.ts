@@ -7,7 +7,7 @@ import { extended } from '../../binary/lists.js';
 import { engineObjection, unsupported } from '../../binary/module-error.js';
 import { HEADER, type Outline, Section } from '../../binary/outline.js';
 import { ACCESSORS_MODULE } from '../import-modules.js';
-import { CodeRewriter } from './code.js';
+import { CodeRewriter, type Reach } from './code.js';
 import { DATA_SECTION, LIMITS_SECTION, MAX_PRIVATE_PAGES, ORIGINAL_SECTION } from './contract.js';
 import * as rewritten from './sections.js';
 
@@ -26,14 +26,13 @@ function checkLimits(outline: Outline, code: CodeRewriter, result: Uint8Array): 
   if (cause) throw unsupported(`rewriting takes it past a limit of this engine (${cause})`);
 }
 
-/** With `mayBeDirect`, the code reaches segments through the kernel's memory. That needs multi-memory. */
-export function rewriteModule(outline: Outline, mayBeDirect: boolean): Uint8Array<ArrayBuffer> {
+export function rewriteModule(outline: Outline, reach: Reach): Uint8Array<ArrayBuffer> {
   if (outline.importedModules.has(ACCESSORS_MODULE)) throw unsupported('it has already been rewritten');
   outline.requirePlainMemory();
   if (outline.initialBytes > MAX_PRIVATE_PAGES * WASM_PAGE_SIZE)
     throw unsupported('its memory starts at 2 GiB or more, where segments go');
   const parameterCounts = outline.parameterCounts();
-  const code = new CodeRewriter(outline, mayBeDirect && outline.memories > 0);
+  const code = new CodeRewriter(outline, reach);
   const functions = rewritten.functions(outline, parameterCounts, code).result();
 
   const output = new Writer(2 * (functions.length + outline.bytes.length)).copy(HEADER);

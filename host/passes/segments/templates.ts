@@ -101,7 +101,9 @@ import { STAND_INS } from './stand-ins.js';
 const ADDRESS = getSpare(Spare.Address);
 const PLACE: Code = [...ADDRESS, I32_CONST, Hole.Immediate];
 
-const byOpcode = (): (Int16Array | undefined)[] => Array.from({ length: IMMEDIATES.length }, () => undefined);
+export type Templates = (Int16Array | undefined)[];
+
+const byOpcode = (): Templates => Array.from({ length: IMMEDIATES.length }, () => undefined);
 
 export const TEMPLATES = byOpcode();
 /** For the instructions that can reach a segment directly. */
