@@ -121,8 +121,8 @@ export function shmLimits(task: Task, serial: u32): i32 {
   }
 }
 
-/** SHM_INFO. */
-export function shmUsage(task: Task, serial: u32): i32 {
+/** SHM_INFO. With `once` it never takes the lock, and returns -1 where it would have to try again. */
+export function shmUsage(task: Task, serial: u32, once: bool): i32 {
   while (true) {
     const epoch = beginRead();
     const table = segmentsIn(task.namespace);
@@ -131,6 +131,7 @@ export function shmUsage(task: Task, serial: u32): i32 {
     const alive = task.serial == serial;
     order();
     if (u32(alive) & u32(max(task.stamp, max(table.stamp, totalsOf(table).stamp)) < epoch)) return highest;
+    if (once) return -1;
     callerSettled(task, serial, epoch);
     retry();
   }

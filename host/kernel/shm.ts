@@ -50,8 +50,11 @@ function set(handle: Handle, id: number, buf: unknown): number {
 
 function usage(handle: Handle, buf: unknown): number {
   if (!(buf instanceof ShmUsage)) return refuseBuffer(handle, 'buf', buf, 'ShmUsage');
-  const highest = handle.link.exports.shmUsage(handle.task, handle.serial);
-  readShmUsage(handle.link.reply, buf);
+  const { link, task, serial } = handle;
+  // A call that cannot take the lock needs no guard, which would cost a fifth of its time.
+  let highest = link.raw.shmUsage(task, serial, true);
+  if (highest < 0) highest = link.exports.shmUsage(task, serial, false);
+  readShmUsage(link.reply, buf);
   return highest;
 }
 

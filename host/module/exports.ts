@@ -174,7 +174,7 @@ export interface KernelExports {
   shmStatQuicklyInto(task: number, serial: number, id: number, idBits: number, address: number): number;
   shmStat(task: number, serial: number, id: number, by: number): number;
   shmLimits(task: number, serial: number): number;
-  shmUsage(task: number, serial: number): number;
+  shmUsage(task: number, serial: number, once: boolean | number): number;
   shmSet(task: number, serial: number, id: number, uid: number, gid: number, mode: number): number;
   shmControl(task: number, serial: number, id: number, command: number): number;
   bellAddress(): number;

@@ -41,6 +41,8 @@ function setTimer(table: ProcessTable, member: Member, due: number, interval: nu
   member.timer = { due, handle: setTimeout(expire, delay) };
 }
 
+const MOST_AHEAD = 3;
+
 /** The parent waits until the child has its memory, so that a child that cannot start is EAGAIN and was never there. */
 async function fork(table: ProcessTable, parent: Member, image: ForkImage): Promise<number> {
   const hasRoom = table.living.length < MOST_RUNNING && table.members.size < MOST_MEMBERS;
@@ -59,6 +61,8 @@ async function fork(table: ProcessTable, parent: Member, image: ForkImage): Prom
   if (child.stage < Stage.Ended) {
     const settled = new Promise((resolve) => (child.onProgress = resolve));
     void hand(table, child, image);
+    // Whoever has several children is likely to want more, and their workers can start side by side.
+    table.pool.warm(Math.min(table.living.length - 2, MOST_AHEAD));
     await settled;
   }
   parent.unborn = undefined;
