@@ -7,7 +7,8 @@ import { drawChart } from './reporting/chart.js';
 import { formatComparison } from './reporting/compare.js';
 import { repeatRuns } from './measuring/whole-runs.js';
 import { endProgress, notice } from './reporting/progress.js';
-import { formatReport, type Report } from './reporting/report.js';
+import type { Report } from './reporting/report.js';
+import { formatReport } from './reporting/text.js';
 import { runBenchmark } from './measuring/one-run.js';
 
 const HELP = `Usage: npm run bench -- [OPTIONS]
@@ -16,6 +17,7 @@ const HELP = `Usage: npm run bench -- [OPTIONS]
   --filter TEXT      only the paths and groups with TEXT in their name; may be repeated
   --runs N           make N whole runs, and show the median and the range of each figure
   --pglite           also time @electric-sql/pglite
+  --targets          also show the project's targets, and whether each is met
   --load FILE        show a saved run instead of making one
   --json             print JSON instead of tables
   --save FILE        save the run as JSON
@@ -29,6 +31,7 @@ const OPTIONS = {
   filter: { type: 'string', multiple: true },
   runs: { type: 'string', default: '1' },
   pglite: flag,
+  targets: flag,
   load: file,
   json: flag,
   save: file,
@@ -79,7 +82,7 @@ async function main(): Promise<void> {
   const report = values.load ? load(values.load) : await measure();
   endProgress();
   const json = JSON.stringify(report, null, 2);
-  console.log(values.json ? json : formatReport(report));
+  console.log(values.json ? json : formatReport(report, values.targets));
   if (values.save) writeFileSync(pathOf(values.save), `${json}\n`);
   if (values.svg) writeFileSync(pathOf(values.svg), drawChart(report));
 }

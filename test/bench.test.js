@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { drawChart } from '../bench/reporting/chart.ts';
 import { mergeRuns } from '../bench/measuring/whole-runs.ts';
-import { formatReport } from '../bench/reporting/report.ts';
+import { formatReport } from '../bench/reporting/text.ts';
 import { runToEnd, scratchFolder } from './support/command.js';
 import { root } from './support/tools.js';
 
@@ -59,6 +59,14 @@ it('gives the median and the range of whole runs', () => {
   const runs = [30, 10, 11].map((time) => run([path('a', time, 99)], { figures: [{ name: 'f', value: time / 10 }] }));
   const text = formatReport(mergeRuns(runs)).replace(/ +/g, ' ');
   expect(text).toMatch(/medians of 3 runs.*\na 11.0 10.0-30.0 .*\nf 1.10 1.00-3.00/s);
+});
+
+it('shows targets only when asked', () => {
+  const report = run([path('a', 2)], { figures: [{ name: 'f', value: 3, unit: 'x', least: 2, group: 'ring' }] });
+  expect(formatReport(report)).not.toMatch(/target|NO/);
+  expect(formatReport(report, true).replace(/ +/g, ' ')).toMatch(
+    /ring buffer.*\na 2.00 ns 1.00 NO\nf 3.00 x 2.00 yes$/s,
+  );
 });
 
 it.each([

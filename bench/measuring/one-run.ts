@@ -71,7 +71,7 @@ export async function runBenchmark({ quick, pglite, filters }: Choices): Promise
   const chosen = Object.keys(groups).filter((name) => names.includes(name));
   for (const [i, name] of chosen.entries()) {
     progress(`${name}, group ${i + 1} of ${chosen.length}`);
-    report.figures.push(...(await groups[name]()));
+    report.figures.push(...(await groups[name]()).map((figure) => ({ ...figure, group: name })));
   }
   report.emptySyscall = linux?.get('empty');
   // Last, because once any memory has grown, as PGlite's does, V8 checks every typed array access in the thread.
@@ -79,7 +79,8 @@ export async function runBenchmark({ quick, pglite, filters }: Choices): Promise
     progress('PGlite');
     await addPglite(timer, report.paths, rounds);
   }
-  if (quick || !(hasPaths || names.includes('wasi'))) return report;
+  const needsInputs = names.includes('wasi') || names.includes('arrays');
+  if (quick || !(hasPaths || needsInputs)) return report;
 
   progress('Chromium');
   // These bring large packages, which a quick run should not load.
@@ -87,6 +88,6 @@ export async function runBenchmark({ quick, pglite, filters }: Choices): Promise
     await import('./chromium.js'),
     await import('../subjects/programs/inputs.js'),
   ];
-  report.chromium = await measureChromium({ rounds, names }, names.includes('wasi') ? await readInputs() : undefined);
+  report.chromium = await measureChromium({ rounds, names }, needsInputs ? await readInputs() : undefined);
   return report;
 }

@@ -11,6 +11,8 @@ const MIB = 1 << 20;
 /** Arrays that start at the same place in a page would get in each other's way in the cache. */
 const STAGGER = 1088;
 const SIDE = 128;
+/** In a round. A page's clock is too coarse for one. */
+const REPEATS = 2;
 const TURNS = { warmUp: 3, rounds: 7, pause: 15 };
 const PLACES = [
   { name: 'in own memory', target: 1.1 },
@@ -46,7 +48,10 @@ async function figuresOf(p: Process, bytes: Uint8Array): Promise<Map<string, num
           (jobs[name] as Job)(...arrays.map((at, i) => at + i * STAGGER), SIDE),
     );
     if (new Set(jobs.map((job) => job())).size > 1) throw new Error(`${name} went wrong`);
-    const rounds = await timesInTurns(jobs, TURNS);
+    const rounds = await timesInTurns(
+      jobs.map((job) => () => Array.from({ length: REPEATS }, job)),
+      TURNS,
+    );
     const [original, ...best] = jobs.map((_, i) => Math.min(...rounds.map((times) => times[i])));
     figures.set(
       name.replaceAll('_', ' '),
