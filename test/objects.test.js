@@ -81,3 +81,18 @@ it('tries, selects by type, aborts and lists', async () => {
   await expect(next).rejects.toBe('enough');
   await expect(queue.send(5)).rejects.toThrow(/Uint8Array or a string/);
 });
+
+it('gives up a send or a receive after its timeout, with nothing lost or left asleep', async () => {
+  const { p } = await start();
+  const queue = c.createQueue(p);
+  const late = withCode('EAGAIN');
+  await expect(queue.receive({ timeout: 5 })).rejects.toThrow(late);
+  expect(() => queue.receiveSync({ timeout: 0 })).toThrow(late);
+  for (let i = 0; i < 2; i++) await queue.send(new Uint8Array(8192), { timeout: 0 });
+  await expect(queue.send('x', { timeout: 5 })).rejects.toThrow(late);
+  expect(() => queue.sendSync('x', { timeout: 5 })).toThrow(late);
+  const sending = queue.send('last', { timeout: 60_000 });
+  expect([(await queue.receive({ timeout: 0 })).bytes.length, await sending]).toEqual([8192, undefined]);
+  expect([queue.stat().bytes, p.sleepingCalls()]).toEqual([8196, []]);
+  await expect(queue.receive({ timeout: -1 })).rejects.toThrow(/timeout must be/);
+});

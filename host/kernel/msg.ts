@@ -16,7 +16,7 @@ export function msgget(handle: Handle, key: number, flags: number): number {
   return handle.link.exports.msgget(handle.task, handle.serial, key | 0, flags | 0);
 }
 
-function startSend(
+export function startSend(
   handle: Handle,
   id: number,
   type: number | bigint,

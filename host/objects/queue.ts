@@ -6,9 +6,9 @@ import { ASLEEP, Patience } from '../../assembly/shared/protocol.js';
 import { checkOptions, integer, isBytes, isLong, PERMISSIONS, wrongType } from '../common/arguments.js';
 import { encodeText } from '../common/text.js';
 import { MsgInfo, MsqidDs, readType } from '../kernel/msg-buffers.js';
-import { msgsnd, startReceive } from '../kernel/msg.js';
+import { startReceive, startSend } from '../kernel/msg.js';
 import { checkProcess, type Process } from '../kernel/process.js';
-import { type AbortOptions, isAborted } from '../kernel/sleeping.js';
+import { isAborted, type TimeoutOptions } from '../kernel/sleeping.js';
 import { staging } from '../module/parcel.js';
 import { checked, settled, SystemError, unless } from './errors.js';
 import {
@@ -69,6 +69,17 @@ function bytesOf(content: Uint8Array | string): Uint8Array {
   throw wrongType('content', 'a Uint8Array or a string', content);
 }
 
+type Timeout = Pick<TimeoutOptions, 'timeout'>;
+
+function timeoutIn({ timeout = Infinity }: Timeout): number {
+  if (typeof timeout !== 'number' || !(timeout >= 0))
+    throw wrongType('timeout', 'a number of milliseconds from 0 up', timeout);
+  return timeout;
+}
+
+/** A call that will not wait may be made on a thread that cannot block. */
+const patienceFor = (timeout: number): Patience => (timeout === 0 ? Patience.Asynchronous : Patience.Blocking);
+
 export class Queue {
   readonly id: number;
   readonly #process: Process;
@@ -92,9 +103,10 @@ export class Queue {
     return ds;
   }
 
-  #sendNow(call: string, content: Uint8Array | string, options: TypeOption, flags: number): true {
-    checkOptions(call, options, ['type']);
-    settled('msgsnd', this.id, msgsnd(this.#process.handle, this.id, options.type ?? 1, bytesOf(content), flags));
+  #sendNow(content: Uint8Array | string, options: TypeOption & Timeout, flags: number): true {
+    const [{ handle }, timeout] = [this.#process, timeoutIn(options)];
+    const result = startSend(handle, this.id, options.type ?? 1, bytesOf(content), flags, patienceFor(timeout));
+    settled('msgsnd', this.id, result === ASLEEP ? handle.link.sleepers.block(timeout) : result);
     return true;
   }
 
@@ -102,36 +114,42 @@ export class Queue {
     return { type: readType(this.#process.handle.link.reply), bytes: staging.bytes.slice(0, length) };
   }
 
-  #receiveNow(call: string, options: TypeOption, flags: number): Message {
-    checkOptions(call, options, ['type']);
-    const { handle } = this.#process;
-    const result = startReceive(handle, this.id, staging, ANY_LENGTH, options.type ?? 0, flags, Patience.Blocking);
-    return this.#received(
-      settled('msgrcv', this.id, result === ASLEEP ? handle.link.sleepers.block(Infinity) : result),
+  #receiveNow(options: TypeOption & Timeout, flags: number): Message {
+    const [{ handle }, timeout] = [this.#process, timeoutIn(options)];
+    const result = startReceive(handle, this.id, staging, ANY_LENGTH, options.type ?? 0, flags, patienceFor(timeout));
+    return this.#received(settled('msgrcv', this.id, result === ASLEEP ? handle.link.sleepers.block(timeout) : result));
+  }
+
+  /** Waits for room. A string is sent as UTF-8. A timeout throws EAGAIN. */
+  async send(content: Uint8Array | string, options: TypeOption & TimeoutOptions = {}): Promise<void> {
+    checkOptions('send', options, ['type', 'timeout', 'signal']);
+    const [{ type = 1, signal }, timeout, { handle }] = [options, timeoutIn(options), this.#process];
+    if (isAborted('send', { signal }, ['signal'])) throw signal?.reason;
+    const result = startSend(handle, this.id, type, bytesOf(content), 0, Patience.Asynchronous);
+    settled(
+      'msgsnd',
+      this.id,
+      result === ASLEEP ? await handle.link.sleepers.promise({ timeout, signal }) : result,
+      signal,
     );
   }
 
-  /** Waits for room. A string is sent as UTF-8. */
-  async send(content: Uint8Array | string, options: TypeOption & AbortOptions = {}): Promise<void> {
-    checkOptions('send', options, ['type', 'signal']);
-    const { type = 1, signal } = options;
-    settled('msgsnd', this.id, await this.#process.msgsndAsync(this.id, type, bytesOf(content), 0, { signal }), signal);
-  }
-
   /** `send`, blocking the thread. */
-  sendSync(content: Uint8Array | string, options: TypeOption = {}): void {
-    this.#sendNow('sendSync', content, options, 0);
+  sendSync(content: Uint8Array | string, options: TypeOption & Timeout = {}): void {
+    checkOptions('sendSync', options, ['type', 'timeout']);
+    this.#sendNow(content, options, 0);
   }
 
   /** `send`, if there is room now. */
   trySend(content: Uint8Array | string, options: TypeOption = {}): boolean {
-    return unless('EAGAIN', () => this.#sendNow('trySend', content, options, IPC_NOWAIT)) ?? false;
+    checkOptions('trySend', options, ['type']);
+    return unless('EAGAIN', () => this.#sendNow(content, options, IPC_NOWAIT)) ?? false;
   }
 
-  /** Waits for a message. */
-  async receive(options: TypeOption & AbortOptions = {}): Promise<Message> {
-    checkOptions('receive', options, ['type', 'signal']);
-    const { type = 0, signal } = options;
+  /** Waits for a message. A timeout throws EAGAIN. */
+  async receive(options: TypeOption & TimeoutOptions = {}): Promise<Message> {
+    checkOptions('receive', options, ['type', 'timeout', 'signal']);
+    const [{ type = 0, signal }, timeout] = [options, timeoutIn(options)];
     if (isAborted('receive', { signal }, ['signal'])) throw signal?.reason;
     const { handle } = this.#process;
     let message: Message | undefined;
@@ -140,22 +158,24 @@ export class Queue {
       return outcome;
     };
     const result = startReceive(handle, this.id, staging, ANY_LENGTH, type, 0, Patience.Asynchronous);
-    await (result === ASLEEP ? handle.link.sleepers.promise({ signal, finish }) : finish(result));
+    await (result === ASLEEP ? handle.link.sleepers.promise({ timeout, signal, finish }) : finish(result));
     return message as Message;
   }
 
   /** `receive`, blocking the thread. */
-  receiveSync(options: TypeOption = {}): Message {
-    return this.#receiveNow('receiveSync', options, 0);
+  receiveSync(options: TypeOption & Timeout = {}): Message {
+    checkOptions('receiveSync', options, ['type', 'timeout']);
+    return this.#receiveNow(options, 0);
   }
 
   /** `receive`, if there is a message now. */
   tryReceive(options: TypeOption = {}): Message | undefined {
-    return unless('ENOMSG', () => this.#receiveNow('tryReceive', options, IPC_NOWAIT));
+    checkOptions('tryReceive', options, ['type']);
+    return unless('ENOMSG', () => this.#receiveNow(options, IPC_NOWAIT));
   }
 
   /** Receives one message after another, until the queue is removed. */
-  async *messages(options: TypeOption & AbortOptions = {}): AsyncGenerator<Message, void> {
+  async *messages(options: TypeOption & TimeoutOptions = {}): AsyncGenerator<Message, void> {
     if (options?.type !== undefined && !isLong(options.type)) throw wrongType('type', 'an integer', options.type);
     const removed = (error: unknown): undefined => {
       if (!(error instanceof SystemError && (error.code === 'EIDRM' || error.code === 'EINVAL'))) throw error;

@@ -62,6 +62,8 @@ describeUnless(missingForLinux(), 'a live kernel', () => {
     const sleeper = start('run', roles(), 'down');
     await watch.says('stdout', /^0 +0 +1 +0/m);
     expect([on('ipcrm', '-s0').status, await sleeper.ended, sleeper.text.stdout]).toEqual([0, 0, 'EIDRM\n']);
+    watch.child.stdin.write('q');
+    expect(await watch.ended).toBe(0);
   });
 
   it("keeps each command's streams, status and death its own, whichever started first", async () => {

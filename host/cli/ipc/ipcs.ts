@@ -27,7 +27,7 @@ const OPTIONS = {
   human: { help: 'show sizes with a unit' },
   bytes: { short: 'b', help: 'show sizes in bytes' },
   json: { short: 'J', help: 'print JSON' },
-  watch: { short: 'w', help: 'show it again whenever it changes, until Ctrl-C' },
+  watch: { short: 'w', help: 'show it again whenever it changes, until q or Ctrl-C' },
   ...STATE_OPTION,
 } satisfies Options;
 
@@ -84,8 +84,27 @@ function linesOf(survey: Survey, view: View): string[] {
 const WATCH_MILLISECONDS = 200;
 const CLEAR_SCREEN = '\x1b[H\x1b[2J';
 
-async function watch(look: () => Promise<Survey>, view: View): Promise<never> {
-  for (let shown = '', seen = ''; ; await sleep(WATCH_MILLISECONDS)) {
+const CTRL_C = 3;
+
+/** Calls `leave` when q is typed. Returns a function that gives the terminal back. */
+function listenForQ(leave: () => void): () => void {
+  // In the background, reading the terminal would stop the command.
+  if (isatty(0) && !isatty(1)) return () => undefined;
+  const { stdin } = process;
+  const setRaw = (raw: boolean): unknown => stdin.isTTY && stdin.setRawMode(raw);
+  setRaw(true);
+  stdin
+    .on('error', () => undefined)
+    .on('data', (keys: Buffer) => {
+      if (/q/i.test(String(keys))) leave();
+      // A raw terminal sends no signals.
+      if (stdin.isTTY && keys.includes(CTRL_C)) process.kill(process.pid, 'SIGINT');
+    });
+  return () => (setRaw(false), void stdin.destroy());
+}
+
+async function watch(look: () => Promise<Survey>, view: View, isOver: () => boolean): Promise<void> {
+  for (let shown = '', seen = ''; !shown || !isOver(); await sleep(WATCH_MILLISECONDS)) {
     const survey = await look();
     if (seen === (seen = JSON.stringify(survey))) continue;
     const text = linesOf(survey, view).join('\n');
@@ -105,7 +124,10 @@ export const ipcs: Command = {
     const look = (): Promise<Survey> => act(file, 'survey', { set });
     if (options.some(([name]) => name === 'watch')) {
       if (file === undefined) throw misuse('--watch needs a state file: --state FILE');
-      return watch(look, view);
+      let isOver = false;
+      const stopListening = listenForQ(() => (isOver = true));
+      await watch(look, view, () => isOver).finally(stopListening);
+      return 0;
     }
     printAll(linesOf(await look(), view));
     return 0;
