@@ -4,20 +4,17 @@ import asc from 'assemblyscript/asc';
 import type { Transform } from 'assemblyscript/transform';
 import { build, type BuildOptions } from 'esbuild';
 import { execFile } from 'node:child_process';
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { promisify } from 'node:util';
 import { buildToolchain } from './c-library.js';
 import { exportsTransform } from './exports-transform.js';
 import { inlineTransform } from './inline-transform.js';
+import { licencesOf, licencesOfPlayground } from './licences.js';
+import { filesUnder } from '../host/toolchain/on-disk.js';
+import { OUR_FOLDER } from '../host/toolchain/packaged.js';
 
-/** Each bundled package, and the file that holds its licence. */
-const LICENCES = {
-  '@assemblyscript/loader': 'assemblyscript/LICENSE',
-  '@bjorn3/browser_wasi_shim': '@bjorn3/browser_wasi_shim/LICENSE-MIT',
-  tinybench: 'tinybench/LICENSE',
-};
-
+const ISOLATOR = 'node_modules/coi-serviceworker/coi-serviceworker.js';
 /** Written when the kernel is compiled. */
 const GUARDS = 'build/guards.js';
 
@@ -41,9 +38,9 @@ async function workerSource(entryPoint: string): Promise<string> {
   return outputFiles[0].text;
 }
 
-/** Dependencies are bundled, so that a page can import the files as they are. */
-async function bundle(options: BuildOptions): Promise<void> {
-  await build({
+/** Dependencies are bundled, so that a page can import the files as they are. Returns the files that went in. */
+async function bundle(options: BuildOptions): Promise<string[]> {
+  const { metafile } = await build({
     bundle: true,
     format: 'esm',
     target: 'es2022',
@@ -58,12 +55,14 @@ async function bundle(options: BuildOptions): Promise<void> {
     },
     ...options,
     inject: [GUARDS, ...(options.inject ?? [])],
+    metafile: true,
   });
+  return Object.keys(metafile.inputs);
 }
 
 async function buildLibrary(): Promise<void> {
   const common = { outdir: 'dist', inject: ['scripts/text-decoder.ts'] };
-  await bundle({
+  const inputs = await bundle({
     ...common,
     entryPoints: {
       index: 'host/index.ts',
@@ -78,10 +77,7 @@ async function buildLibrary(): Promise<void> {
     entryPoints: { cli: 'host/cli/main.ts', keeper: 'host/cli/state/keeper.ts' },
     chunkNames: 'cli-[hash]',
   });
-  const notices = Object.entries(LICENCES).map(
-    ([bundled, holder]) => `This package includes ${bundled}.\n\n${readFileSync(`node_modules/${holder}`, 'utf8')}`,
-  );
-  writeFileSync('dist/licences.txt', notices.join('\n\n'));
+  writeFileSync('dist/licences.txt', licencesOf(inputs));
 }
 
 async function buildPlayground(): Promise<void> {
@@ -92,8 +88,16 @@ async function buildPlayground(): Promise<void> {
     page: `${from}/page/main.ts`,
     process: `${from}/workers/process.ts`,
     benchmark: `${from}/workers/benchmark.ts`,
+    compiler: `${from}/workers/compiler.ts`,
   };
-  await bundle({ outdir, entryPoints, minify: true, loader: { '.html': 'copy' } });
+  const inputs = await bundle({ outdir, entryPoints, minify: true, loader: { '.html': 'copy', '.c': 'text' } });
+  cpSync(ISOLATOR, `${outdir}/coi-serviceworker.js`);
+  const toolchain = [...filesUnder('dist/include', OUR_FOLDER)].map(([path, bytes]) => [
+    path,
+    Buffer.from(bytes).toString('base64'),
+  ]);
+  writeFileSync(`${outdir}/include.json`, JSON.stringify(Object.fromEntries(toolchain)));
+  writeFileSync(`${outdir}/licences.txt`, licencesOfPlayground([...inputs, ISOLATOR]));
   for (const name of ['sky', 'sea']) {
     const folder = 'examples/framebuffer';
     await compile([`${folder}/${name}.ts`, '--config', `${folder}/asconfig.json`, '-o', `${outdir}/${name}.wasm`]);

@@ -1,7 +1,8 @@
 // The same measurements in headless Chromium.
 
 import { build } from 'esbuild';
-import { serveFolder } from '../../host/cli/server.js';
+import { serve } from '../../host/cli/server.js';
+import { filesOf } from '../../host/cli/site.js';
 import { chromiumPath, launchChromium } from './browsers.js';
 import type * as page from './chromium-page.js';
 import { notice } from '../reporting/progress.js';
@@ -14,7 +15,7 @@ const FOLDER = 'build/bench/page';
 export async function measureChromium(plan: Plan, inputs: Inputs | undefined): Promise<Report | undefined> {
   if (!chromiumPath) return void notice("Chromium's figures are missing: apt-get install chromium, or set CHROMIUM");
   await build({ entryPoints: ['bench/measuring/chromium-page.ts'], bundle: true, format: 'esm', outdir: FOLDER });
-  const { server, url } = await serveFolder(FOLDER, 0);
+  const { server, url } = await serve(new Map(filesOf(FOLDER)), 0);
   try {
     const browser = await launchChromium();
     try {

@@ -7,7 +7,7 @@ import type { HotPaths } from '../reporting/report.js';
 
 export interface Plan {
   rounds: number;
-  /** Whether to time each path beside 4,000 and 32,766 other objects of each kind too. */
+  /** Whether to time each path beside 32,766 other objects of each kind too. */
   crowded?: boolean;
   /** Default: all. */
   names?: string[];
@@ -60,7 +60,6 @@ export function measurePaths(timer: Timer, { process, paths: all }: Subject, pla
     return {
       floors: [timer.time(emptyCall), timer.time(clockRead)],
       alone: timeAll(),
-      beside4000: beside(4000),
       beside32766: beside(32766),
     };
   });
@@ -76,7 +75,6 @@ export function measurePaths(timer: Timer, { process, paths: all }: Subject, pla
       time: best('alone', i),
       rounds: times('alone', i),
       target: calls * empty + clocks * clock,
-      beside4000: best('beside4000', i) || undefined,
       beside32766: best('beside32766', i) || undefined,
     })),
   };

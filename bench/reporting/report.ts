@@ -8,8 +8,7 @@ export interface PathResult {
   target: number;
   linux?: number;
   pglite?: number;
-  /** With that many other segments. */
-  beside4000?: number;
+  /** With so many other objects. */
   beside32766?: number;
 }
 
@@ -21,9 +20,8 @@ export interface Figure {
   /** The most that it should be, or the least. */
   target?: number;
   least?: number;
-  /** The same on Linux, and the system calls that it takes there. */
+  /** The same on Linux. */
   linux?: number;
-  syscalls?: number;
   /** The group that measured it. */
   group?: string;
   /** Its row and column, if it is shown in a grid. */

@@ -56,7 +56,7 @@ export function hotPaths(p: c.Process): Path[] {
     loop,
   });
   return [
-    path('IPC_STAT', 8, 0, (n) => {
+    path('IPC_STAT', 7, 0, (n) => {
       for (let i = 0; i < n; i++) if (p.shmctl(id, IPC_STAT, ds) < 0) fail();
     }),
     path('SHM_STAT', 8, 0, (n) => {

@@ -25,7 +25,7 @@ async function roundTripFigures(pair: Pair, linux: Map<string, number>): Promise
     disperse();
     const onLinux = linux.get(name) ?? NaN;
     figures.push(
-      { name, ...alone, unit: 'ns', target: onLinux / 4 || undefined, linux: onLinux, syscalls: 4 },
+      { name, ...alone, unit: 'ns', target: onLinux / 4 || undefined, linux: onLinux },
       { name: `${name} beside 30,000`, value: crowded.value / alone.value, unit: 'x alone', target: 1.5 },
     );
   }

@@ -9,6 +9,7 @@ import {
   IPC_SET,
   IPC_STAT,
   SEM_UNDO,
+  SETVAL,
   SHM_INFO,
   SHM_LOCK,
   SHM_RDONLY,
@@ -18,8 +19,9 @@ import {
 import { type ErrnoName, errnoName, KernelError } from '../common/errors.js';
 import { decodeText, encodeText } from '../common/text.js';
 import { type CallName, describeCall, describeOperations, hex } from '../common/trace.js';
-import { MsgBuf } from '../kernel/msg-buffers.js';
+import { MsgBuf, MsqidDs } from '../kernel/msg-buffers.js';
 import type { Process } from '../kernel/process.js';
+import { SemidDs } from '../kernel/sem-buffers.js';
 import { ShmidDs, ShmLimits, ShmUsage } from '../kernel/shm-buffers.js';
 
 /** The values of all the form's fields. Each call uses some. */
@@ -35,6 +37,7 @@ export interface Values {
   count: number;
   semaphore: number;
   amount: number;
+  value: number;
   type: number;
   undo: boolean;
   noWait: boolean;
@@ -209,6 +212,20 @@ export const CALLS = {
       return ended('semop', [id, describeOperations([[semaphore, amount, flags]]), 1], result);
     },
   },
+  'semctl SETVAL': {
+    help: 'Sets a semaphore, and wakes whoever can then go on.',
+    fields: ['id', 'semaphore', 'value'],
+    perform: (p, { id, semaphore, value }) =>
+      outcome(p, 'semctl', [id, semaphore, SETVAL, value], p.semctl(id, semaphore, SETVAL, value)),
+  },
+  'semctl IPC_STAT': {
+    help: 'Describes a set.',
+    fields: ['id'],
+    perform(p, { id }) {
+      const ds = new SemidDs();
+      return outcome(p, 'semctl', [id, 0, IPC_STAT, BUFFER], p.semctl(id, 0, IPC_STAT, ds), { detail: fieldsOf(ds) });
+    },
+  },
   'semctl IPC_RMID': {
     help: 'Removes a set at once, and wakes whoever sleeps on it.',
     fields: ['id'],
@@ -239,6 +256,14 @@ export const CALLS = {
       const result = await p.msgrcvAsync(id, buffer, type, flags);
       const detail = `type ${buffer.mtype}: ${JSON.stringify(decodeText(buffer.mtext.subarray(0, result)))}`;
       return ended('msgrcv', [id, BUFFER, LONGEST_READ, type, flags], result, { detail });
+    },
+  },
+  'msgctl IPC_STAT': {
+    help: 'Describes a queue.',
+    fields: ['id'],
+    perform(p, { id }) {
+      const ds = new MsqidDs();
+      return outcome(p, 'msgctl', [id, IPC_STAT, BUFFER], p.msgctl(id, IPC_STAT, ds), { detail: fieldsOf(ds) });
     },
   },
   'msgctl IPC_RMID': {

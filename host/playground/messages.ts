@@ -17,3 +17,14 @@ export interface Request {
 
 /** From the benchmark's worker: progress, and then the times in nanoseconds. */
 export type BenchmarkMessage = string | [name: string, time: number][];
+
+export const SOURCE_NAME = 'main.c';
+
+/** Without a program, the messages say why. */
+export interface Built {
+  messages: string;
+  program: Uint8Array | undefined;
+}
+
+/** From the compiler's worker, for each text that it is sent: how much of the compiler has been loaded, and then the result. */
+export type CompilerMessage = { loaded: number } | Built;

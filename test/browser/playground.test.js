@@ -4,7 +4,7 @@ import { get } from 'node:http';
 import { expect, it, onTestFinished } from 'vitest';
 import { missingChromium, openInChromium } from '../support/browser.js';
 import { launch, sysvipc } from '../support/command.js';
-import { describeUnless, root } from '../support/tools.js';
+import { describeUnless } from '../support/tools.js';
 
 const serve = async () =>
   (await launch(['playground', '--port', '0']).says('stdout', /http:\/\/127\.0\.0\.1:\d+\//))[0];
@@ -92,7 +92,6 @@ describeUnless(missingChromium, 'the playground in Chromium', () => {
     await press('Start the programs');
     await motion().toEqual([true, true]);
     await see('#pages').toContain('segment 1: 57 resident');
-    await page.screenshot({ path: `${root}build/playground.png`, fullPage: true });
     await press('Kill sky');
     await motion().toEqual([false, true]);
     await press('Kill sea');

@@ -4,7 +4,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { join } from 'node:path';
+import { extname, join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
 import { chromiumPath, find, launchChromium } from '../../bench/measuring/browsers.ts';
@@ -46,16 +46,16 @@ export function openInFirefox(url) {
   onTestFinished(() => browser.kill() && once(browser, 'exit'));
 }
 
+const TYPES = { '.js': 'text/javascript', '.css': 'text/css', '.wasm': 'application/wasm' };
+
 export const filesIn = (folder) => (request, response) => {
   const file = join(folder, new URL(request.url, 'http://127.0.0.1').pathname);
   if (!existsSync(file)) return response.writeHead(404).end();
-  response
-    .writeHead(200, { 'Content-Type': file.endsWith('.js') ? 'text/javascript' : 'text/html' })
-    .end(readFileSync(file));
+  response.writeHead(200, { 'Content-Type': TYPES[extname(file)] ?? 'text/html' }).end(readFileSync(file));
 };
 
 /** What the page posts to /report. */
-export async function reportFrom(open, serve, headers = ISOLATION) {
+export async function reportFrom(open, serve, headers = ISOLATION, timeout = 45_000) {
   const server = createServer(async (request, response) => {
     for (const [name, value] of Object.entries(headers)) response.setHeader(name, value);
     if (request.url !== '/report') return serve(request, response);
@@ -64,7 +64,7 @@ export async function reportFrom(open, serve, headers = ISOLATION) {
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close().closeAllConnections());
-  const report = once(server, 'report', { signal: AbortSignal.timeout(45_000) });
+  const report = once(server, 'report', { signal: AbortSignal.timeout(timeout) });
   await open(`http://127.0.0.1:${server.address().port}/index.html`);
   return (await report)[0];
 }

@@ -6,6 +6,7 @@ import { byId, control, element, onSubmit } from './dom.js';
 import { explain } from './explanations.js';
 import { log } from './log.js';
 import type { Member, Processes } from './processes.js';
+import { unlessLocked } from './segments.js';
 
 type Input = Partial<HTMLInputElement>;
 
@@ -35,6 +36,7 @@ const FIELDS: Record<Field, [label: string, input: Input]> = {
   count: ['Semaphores', number('1')],
   semaphore: ['Semaphore', number('0')],
   amount: ['Amount', signed('-1')],
+  value: ['Value', number('1')],
   type: ['Type', signed('1')],
   undo: ['SEM_UNDO', { type: 'checkbox' }],
   noWait: ['IPC_NOWAIT', { type: 'checkbox' }],
@@ -43,12 +45,15 @@ const FIELDS: Record<Field, [label: string, input: Input]> = {
   readOnly: ['SHM_RDONLY', { type: 'checkbox' }],
 };
 
+const MAY_SLEEP: CallId[] = ['semop', 'msgsnd', 'msgrcv'];
+const LOOK_MILLISECONDS = 150;
+
 export class CallForm {
   readonly #form = byId<HTMLFormElement>('call');
   readonly #call = control<HTMLSelectElement>(this.#form, 'call');
   readonly #inputs = new Map<Field, HTMLInputElement>();
 
-  constructor(processes: Processes) {
+  constructor(private readonly processes: Processes) {
     this.#call.append(
       ...Object.keys(CALLS).map((name) => new Option(/^[A-Z]/.test(name) ? `shmctl ${name}` : name, name)),
     );
@@ -86,7 +91,18 @@ export class CallForm {
 
   /** Makes a call with the values in the form, or those that replace them, and logs the outcome. */
   async make(member: Member, call: CallId, replaced: Partial<Values> = {}): Promise<Outcome> {
-    const outcome = await member.ask({ call, values: { ...this.#values(), ...replaced } });
+    const values = { ...this.#values(), ...replaced };
+    const look = (): void => {
+      if (!this.processes.sleepsNow(member)) return;
+      clearInterval(timer);
+      log(
+        member.name,
+        `${call}(${values.id}, <unfinished ...>`,
+        'The call sleeps until another process lets it go on.',
+      );
+    };
+    const timer = MAY_SLEEP.includes(call) ? setInterval(() => unlessLocked(look), LOOK_MILLISECONDS) : undefined;
+    const outcome = await member.ask({ call, values }).finally(() => clearInterval(timer));
     const { line, error, detail, suggest } = outcome;
     log(member.name, line, error ? explain(call, error) : detail, error !== undefined);
     if (suggest) this.#suggest(suggest);

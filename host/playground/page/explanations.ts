@@ -34,6 +34,10 @@ const PARTICULAR: Partial<Record<CallId, Causes>> = {
     ERANGE: 'A semaphore goes up to 32,767.',
   },
   msgsnd: { EINVAL: 'The type must be 1 or more, and a queue must have this id.' },
+  'semctl SETVAL': {
+    EINVAL: 'A set must have this id, and a semaphore of this number. They count from 0.',
+    ERANGE: 'A semaphore goes up to 32,767.',
+  },
   'semctl IPC_RMID': { EPERM: "Only the set's owner, its creator and root may do this." },
   'msgctl IPC_RMID': { EPERM: "Only the queue's owner, its creator and root may do this." },
   SHM_LOCK: { ENOMEM: 'This user would then have more than 8 MiB locked, which is the limit.' },

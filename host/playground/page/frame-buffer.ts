@@ -4,8 +4,10 @@ import { HEIGHT, SCREEN_KEY, SCREEN_SIZE, WIDTH } from '../../../examples/frameb
 import type { Process } from '../../kernel/process.js';
 import { SystemError } from '../../objects/errors.js';
 import { openSegment, type Segment } from '../../objects/segment.js';
+import type { Launch } from '../../run/supervisor/launch.js';
 import { byId, onPress } from './dom.js';
-import type { Member, Processes } from './processes.js';
+import { echo } from './log.js';
+import type { Processes } from './processes.js';
 import { unlessLocked } from './segments.js';
 
 const PROGRAMS = [
@@ -17,8 +19,8 @@ const VIDEO_GROUP = 44;
 export function showFrameBuffer(processes: Processes, viewer: Process): void {
   const canvas = Object.assign(byId<HTMLCanvasElement>('screen'), { width: WIDTH, height: HEIGHT });
   const image = new ImageData(WIDTH, HEIGHT);
-  const running = new Map<string, Member | undefined>();
-  const isRunning = (member: Member | undefined): boolean => member !== undefined && processes.has(member);
+  const running = new Map<string, Launch>();
+  const isRunning = (launch: Launch | undefined): boolean => launch !== undefined && launch.living().length > 0;
   let screen: Segment | undefined;
 
   function attach(): void {
@@ -44,6 +46,7 @@ export function showFrameBuffer(processes: Processes, viewer: Process): void {
     }
   }
 
+  for (const { name } of PROGRAMS) echo(name, 'frames-log');
   onPress(byId('animate'), async () => {
     for (const { name, uid } of PROGRAMS.filter((program) => !isRunning(running.get(program.name))))
       running.set(name, await processes.runProgram(name, { uid, gid: VIDEO_GROUP }));

@@ -2,14 +2,15 @@
 
 import { printable } from '../../common/text.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import type { Process } from '../../kernel/process.js';
 import { programFrom } from '../../run/options.js';
 import { SIGNALS } from '../../run/signals.js';
-import { launch } from '../../run/supervisor/launch.js';
+import { type Launch, launch } from '../../run/supervisor/launch.js';
+import type { Program } from '../../run/supervisor/member.js';
 import { CALLS, type Outcome } from '../calls.js';
 import type { Birth, Request } from '../messages.js';
 import { byId, control, element, onSubmit } from './dom.js';
 import { log } from './log.js';
+import { unlessLocked } from './segments.js';
 
 export interface Member {
   name: string;
@@ -21,6 +22,7 @@ export interface Member {
 
 type User = Omit<Birth, 'ticket'>;
 
+const LISTING_MILLISECONDS = 100;
 const AFTER_DEATH = 'Its worker is dead, and the kernel has detached what it had attached and applied its SEM_UNDO.';
 
 export class Processes {
@@ -48,10 +50,6 @@ export class Processes {
     return [...this.#members.values()];
   }
 
-  has({ pid }: Member): boolean {
-    return this.#members.has(pid);
-  }
-
   /** Returns a function that takes it off the page again. */
   #list(member: Member, { uid, gid }: User): () => void {
     const { name, pid, kill } = member;
@@ -69,24 +67,42 @@ export class Processes {
     };
   }
 
-  /** Runs a WASI program. The page makes the visitor's calls in its name. */
-  async runProgram(name: string, user: User): Promise<Member> {
+  /** Starts a WASI program, and lists it and its descendants while they live. The page makes the visitor's calls in their names. */
+  launch(name: string, program: Program, user: User): Launch {
+    const running = launch(this.kernel, [program]);
+    const listed = new Map<number, () => void>();
+    const refresh = (): void => {
+      const living = running.living();
+      for (const [pid, unlist] of listed) if (!living.includes(pid) && listed.delete(pid)) unlist();
+      for (const pid of living.filter((other) => !listed.has(other))) {
+        const self = this.kernel.process(pid);
+        if (!self) continue;
+        const member: Member = {
+          name: pid === running.pids[0] ? name : `${name} ${pid}`,
+          pid,
+          ask: async ({ call, values }) => CALLS[call].perform(self, values),
+          kill: async () => running.kill(pid),
+        };
+        listed.set(pid, this.#list(member, user));
+      }
+    };
+    const timer = setInterval(() => unlessLocked(refresh), LISTING_MILLISECONDS);
+    void running.ended.finally(() => (clearInterval(timer), refresh()));
+    unlessLocked(refresh);
+    return running;
+  }
+
+  /** One of the page's own programs, whose end is logged. */
+  async runProgram(name: string, user: User): Promise<Launch> {
     let fate = 'was killed';
     const program = await programFrom({ program: `${name}.wasm`, ...user }, 0, new Map(), undefined);
-    const { pids, signal, ended } = launch(this.kernel, [{ ...program, complain: (line) => (fate = `died: ${line}`) }]);
-    const self = this.kernel.process(pids[0]) as Process;
-    const gone = ended.then(([status]) => {
-      unlist();
-      log(name, fate, AFTER_DEATH, status !== SIGNALS.SIGKILL);
-    });
-    const member: Member = {
-      name,
-      pid: self.pid,
-      ask: async ({ call, values }) => CALLS[call].perform(self, values),
-      kill: () => (signal(SIGNALS.SIGKILL), unlist(), gone),
-    };
-    const unlist = this.#list(member, user);
-    return member;
+    const running = this.launch(name, { ...program, complain: (line) => (fate = `died: ${line}`) }, user);
+    void running.ended.then(([status]) => log(name, fate, AFTER_DEATH, status !== SIGNALS.SIGKILL));
+    return running;
+  }
+
+  sleepsNow({ pid }: Member): boolean {
+    return (this.kernel.process(pid)?.sleepingCalls().length ?? 0) > 0;
   }
 
   /** `undefined` if it died at birth, which the log then explains. */

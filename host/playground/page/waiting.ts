@@ -8,6 +8,7 @@ import { listQueues } from '../../objects/queue.js';
 import { listSemaphores } from '../../objects/semaphores.js';
 import type { CallForm } from './call-form.js';
 import { byId, onPress, tableRows } from './dom.js';
+import { echo } from './log.js';
 import type { Member, Processes } from './processes.js';
 import { unlessLocked } from './segments.js';
 
@@ -92,7 +93,9 @@ export function showWaiting(kernel: Kernel, observer: Process, processes: Proces
   setInterval(() => unlessLocked(refresh), 1000 / TICKS_A_SECOND);
 
   for (const [button, [first, second, play]] of Object.entries(SCENES)) {
+    for (const name of [first, second]) echo(name, 'scene-log');
     onPress(byId(button), async () => {
+      byId('scene-log').replaceChildren();
       const a = await processes.start(first, { uid: 3000, gid: 100 });
       const b = await processes.start(second, { uid: 3001, gid: 100 });
       if (a && b) await play(calls, a, b);

@@ -19,6 +19,9 @@ export interface Launch {
   readonly pids: number[];
   /** Sends a signal as a terminal would: to all that have not left for a group of their own. SIGKILL reaches those too. */
   signal(signal: number): void;
+  /** The pids of those that are alive, descendants included. */
+  living(): number[];
+  kill(pid: number): void;
   /** Each program's status, as wait(2) gives it. */
   readonly ended: Promise<number[]>;
 }
@@ -112,5 +115,11 @@ export function launch(kernel: Kernel, programs: Program[]): Launch {
     return members.map(({ status }) => status);
   }
 
-  return { pids: members.map(({ pid }) => pid), signal, ended: follow() };
+  return {
+    pids: members.map(({ pid }) => pid),
+    signal,
+    living: () => own().map(({ pid }) => pid),
+    kill: (pid) => own().forEach((member) => member.pid === pid && table.signal(member, SIGNALS.SIGKILL)),
+    ended: follow(),
+  };
 }
