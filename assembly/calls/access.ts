@@ -44,14 +44,18 @@ export function reach(task: Task, serial: u32, address: f64, length: f64, write:
   return <f64>commitWith(firstFault(task.space, <u64>address, <u64>address + <u64>length, write)) - address;
 }
 
-/** The offset of one byte, touching its page; 0 if it cannot be accessed. A process stamps a space that it leaves. */
+/** The offset of one byte, touching its page; 0 if it cannot be accessed. */
 export function translate(task: Task, serial: u32, address: f64, write: bool): usize {
+  const offset = translateResident(task, serial, address, write);
+  return offset ? offset : translateAndTouch(task, serial, addressFrom(address), write);
+}
+
+/** The same where it needs no lock, and else 0. A process stamps a space that it leaves. */
+export function translateResident(task: Task, serial: u32, address: f64, write: bool): usize {
   const epoch = readEpoch();
   const space = task.space;
-  const at = addressFrom(address);
-  const offset = peekResident(space, at, 1, write);
-  if (u32(offset != 0) & u32(task.serial == serial) & u32(settled(space, epoch))) return offset;
-  return translateAndTouch(task, serial, at, write);
+  const offset = peekResident(space, addressFrom(address), 1, write);
+  return u32(task.serial == serial) & u32(settled(space, epoch)) ? offset : 0;
 }
 
 /** For `translateThroughHost`. */

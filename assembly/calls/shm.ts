@@ -122,7 +122,7 @@ export function shmLimits(task: Task, serial: u32): i32 {
 }
 
 /** SHM_INFO. With `once` it never takes the lock, and returns -1 where it would have to try again. */
-export function shmUsage(task: Task, serial: u32, once: bool): i32 {
+export function shmUsage(task: Task, serial: u32, once: u32): i32 {
   while (true) {
     const epoch = beginRead();
     const table = segmentsIn(task.namespace);

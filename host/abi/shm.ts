@@ -46,7 +46,7 @@ export function sysShmctl(guest: Guest, structs: Structs, id: number, command: n
 function control(guest: Guest, structs: Structs, id: number, command: number, pointer: number): number {
   const { link, task, serial } = guest.handle;
   if (command === IPC_INFO) return guest.deliver(link.exports.shmLimits(task, serial), structs.shmLimits, pointer);
-  if (command === SHM_INFO) return guest.deliver(link.exports.shmUsage(task, serial, false), structs.shmUsage, pointer);
+  if (command === SHM_INFO) return guest.deliver(link.exports.shmUsage(task, serial, 0), structs.shmUsage, pointer);
   if (command !== IPC_SET) return link.exports.shmControl(task, serial, id, command);
   const layout = structs.shmStat;
   if (!guest.fetch(pointer, layout.size)) return -EFAULT;

@@ -251,7 +251,10 @@ export class Process {
     const handle = this.#handle;
     const addr = this.#guest.size(address);
     if (!isSize(addr)) return this.#result(refuse(handle, EFAULT));
-    const offset = handle.link.exports.translate(handle.task, handle.serial, addr, write ? 1 : 0);
+    const { link, task, serial } = handle;
+    const writes = write ? 1 : 0;
+    const offset =
+      link.raw.translateResident(task, serial, addr, writes) || link.exports.translate(task, serial, addr, writes);
     return offset === 0 ? this.#result(-EFAULT) : offset >>> 0;
   }
 

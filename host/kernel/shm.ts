@@ -52,8 +52,8 @@ function usage(handle: Handle, buf: unknown): number {
   if (!(buf instanceof ShmUsage)) return refuseBuffer(handle, 'buf', buf, 'ShmUsage');
   const { link, task, serial } = handle;
   // A call that cannot take the lock needs no guard, which would cost a fifth of its time.
-  let highest = link.raw.shmUsage(task, serial, true);
-  if (highest < 0) highest = link.exports.shmUsage(task, serial, false);
+  let highest = link.raw.shmUsage(task, serial, 1);
+  if (highest < 0) highest = link.exports.shmUsage(task, serial, 0);
   readShmUsage(link.reply, buf);
   return highest;
 }

@@ -13,6 +13,7 @@ export interface KernelExports {
   touch(task: number, serial: number, address: number, length: number, write: boolean | number): void;
   reach(task: number, serial: number, address: number, length: number, write: boolean | number): number;
   translate(task: number, serial: number, address: number, write: boolean | number): number;
+  translateResident(task: number, serial: number, address: number, write: boolean | number): number;
   translateUnderLock(pid: number, address: number, write: boolean | number): number;
   translateByPid(pid: number, address: bigint, write: number): number;
   boot(maxPages: number, residentBudget: number, manPage: boolean | number, hashSeed: number): void;
@@ -174,7 +175,7 @@ export interface KernelExports {
   shmStatQuicklyInto(task: number, serial: number, id: number, idBits: number, address: number): number;
   shmStat(task: number, serial: number, id: number, by: number): number;
   shmLimits(task: number, serial: number): number;
-  shmUsage(task: number, serial: number, once: boolean | number): number;
+  shmUsage(task: number, serial: number, once: number): number;
   shmSet(task: number, serial: number, id: number, uid: number, gid: number, mode: number): number;
   shmControl(task: number, serial: number, id: number, command: number): number;
   bellAddress(): number;
