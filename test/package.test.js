@@ -35,6 +35,8 @@ beforeAll(() => {
     .split('\n');
   run('npm', 'install', '--silent', '--offline', '--ignore-scripts', ...packed.map((name) => `./${name}`));
   [tarball] = packed;
+  // For a machine that has no other compiler.
+  fs.symlinkSync(`${root}node_modules/@yowasp`, `${folder}/node_modules/@yowasp`);
 });
 afterAll(() => fs.rmSync(folder, { recursive: true }));
 
@@ -73,7 +75,7 @@ function checkSession(page) {
 
 /** Their TypeScript runs programs that their sessions build. */
 const NEED_PROGRAMS = ['docs/wasi.md', 'docs/programs.md'];
-const usesClang = (page) => blocksOf(page, 'console').join().includes('$ clang');
+const usesClang = (page) => /\.c\b/.test(blocksOf(page, 'console').join());
 
 it('passes publint and arethetypeswrong', () => {
   expect(run(`${root}node_modules/.bin/publint`, 'run', tarball, '--strict')).toContain('All good');
@@ -88,11 +90,22 @@ it('runs and type-checks the examples in the manual', () => {
 
 it("type-checks without TypeScript's DOM library", () => {
   const code = `import { createKernel } from 'sysvipc-wasm'; import { compile } from 'sysvipc-wasm/wasi';
-    import { run } from 'sysvipc-wasm/run';
-    export const all = [(await createKernel()).spawn().pid, compile, run];`;
+    import { run } from 'sysvipc-wasm/run'; import { connect } from 'sysvipc-wasm/emscripten';
+    export const all = [(await createKernel()).spawn().pid, compile, run, connect];`;
   fs.writeFileSync(`${folder}/plain.ts`, code);
   const options = ['--strict', '--noEmit', '--module', 'nodenext', '--target', 'es2022', '--lib', 'es2023'];
   expect(run(`${root}node_modules/.bin/tsc`, ...options, 'plain.ts')).toBe('');
+});
+
+it('loads the code for Emscripten only from its own entry point', () => {
+  const withImports = (name) => {
+    const code = fs.readFileSync(`${folder}/node_modules/sysvipc-wasm/dist/${name}`, 'utf8');
+    return (
+      code + [...code.matchAll(/^(?:import|\} from) "\.\/(.*)";$/gm)].map(([, other]) => withImports(other)).join()
+    );
+  };
+  const entries = ['index.js', 'wasi.js', 'run.js', 'emscripten.js'];
+  expect(entries.filter((name) => withImports(name).includes('__syscall_'))).toEqual(['emscripten.js']);
 });
 
 it('works without TextDecoder and TextEncoder, as under jsdom', () => {

@@ -10,7 +10,10 @@ import { onTestFinished } from 'vitest';
 import { chromiumPath, find, launchChromium } from '../../bench/measuring/browsers.ts';
 import { scratchFolder } from './command.js';
 
-const ISOLATION = { 'Cross-Origin-Opener-Policy': 'same-origin', 'Cross-Origin-Embedder-Policy': 'require-corp' };
+export const ISOLATION = {
+  'Cross-Origin-Opener-Policy': 'same-origin',
+  'Cross-Origin-Embedder-Policy': 'require-corp',
+};
 
 export const missingChromium = !chromiumPath && 'Chromium (apt-get install chromium, or set CHROMIUM)';
 

@@ -1,4 +1,5 @@
-/* Three children add to one counter in a segment. A semaphore lets in one at a time. */
+/* Three children add to one counter in a segment.
+   A semaphore lets in one at a time. */
 #include <stdio.h>
 #include <sys/sem.h>
 #include <sys/shm.h>

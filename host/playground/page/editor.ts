@@ -51,7 +51,13 @@ export class Editor {
   #open(): void {
     const name = this.#choice.value;
     const extensions = [
-      ...[basicSetup, cpp(), lintGutter(), EditorView.contentAttributes.of({ 'aria-label': 'C program' })],
+      ...[
+        basicSetup,
+        cpp(),
+        lintGutter(),
+        EditorView.lineWrapping,
+        EditorView.contentAttributes.of({ 'aria-label': 'C program' }),
+      ],
       EditorView.updateListener.of(({ docChanged }) => docChanged && remember(name, this.text)),
     ];
     this.#view.setState(EditorState.create({ doc: recall(name) ?? EXAMPLES[name], extensions }));
