@@ -15,7 +15,7 @@ export type ConnectOptions = InstantiateOptions;
 /** Spread these among the factory's options. */
 export interface FactoryOptions {
   instantiateWasm(
-    imports: WebAssembly.Imports,
+    imports: object,
     receive: (instance: WebAssembly.Instance, module?: WebAssembly.Module) => unknown,
   ): object;
   onExit(status: number): void;
@@ -73,7 +73,7 @@ export function connect(process: Process, program: Program, options: ConnectOpti
   }
 
   const own: FactoryOptions = {
-    instantiateWasm(this: Factory | undefined, imports, receive) {
+    instantiateWasm(this: Factory | undefined, imports: WebAssembly.Imports, receive) {
       if (this) {
         const { onExit, onAbort } = this;
         if (onExit !== own.onExit) this.onExit = (status) => end(() => onExit?.(status));

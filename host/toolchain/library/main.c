@@ -18,6 +18,8 @@ DEFAULT int __main_void(void) {
   uint8_t **list = calloc(1, (count + variables + 2) * sizeof *list + size + their_size);
   if (!list) _Exit(EX_SOFTWARE);
   uint8_t *text = (uint8_t *)(list + count + variables + 2);
-  if (__wasi_args_get(list, text) || __wasi_environ_get(list + count + 1, text + size)) _Exit(EX_OSERR);
+  /* node:wasi refuses to fill an empty list. */
+  if (count && __wasi_args_get(list, text)) _Exit(EX_OSERR);
+  if (variables && __wasi_environ_get(list + count + 1, text + size)) _Exit(EX_OSERR);
   return __sysvipc_mains[0](count, (char **)list);
 }

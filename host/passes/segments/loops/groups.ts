@@ -73,3 +73,7 @@ export function groupsOf(turn: Turn): Group[] | undefined {
   }
   return groups;
 }
+
+/** From the address that an access is given to the lowest of its group. */
+export const toLowest = ({ low }: Group, { address, offset }: Access): number =>
+  (low.constant - address.constant + offset) | 0;

@@ -21,6 +21,7 @@ import {
 import { ATTACHMENTS_START } from '../contract.js';
 import { Emitter, type Label } from './emitter.js';
 import type { Group } from './groups.js';
+import { toLowest } from './groups.js';
 import { isConstant, type Sum } from './sums.js';
 
 /** A group, with the locals that its code uses. */
@@ -101,13 +102,10 @@ export function planGroup(
   failed: Label,
   where?: 'own' | 'attached',
 ): void {
-  const { at, stride, start, length, offset, pointer, low, extent, members } = group;
+  const { at, stride, start, length, offset, pointer, extent, members } = group;
   fetchWindow(code, group, where !== 'attached', where !== 'own');
   if (!stride) {
-    code
-      .get(start)
-      .plus(low.constant - members[0].address.constant + members[0].offset)
-      .set(start);
+    code.get(start).plus(toLowest(group, members[0])).set(start);
     code
       .get(length)
       .plus(1 - extent)
