@@ -58,7 +58,7 @@ it('compares two runs, and calls a change only what lies outside their spread', 
 it('gives the median and the range of whole runs', () => {
   const runs = [30, 10, 11].map((time) => run([path('a', time, 99)], { figures: [{ name: 'f', value: time / 10 }] }));
   const text = formatReport(mergeRuns(runs)).replace(/ +/g, ' ');
-  expect(text).toMatch(/medians of 3 runs.*\na 11.0 10.0-30.0 .*\nf 1.10 1.00-3.00/s);
+  expect(text).toMatch(/medians of 3 runs.*\na 11.0 10.0-30.0\n.*\nf 1.10 1.00-3.00/s);
 });
 
 it('shows targets only when asked', () => {

@@ -63,6 +63,9 @@ const SIGNATURES = {
   msgctl: [Number, command('MSG_STAT', 'MSG_INFO', 'MSG_STAT_ANY'), pointer],
 } satisfies Record<string, Argument[]>;
 
+/** Exported functions of a module, each with the call that it stands in for. */
+export type Stubs = Readonly<Record<string, CallName>>;
+
 export type CallName = keyof typeof SIGNATURES;
 
 export const CALL_NAMES = Object.keys(SIGNATURES) as CallName[];

@@ -8,11 +8,11 @@ import { rethrowAsMalformed, unsupported } from '../binary/module-error.js';
 import { HEADER, Outline, Section } from '../binary/outline.js';
 import { checkOptions, oneOf, wrongType } from '../common/arguments.js';
 import { builtin, IN_NODE } from '../common/platform.js';
-import { CALL_NAMES } from '../common/trace.js';
+import { CALL_NAMES, type Stubs } from '../common/trace.js';
 import { ACCESSORS_MODULE, CALLS_MODULE } from '../passes/import-modules.js';
 import { ORIGINAL_SECTION } from '../passes/segments/contract.js';
 import { rewriteModule } from '../passes/segments/module.js';
-import { type Stubs, withStubsConnected } from '../passes/stubs.js';
+import { withStubsConnected } from '../passes/stubs.js';
 import { isTrusted, trust } from './trust.js';
 
 export type ModuleBytes = ArrayBuffer | ArrayBufferView;

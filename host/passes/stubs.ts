@@ -24,9 +24,8 @@ import {
 import { Kind, Outline, Section } from '../binary/outline.js';
 import { Survey } from '../binary/survey.js';
 import type { CallName } from '../common/trace.js';
+import type { Stubs } from '../common/trace.js';
 import { CALLS_MODULE } from './import-modules.js';
-
-export type Stubs = Readonly<Record<string, CallName>>;
 
 const PARAMETERS: Record<CallName, number> = {
   ...{ shmget: 3, shmat: 3, shmdt: 1, shmctl: 3 },

@@ -35,7 +35,8 @@ describeUnless(missing, 'the comparison with this Linux', () => {
     await fc.assert(same, {
       seed,
       numRuns: kind === 'ids' ? numRuns / 10 : numRuns,
-      interruptAfterTimeLimit: 80 * numRuns,
+      // On a busy machine, a limit would cut off traces whose outcomes must occur.
+      interruptAfterTimeLimit: kind in MUST_OCCUR ? undefined : 80 * numRuns,
     });
     for (const outcome of MUST_OCCUR[kind] ?? []) expect(said.includes(outcome), outcome).toBe(true);
   });

@@ -1,5 +1,6 @@
 // KILLS sets the number of workers; `npm run test:kills` asks for 10,000.
 
+import { setTimeout } from 'node:timers/promises';
 import * as c from 'sysvipc-wasm';
 import { expect, it } from 'vitest';
 import { CREATE, KEY, PAGE, start, stat, usage } from '../support/calls.js';
@@ -20,6 +21,8 @@ it(`survives ${KILLS} workers terminated in mid-call`, { timeout: 60_000 + KILLS
     const { worker, ticket, arrived } = hire(kernel, 'churn', { id, set: set.id, queue: queue.id });
     await arrived();
     const messages = [await first];
+    // With one free core, the worker would otherwise still be where it woke this thread.
+    await setTimeout(1);
     await worker.terminate();
     try {
       kernel.reclaim(0);
