@@ -18,7 +18,10 @@ const get = (name) => `(local.get $${name})`;
 const number = (value) => `(i32.const ${value})`;
 
 const pointer = fc.constantFrom('p', 'q', 'r').map(get);
-const stride = fc.oneof(fc.constantFrom(0, 1, -1, 4, -4, 8, 8, 16, -24, 520, -4096, 4096, 70000, -(2 ** 31)).map(number), fc.constant(get('step')));
+const stride = fc.oneof(
+  fc.constantFrom(0, 1, -1, 4, -4, 8, 8, 16, -24, 520, -4096, 4096, 70000, -(2 ** 31)).map(number),
+  fc.constant(get('step')),
+);
 const index = fc.oneof(
   fc.constantFrom(0, 0, 8, -8, 64, 5000).map(number),
   form((shift) => `(i32.shl ${get('i')} ${number(shift)})`, fc.nat(3)),
@@ -35,10 +38,20 @@ const access = form(
   fc.constantFrom(0, 0, 8, 24, 4096),
   address,
 );
-const sometimes = form((mask) => `(i32.eqz (i32.and (i32.add ${get('i')} (i32.wrap_i64 ${get('sum')})) ${number(mask)}))`, fc.constantFrom(1, 7, 255));
+const sometimes = form(
+  (mask) => `(i32.eqz (i32.and (i32.add ${get('i')} (i32.wrap_i64 ${get('sum')})) ${number(mask)}))`,
+  fc.constantFrom(1, 7, 255),
+);
 const simple = fc.oneof(
   { weight: 5, arbitrary: access },
-  { weight: 2, arbitrary: form((name, by) => `(local.set $${name} (i32.add ${get(name)} ${by}))`, fc.constantFrom('p', 'q'), stride) },
+  {
+    weight: 2,
+    arbitrary: form(
+      (name, by) => `(local.set $${name} (i32.add ${get(name)} ${by}))`,
+      fc.constantFrom('p', 'q'),
+      stride,
+    ),
+  },
   form((at) => `(local.set $loaded (i32.and (i32.load ${at}) ${number(0x3ff8)}))`, address),
   fc.constant(`(global.set $effects (i32.add (global.get $effects) ${number(1)}))`),
 );
@@ -62,21 +75,35 @@ const moduleFor = (body) =>
   assemble(`(module (memory (export "memory") 1 1 shared) (global $effects (export "effects") (mut i32) (i32.const 0))
     (func $nothing) ${functionFor('stretched', body, '')} ${functionFor('tested', body, '(call $nothing)')})`);
 
-const near = (...places) => form((at, by) => (at + 8 * by) | 0, fc.constantFrom(...places), fc.integer({ min: -40, max: 600 }));
+const near = (...places) =>
+  form((at, by) => (at + 8 * by) | 0, fc.constantFrom(...places), fc.integer({ min: -40, max: 600 }));
 const place = fc.oneof(
   { weight: 4, arbitrary: near(HIGH + PAGE, HIGH + 3 * PAGE, HIGH + 5 * PAGE) },
   { weight: 2, arbitrary: near(20000) },
   near(0, 60000, HIGH, HIGH + 11 * PAGE, 2 ** 31, LAST),
 );
-const call = fc.tuple(place, place, place, fc.constantFrom(0, 0, -20, 2 ** 31 - 9, -(2 ** 29) - 9), fc.constantFrom(0, 8, -8, 1024), fc.integer({ min: 1, max: 900 }));
+const call = fc.tuple(
+  place,
+  place,
+  place,
+  fc.constantFrom(0, 0, -20, 2 ** 31 - 9, -(2 ** 29) - 9),
+  fc.constantFrom(0, 8, -8, 1024),
+  fc.integer({ min: 1, max: 900 }),
+);
 
 /** Two segments side by side with a read-only page in the second, a read-only one after them, and one at each end of the range. */
 function furnish(p, touched) {
-  const segments = [[HIGH, 6], [HIGH + 6 * PAGE, 5], [HIGH + 11 * PAGE, 1, SHM_RDONLY], [2 ** 31, 1], [LAST, 1]].map(([at, pages, flags]) => {
+  const segments = [
+    [HIGH, 6],
+    [HIGH + 6 * PAGE, 5],
+    [HIGH + 11 * PAGE, 1, SHM_RDONLY],
+    [2 ** 31, 1],
+    [LAST, 1],
+  ].map(([at, pages, flags]) => {
     const id = p.shmget(0, pages * PAGE, CREATE);
     const whole = p.shmat(id);
     const content = Uint8Array.from({ length: PAGE }, (_, i) => i * 167 + (i >> 8));
-    for (let page = 0; page < pages; page++) if (touched >> page & 1) p.write(whole + page * PAGE, content);
+    for (let page = 0; page < pages; page++) if ((touched >> page) & 1) p.write(whole + page * PAGE, content);
     p.shmat(id, at, flags);
     return { id, whole, pages };
   });
@@ -98,11 +125,17 @@ it('runs generated counted loops as if each access were tested', async () => {
         if (!(error instanceof WebAssembly.RuntimeError)) throw error;
         seen.faults++;
         // Beside own memory, either the engine or the library may be the one that reports it.
-        return [error.address >= 2 ** 31 && error.address < 0xffffe000 ? error.message : 'fault', exports.effects.value];
+        return [
+          error.address >= 2 ** 31 && error.address < 0xffffe000 ? error.message : 'fault',
+          exports.effects.value,
+        ];
       }
     });
     const states = segments.map(({ id }) => p.pageStates(id).join());
-    const memory = Buffer.concat([new Uint8Array(exports.memory.buffer), ...segments.map(({ whole, pages }) => p.read(whole, pages * PAGE))]);
+    const memory = Buffer.concat([
+      new Uint8Array(exports.memory.buffer),
+      ...segments.map(({ whole, pages }) => p.read(whole, pages * PAGE)),
+    ]);
     for (const { id } of segments) p.shmctl(id, 0);
     p.exit();
     return { results, states, memory: memory.toString('latin1') };
@@ -113,8 +146,15 @@ it('runs generated counted loops as if each access were tested', async () => {
     fc.array(call, { minLength: 12, maxLength: 12 }),
     async (body, touched, calls) => {
       const bytes = moduleFor(body);
-      const [actual, expected] = [await outcome(bytes, 'stretched', touched, calls), await outcome(bytes, 'tested', touched, calls)];
-      expect([actual.results, actual.states, actual.memory === expected.memory]).toEqual([expected.results, expected.states, true]);
+      const [actual, expected] = [
+        await outcome(bytes, 'stretched', touched, calls),
+        await outcome(bytes, 'tested', touched, calls),
+      ];
+      expect([actual.results, actual.states, actual.memory === expected.memory]).toEqual([
+        expected.results,
+        expected.states,
+        true,
+      ]);
     },
   );
   // Without multi-memory there are no stretches, and a few loops show that.
@@ -124,7 +164,8 @@ it('runs generated counted loops as if each access were tested', async () => {
 });
 
 it('loads one function of thousands of short loops', async () => {
-  const loop = '(loop (i32.store (local.get 0) (i32.load (local.get 1))) (br_if 0 (local.tee 0 (i32.load (local.get 0)))))';
+  const loop =
+    '(loop (i32.store (local.get 0) (i32.load (local.get 1))) (br_if 0 (local.tee 0 (i32.load (local.get 0)))))';
   const bytes = assemble(`(module (memory 1) (func (export "run") (param i32 i32) ${loop.repeat(11_000)}))`);
   expect(bytes.length).toBeGreaterThan(200_000);
   expect(WebAssembly.Module.exports(await compile(rewrite(bytes))).map(({ name }) => name)).toContain('run');

@@ -5,7 +5,6 @@ import { compile, instantiate, ModuleError, rewrite } from 'sysvipc-wasm/wasi';
 import { describe, expect, it } from 'vitest';
 import { readInputs } from '../../bench/subjects/programs/inputs.ts';
 import { loadSqlite, workload } from '../../bench/subjects/programs/sqlite.ts';
-import { Outline, Section } from '../../host/binary/outline.ts';
 import { withCode } from '../support/calls.js';
 import { moduleText } from './generated.js';
 import { assemble, HIGH, observe, processWithArea, rewritten, everyWay } from './modules.js';

@@ -1,7 +1,8 @@
 // For `emcc --js-library`. It tells the linker that the System V calls exist, and adds a few lines to the program's script.
 
-/* global mergeInto, LibraryManager, Module, PThread, ENVIRONMENT_IS_NODE, ENVIRONMENT_IS_PTHREAD, process */
-/* global addRunDependency, removeRunDependency, setTimeout, ABORT, USE_PTHREADS, quit_:writable */
+/* global mergeInto, LibraryManager, Module, PThread, ENVIRONMENT_IS_NODE, ENVIRONMENT_IS_PTHREAD */
+/* global addRunDependency, removeRunDependency, ABORT, USE_PTHREADS */
+/* global quit_:writable -- the script reads it. */ // eslint-disable-line @typescript-eslint/no-unused-vars
 
 /** Becomes part of the script, and runs before the module is instantiated. */
 function sysvipcHooks() {
