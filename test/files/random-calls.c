@@ -54,7 +54,8 @@ static void show_stat(int result, const struct stat *facts) {
   if (show(result) < 0) return;
   printf(" %s", S_ISDIR(facts->st_mode) ? "directory" : S_ISLNK(facts->st_mode) ? "link" : "file");
   if (!S_ISDIR(facts->st_mode)) printf(" size %ld links %d", (long)facts->st_size, (int)facts->st_nlink);
-  if (facts->st_mtime < 1000) printf(" at %d.%09ld", (int)facts->st_mtime, facts->st_mtim.tv_nsec);
+  /* node:wasi does not always change a time when Linux does. */
+  if (!plain && facts->st_mtime < 1000) printf(" at %d.%09ld", (int)facts->st_mtime, facts->st_mtim.tv_nsec);
 }
 
 static int by_name(const void *a, const void *b) { return strcmp(a, b); }

@@ -68,6 +68,9 @@ const chosenName = () =>
   (chosen ??= process.env.TOOLCHAIN ?? Object.keys(TOOLCHAINS).find((name) => !TOOLCHAINS[name].missing));
 export const compiler = (args, options) => TOOLCHAINS[chosenName()].run(args, options);
 
+/** The programs do on purpose what two warnings of a newer clang are about. */
+const WARNINGS = '-Wall -Wextra -Werror -Wno-deprecated-non-prototype -Wno-uninitialized-const-pointer'.split(' ');
+
 /** Compiles and then links. Given -O when it links, clang runs any wasm-opt that it finds, which is slow and strips names. */
 export function compileForWasi(source, ...flags) {
   const folder = dirname(root + source);
@@ -83,7 +86,7 @@ export function compileForWasi(source, ...flags) {
     [chosenName(), headerTexts()],
     (output) => {
       const steps = [
-        ['-Wall', '-Wextra', '-Werror', ...flags, '-c', root + source, '-o', `${output}.o`],
+        [...WARNINGS, ...flags, '-c', root + source, '-o', `${output}.o`],
         [`${output}.o`, '-o', output],
       ];
       for (const { status, stderr } of steps.map((args) => compiler(args))) if (status !== 0) throw new Error(stderr);

@@ -62,7 +62,8 @@ export class HostFile extends OpenFile {
   /** Without node:wasi, only writes to a stream need nothing that is kept here. */
   override get hostFd(): number | undefined {
     const isPlain = this.system.controlOf || !(this.#isRegular || this.nature.reads);
-    return isPlain && !this.#ahead ? this.fd : undefined;
+    // In Deno, each worker has descriptors of its own.
+    return isPlain && !this.#ahead && !process.versions.deno ? this.fd : undefined;
   }
 
   /** Whether a writer is there, or has been. Only a read can tell of one that has not written yet. */

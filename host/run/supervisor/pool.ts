@@ -32,10 +32,11 @@ async function startRunner(kernel: Kernel): Promise<Runner> {
     async destroy() {
       const joined = bell !== undefined;
       runner.onMessage = runner.onFailure = bell = undefined;
-      const terminated = worker.terminate();
-      if (kernel.link.closed) return void (await terminated);
-      if (joined || 'on' in worker) await kernel.watch(worker, ticket);
-      else kernel.reap(ticket);
+      if (kernel.link.closed) return void (await worker.terminate());
+      // First, since Deno tells of the exit inside `terminate`.
+      const reaped = joined || 'on' in worker ? kernel.watch(worker, ticket) : undefined;
+      void worker.terminate();
+      await (reaped ?? kernel.reap(ticket));
     },
   };
   if ('on' in worker) {

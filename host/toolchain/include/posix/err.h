@@ -2,6 +2,7 @@
 #ifndef _ERR_H
 #define _ERR_H
 
+#include <stddef.h>
 #include <__sysvipc_posix.h>
 #include <errno.h>
 #include <stdarg.h>
