@@ -27,9 +27,9 @@ function verdictOn(error: Error): [signal: number, text: string] {
   return [SIGNALS.SIGABRT, `aborted: ${error instanceof Error ? message : 'uncaught exception'}`];
 }
 
-/** The innermost function that has a name. The kernel's have none. */
+/** The innermost function that has a name. The kernel's have none. The engine puts the module's name in front. */
 function placeOf({ stack = '' }: Error): string {
-  const name = /^ +at (\S+) \(wasm:/m.exec(stack)?.[1];
+  const name = /^ +at (?:\S*?\.)??([^.\s]+(?:\.\d+)*) \(wasm:/m.exec(stack)?.[1];
   return name ? ` in ${name}` : '';
 }
 
