@@ -104,7 +104,7 @@ function listenForQ(leave: () => void): () => void {
 }
 
 async function watch(look: () => Promise<Survey>, view: View, isOver: () => boolean): Promise<void> {
-  for (let shown = '', seen = ''; !shown || !isOver(); await sleep(WATCH_MILLISECONDS)) {
+  for (let shown = '', seen = ''; !seen || !isOver(); await sleep(WATCH_MILLISECONDS)) {
     const survey = await look();
     if (seen === (seen = JSON.stringify(survey))) continue;
     const text = linesOf(survey, view).join('\n');
