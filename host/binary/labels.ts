@@ -12,12 +12,9 @@ export function depthChange(opcode: number): number {
   return Number((opcode >= BLOCK && opcode <= IF) || opcode === TRY || opcode === TRY_TABLE);
 }
 
-/** Writes the immediates of a branch, with each label from `outside` up moved out by `added` blocks. */
-export function shiftLabels(opcode: number, labels: Reader, output: Writer, outside: number, added: number): void {
+/** Writes the immediates of a branch, with each label replaced by what `moved` makes of it. */
+export function shiftLabels(opcode: number, labels: Reader, output: Writer, moved: (label: number) => number): void {
   const count = opcode === BR_TABLE ? labels.u32() : 0;
   if (opcode === BR_TABLE) output.u32(count);
-  for (let i = 0; i <= count; i++) {
-    const label = labels.u32();
-    output.u32(label >= outside ? label + added : label);
-  }
+  for (let i = 0; i <= count; i++) output.u32(moved(labels.u32()));
 }

@@ -152,7 +152,9 @@ function withPoints(survey: Survey, index: number, isRecursive: boolean, point: 
       put(decoder.start, LOCAL_TEE, ...length, ...spend([LOCAL_GET, ...length, ...constant(BULK_SHIFT), I32_SHR_U]));
     } else if (depth >= 0 && opcode >= BR && opcode <= BR_TABLE) {
       put(decoder.immediatesAt);
-      shiftLabels(opcode, new Reader(bytes, copied, input.at), output, depth + 1, ADDED_BLOCKS);
+      shiftLabels(opcode, new Reader(bytes, copied, input.at), output, (label) =>
+        label > depth ? label + ADDED_BLOCKS : label,
+      );
       copied = input.at;
     } else if (depth >= 0 && (depth += depthChange(opcode)) < 0) {
       put(input.at, BR, 2, END, ...afterFuel, BR, 0, END, END);

@@ -75,7 +75,6 @@ export class CodeRewriter {
   readonly #head = new Writer();
   readonly #body = new Writer();
   #templates = TEMPLATES;
-  #surroundings: () => Surroundings = () => this.#surroundings();
 
   /** Whether the code reaches segments through the kernel's memory. */
   readonly direct: boolean;
@@ -108,9 +107,10 @@ export class CodeRewriter {
         ? DIRECT_TEMPLATES[this.#form]
         : TEMPLATES;
     let surroundings: Surroundings | undefined;
-    this.#surroundings = () => (surroundings ??= this.#survey(index, new Reader(input.bytes, entry, input.end), code));
+    const survey = (): Surroundings =>
+      (surroundings ??= this.#survey(index, new Reader(input.bytes, entry, input.end), code));
     this.#expander.beginFunction(locals);
-    this.#instructions(input, this.#body.clear());
+    this.#instructions(input, this.#body.clear(), survey);
 
     const [head, { spares }] = [this.#head.clear(), this.#expander];
     head.u32(groups + spares.length).copy(input.bytes, declarations, code);
@@ -194,7 +194,7 @@ export class CodeRewriter {
     this.#expander.expand((!isFar && templates[opcode]) || (TEMPLATES[opcode] as Int16Array), input, output);
   }
 
-  #instructions(input: Reader, output: Writer): void {
+  #instructions(input: Reader, output: Writer, survey: () => Surroundings): void {
     const { bytes } = input;
     const decoder = this.#decoder;
     let copied = input.at;
@@ -217,7 +217,7 @@ export class CodeRewriter {
       } else if (opcode === LOOP && this.#templates !== TEMPLATES) {
         const turn = turnAt(input, bytes[decoder.immediatesAt]);
         output.copy(bytes, copied, (copied = decoder.start));
-        if (turn && writeInStretches(turn, new Emitter(output, this.#expander), this.#surroundings()))
+        if (turn && writeInStretches(turn, new Emitter(output, this.#expander), survey()))
           copied = input.at = turn.end + 1;
         else outermostLoop = Math.min(outermostLoop, depth++);
       } else if ((depth += depthChange(opcode)) <= outermostLoop) {

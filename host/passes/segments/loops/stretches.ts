@@ -17,11 +17,11 @@
 
 import { Reader } from '../../../binary/bytes.js';
 import { SAVED_TYPES } from '../../../binary/effects.js';
+import { shiftLabels } from '../../../binary/labels.js';
 import {
   BLOCK,
   BR,
   BR_IF,
-  BR_TABLE,
   CALL,
   I32_ADD,
   I32_AND,
@@ -121,12 +121,9 @@ class Versions {
 
   #labels({ start, opcode, depth }: Branch, loop: Label): void {
     const [{ output, depth: open }, labels] = [this.code, new Reader(this.around.bytes, start)];
-    const count = opcode === BR_TABLE ? labels.u32() : 0;
-    if (opcode === BR_TABLE) output.u32(count);
-    for (let i = 0; i <= count; i++) {
-      const label = labels.u32();
-      output.u32(label < depth ? label : label + open - 1 - (label === depth ? loop : 0));
-    }
+    shiftLabels(opcode, labels, output, (label) =>
+      label < depth ? label : label + open - 1 - (label === depth ? loop : 0),
+    );
   }
 
   /** Leaves a negative number unless each of the groups is in own memory. */
