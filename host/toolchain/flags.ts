@@ -21,13 +21,15 @@ const COMPILING = [
 const WRAPPED = ['vfprintf', 'vfscanf', '__stdio_read'];
 
 /** The runner sets errno, and mends a main that has another type than its caller expects. */
-const EXPORTED = ['errno', '__sysvipc_mains'];
+const EXPORTED = ['errno', '__sysvipc_main'];
 
 const LINKING = [
   // Linux's 8 MiB of stack instead of 64 KiB, placed so that overflowing it faults.
   '-Wl,--stack-first,-z,stack-size=8388608',
   // From this fork learns that it need not copy the unused stack.
   '-Wl,--export=__data_end',
+  // The runner calls handlers and main through the table. Unless it is exported, wasm-opt empties what it sees no call of.
+  '-Wl,--export-table',
   // The linker wraps only a name that it has met.
   `-Wl,${WRAPPED.map((name) => `--wrap=${name},--undefined=${name}`).join()}`,
   `-Wl,${EXPORTED.map((name) => `--export-if-defined=${name}`).join()}`,

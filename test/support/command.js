@@ -4,12 +4,16 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { root } from './tools.js';
 
 export const CLI = `${root}dist/cli.js`;
-export const ENVIRONMENT = { ...process.env, SYSVIPC_STATE: '', LC_ALL: 'C' };
+/** npm puts the packages' commands on the PATH, and clang would then take their wasm-opt. The tests choose for themselves. */
+const PATH = process.env.PATH.split(delimiter)
+  .filter((folder) => !folder.includes(join('node_modules', '.bin')))
+  .join(delimiter);
+export const ENVIRONMENT = { ...process.env, PATH, SYSVIPC_STATE: '', LC_ALL: 'C' };
 
 export function runToEnd(command, args, options) {
   const settings = { encoding: 'utf8', env: ENVIRONMENT, timeout: 60_000, killSignal: 'SIGKILL', ...options };

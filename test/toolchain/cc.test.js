@@ -61,6 +61,15 @@ for (const name of ['debian', 'current']) {
         expect(sysvipc(['run', 'a.wasm'], { cwd })).toEqual(COUNTED);
       });
 
+      // A current wasm-opt, here AssemblyScript's, empties the functions in a private table that the program never calls.
+      it('keeps the functions that only the runner calls, through a current wasm-opt', () => {
+        const env = { ...ENVIRONMENT, PATH: `${root}node_modules/.bin:${ENVIRONMENT.PATH}` };
+        const source = `#include <signal.h>\n#include <unistd.h>
+          void handler() { write(1, "handled", 7); } void main() { signal(SIGINT, handler); raise(SIGINT); }`;
+        const result = buildAndRun(source, ['-w', '-O2'], (args, options) => run(args, { ...options, env }));
+        expect(result).toEqual({ status: 0, stdout: 'handled', stderr: '' });
+      });
+
       it('builds C++', () => {
         expect(buildAndRun(STREAMS, ['-xc++', '-fno-exceptions', '-lc++', '-lc++abi'], run)).toMatchObject({
           stdout: '519',

@@ -29,6 +29,7 @@ describe('a program', () => {
       /another program[^]*no shm_open|no shm_open[^]*another program/,
     ],
     ['#include <netdb.h>', /'netdb.h' file not found/],
+    ['int mian() { return 0; }', /undefined symbol: main/],
   ])('fails at build time: %s', (source, cause) => {
     expect(buildAndRun(source, ['-w'])).toMatchObject({ status: 1, stderr: expect.stringMatching(cause) });
   });

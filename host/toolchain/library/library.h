@@ -9,7 +9,7 @@
 #define FAIL(number) (errno = (number), -1)
 
 typedef int Main(int, char **);
-extern Main *volatile __sysvipc_mains[2];
+extern Main *volatile __sysvipc_main;
 
 void __sysvipc_complain(const char *cause, const char *format, __builtin_va_list values);
 
