@@ -29,8 +29,8 @@ import { FUNCTION_NAMES, Renumbering } from '../binary/renumbering.js';
 import { Survey } from '../binary/survey.js';
 import { viewOf } from '../common/bytes.js';
 
-/** The address of a pointer to the program's main. */
-const MAIN_EXPORT = '__sysvipc_main';
+/** The address of two pointers, of which one is to the program's main. */
+const MAINS_EXPORT = '__sysvipc_mains';
 const USUAL_MAIN: Signature = { parameters: [I32, I32], results: [I32] };
 /** The list that follows the arguments. */
 const ENVIRONMENT: Code = [LOCAL_GET, 1, LOCAL_GET, 0, ...constant(2), I32_SHL, I32_ADD, ...constant(4), I32_ADD];
@@ -105,14 +105,14 @@ function withStubsMended(outline: Outline): Outline {
 
 /** An adapter takes the place of `main` in the table. */
 function withMainMended(outline: Outline): Outline {
-  const address = exportedConstant(outline, MAIN_EXPORT);
+  const address = exportedConstant(outline, MAINS_EXPORT);
   if (address === undefined) return outline;
   outline.requireValid();
-  const main = initialElement(outline, viewOf(initialBytes(outline, address, 4)).getUint32(0, true));
+  const [survey, pointers] = [new Survey(outline), viewOf(initialBytes(outline, address, 8))];
+  const mains = [0, 4].flatMap((at) => initialElement(outline, pointers.getUint32(at, true)) ?? []);
+  const main = mains.find((index) => JSON.stringify(survey.signatureOf(index)) !== JSON.stringify(USUAL_MAIN));
   if (main === undefined) return outline;
-  const survey = new Survey(outline);
   const signature = survey.signatureOf(main);
-  if (JSON.stringify(signature) === JSON.stringify(USUAL_MAIN)) return outline;
   const body = adapter(USUAL_MAIN, main, signature, signature.parameters[2] === I32 ? ENVIRONMENT : undefined);
   if (!body) return outline;
   return new Outline(

@@ -21,7 +21,7 @@ const COMPILING = [
 const WRAPPED = ['vfprintf', 'vfscanf', '__stdio_read'];
 
 /** The runner sets errno, and mends a main that has another type than its caller expects. */
-const EXPORTED = ['errno', '__sysvipc_main'];
+const EXPORTED = ['errno', '__sysvipc_mains'];
 
 const LINKING = [
   // Linux's 8 MiB of stack instead of 64 KiB, placed so that overflowing it faults.

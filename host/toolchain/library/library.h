@@ -9,7 +9,8 @@
 #define FAIL(number) (errno = (number), -1)
 
 typedef int Main(int, char **);
-extern Main *volatile __sysvipc_main;
+/* clang gives the first name to a main that has two parameters, and leaves any other its own. */
+extern Main main_with_arguments __asm__("__main_argc_argv"), main_as_written __asm__("main");
 
 void __sysvipc_complain(const char *cause, const char *format, __builtin_va_list values);
 

@@ -5,10 +5,7 @@
 #include <sysexits.h>
 #include <wasi/api.h>
 
-/* clang gives this name to a main that has two parameters. For any other, odd-main.c replaces the pointer. */
-extern Main with_arguments __asm__("__main_argc_argv");
-
-DEFAULT Main *volatile __sysvipc_main = with_arguments;
+static Main *volatile target = main_with_arguments;
 
 /* As on Linux, the environment follows the arguments. */
 DEFAULT int __main_void(void) {
@@ -20,5 +17,5 @@ DEFAULT int __main_void(void) {
   /* node:wasi refuses to fill an empty list. */
   if (count && __wasi_args_get(list, text)) _Exit(EX_OSERR);
   if (variables && __wasi_environ_get(list + count + 1, text + size)) _Exit(EX_OSERR);
-  return __sysvipc_main(count, (char **)list);
+  return target(count, (char **)list);
 }

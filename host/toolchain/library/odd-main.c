@@ -1,9 +1,6 @@
-/* For a program whose main has not two parameters, and so keeps its name. A program with none fails to link here. */
+/* For a program whose main has not two parameters. See main.c. A program with no main fails to link here. */
 #include "library.h"
 
-extern Main as_written __asm__("main");
+static Main *volatile target = main_as_written;
 
-Main *volatile __sysvipc_main = as_written;
-
-/* The lack of this is what makes the linker take this file. */
-DEFAULT int __main_argc_argv(int count, char **arguments) { return __sysvipc_main(count, arguments); }
+DEFAULT int __main_argc_argv(int count, char **arguments) { return target(count, arguments); }
