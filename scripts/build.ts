@@ -76,6 +76,8 @@ async function buildLibrary(): Promise<void> {
     ...common,
     entryPoints: { cli: 'host/cli/main.ts', keeper: 'host/cli/state/keeper.ts' },
     chunkNames: 'cli-[hash]',
+    // Parsing is much of a short command's time.
+    minifyWhitespace: true,
   });
   writeFileSync('dist/licences.txt', licencesOf(inputs));
 }

@@ -11,10 +11,7 @@ import { packageVersion } from './version.js';
 const COMMANDS: Record<string, () => Promise<Command>> = {
   cc: async () => (await import('./cc.js')).cc,
   cflags: async () => (await import('./cflags.js')).cflags,
-  async run() {
-    (await import('../run/supervisor/threads.js')).startThreadAhead();
-    return (await import('./run/command.js')).run;
-  },
+  run: async () => (await import('./run/command.js')).run,
   ipcs: async () => (await import('./ipc/ipcs.js')).ipcs,
   ipcmk: async () => (await import('./ipc/ipcmk.js')).ipcmk,
   ipcrm: async () => (await import('./ipc/ipcrm.js')).ipcrm,

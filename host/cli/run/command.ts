@@ -1,16 +1,10 @@
 // Runs programs side by side on one kernel.
 
-import { setFlagsFromString } from 'node:v8';
-import { Kernel, startKernel } from '../../kernel/kernel.js';
-import { FOR_PROGRAMS } from '../../run/kernel-options.js';
-import { launch } from '../../run/supervisor/launch.js';
-import type { Command } from '../command.js';
-import type { Ending } from '../command.js';
-import { report } from '../output.js';
-import { MAX_BYTES, stateFrom } from '../state/option.js';
-import { engineFlags } from './engine.js';
+import type { Kernel } from '../../kernel/kernel.js';
+import type { Command, Ending } from '../command.js';
+import { stateFrom } from '../state/option.js';
 import { Interrupts } from './interrupts.js';
-import { groupsOf, OPTIONS, ordersFrom, programsFrom, readProgram, standardStreams } from './programs.js';
+import { groupsOf, OPTIONS, ordersFrom, readProgram } from './orders.js';
 
 export const run: Command = {
   summary: 'run WASI programs side by side on one kernel',
@@ -23,26 +17,22 @@ export const run: Command = {
     'The exit status is that of the first program in the list that failed: 139 for a segmentation fault.',
   ],
   async run(args, inherited) {
-    for (const flag of engineFlags()) setFlagsFromString(flag);
     const groups = groupsOf(args);
     const state = stateFrom(
       groups.flatMap(({ options }) => options),
       inherited,
     );
     const orders = ordersFrom(groups);
+    if (state === undefined) (await import('../../run/supervisor/threads.js')).startThreadAhead();
     const files = new Map<string, Uint8Array>();
     for (const {
       args: [file],
     } of orders)
       if (!files.has(file)) files.set(file, await readProgram(file));
     try {
-      async function alone(kernel: Kernel): Promise<Ending> {
-        const { signal, ended } = launch(kernel, await programsFrom(orders, files, await standardStreams(), report));
-        const interrupts = new Interrupts(signal);
-        return interrupts.endingFor(await ended);
-      }
-      if (state === undefined)
-        return await alone(await startKernel({ ...FOR_PROGRAMS, maxBytes: MAX_BYTES }, undefined));
+      const alone = async (kernel?: Kernel): Promise<Ending> =>
+        (await import('./local.js')).runHere(orders, files, kernel);
+      if (state === undefined) return await alone();
       const [{ changeState }, { runThrough }] = await Promise.all([
         import('../state/session.js'),
         import('./remote.js'),

@@ -2,11 +2,12 @@
 
 import type { Ending } from '../command.js';
 import { report } from '../output.js';
-import { Line } from '../state/client.js';
+import type { Line } from '../state/client.js';
 import { performOn } from '../state/remote-file.js';
 import { type ToCommand, toText } from '../state/wire.js';
 import { Interrupts } from './interrupts.js';
-import { type Order, standardStreams } from './programs.js';
+import type { Order } from './orders.js';
+import { standardStreams } from './streams.js';
 
 export async function runThrough(line: Line, orders: Order[], files: Map<string, Uint8Array>): Promise<Ending> {
   const interrupts = new Interrupts((signal) => line.send(['signal', signal]));

@@ -8,6 +8,7 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { resolve } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
+import { startThreadAhead } from '../../run/supervisor/threads.js';
 import { causeOf } from '../output.js';
 import { engineFlags } from '../run/engine.js';
 import { claimLock } from './lock.js';
@@ -72,6 +73,7 @@ for (const flag of engineFlags()) setFlagsFromString(flag);
 // Each command's programs have its own mask. This process should keep no folder in use.
 process.umask(0);
 process.chdir('/');
+startThreadAhead();
 process.title = 'sysvipc keeper';
 process.on('exit', withdraw).on('SIGTERM', die).on('SIGINT', die);
 process.stdin.on('end', () => --visitors === 0 && die()).resume();

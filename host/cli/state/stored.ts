@@ -3,7 +3,7 @@
 import { rmSync } from 'node:fs';
 import { type Kernel, startKernel } from '../../kernel/kernel.js';
 import { FOR_PROGRAMS } from '../../run/kernel-options.js';
-import { runningPids } from '../../run/supervisor/launch.js';
+import { runningPids } from '../../run/supervisor/running.js';
 import { readContents, type Source } from '../../snapshot/container.js';
 import { fingerprintOf, writeSnapshot } from '../../snapshot/transfer.js';
 import { causeOf, CommandError } from '../output.js';

@@ -5,7 +5,7 @@ import type { Nature } from '../../files/open-file.js';
 import type { Credentials } from '../../kernel/credentials.js';
 import type { ActionName } from '../ipc/actions.js';
 import { CommandError } from '../output.js';
-import type { Order } from '../run/programs.js';
+import type { Order } from '../run/orders.js';
 
 /** Of a standard stream. */
 export type Method =

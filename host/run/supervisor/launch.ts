@@ -9,6 +9,7 @@ import { shellStatus, SIGNALS } from '../signals.js';
 import { hand, MOST_RUNNING } from './answers.js';
 import { end } from './ending.js';
 import { Member, type Party, type Program } from './member.js';
+import { TABLES } from './running.js';
 import { INIT_PID, ProcessTable } from './table.js';
 
 /** Milliseconds after which the next program starts, if the one before has not slept by then. */
@@ -24,13 +25,6 @@ export interface Launch {
   kill(pid: number): void;
   /** Each program's status, as wait(2) gives it. */
   readonly ended: Promise<number[]>;
-}
-
-const tables = new WeakMap<Kernel, ProcessTable>();
-
-/** Of all the programs that run on a kernel, and their descendants. */
-export function runningPids(kernel: Kernel): number[] {
-  return tables.get(kernel)?.living.map(({ pid }) => pid) ?? [];
 }
 
 /** All or none. No program is pid 1, which a program may take for a message's type or for its orphans' parent. */
@@ -68,8 +62,8 @@ async function startInOrder(table: ProcessTable, members: Member[]): Promise<voi
 
 export function launch(kernel: Kernel, programs: Program[]): Launch {
   requireIsolation();
-  const table = tables.get(kernel) ?? new ProcessTable(kernel, end);
-  tables.set(kernel, table);
+  const table = TABLES.get(kernel) ?? new ProcessTable(kernel, end);
+  TABLES.set(kernel, table);
   if (table.living.length + programs.length > MOST_RUNNING)
     throw new RangeError(`at most ${MOST_RUNNING} programs can run on a kernel at once`);
   const own = (): Member[] => table.living.filter((member) => member.party === party);
