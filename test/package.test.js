@@ -3,7 +3,7 @@
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { describe, afterAll, beforeAll, expect, it } from 'vitest';
+import { afterAll, beforeAll, expect, it } from 'vitest';
 import { ENVIRONMENT, runToEnd } from './support/command.js';
 import { root } from './support/tools.js';
 
@@ -61,6 +61,9 @@ function checkTypeScript(pages) {
   return examples.length;
 }
 
+/** What npx would find, without the second that it takes to look. */
+const NPX = 'npx() { "node_modules/.bin/$@"; }';
+
 /** A page's `console` blocks are one shell session, in which `…` stands for what varies. */
 function checkSession(page) {
   const session = blocksOf(page, 'console').join('');
@@ -68,14 +71,10 @@ function checkSession(page) {
     .match(/^\$ .*/gm)
     .map((line) => `printf '%s\\n' '${line.replaceAll("'", "'\\''")}'\n${line.slice(2)}`);
   const pattern = session.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll('…', '.+');
-  expect(run('sh', '-c', `exec 2>&1\n${commands.join('\n')}\ntrue`).replace(/ +$/gm, '')).toMatch(
+  expect(run('sh', '-c', `exec 2>&1\n${NPX}\n${commands.join('\n')}\ntrue`).replace(/ +$/gm, '')).toMatch(
     new RegExp(`^${pattern}$`),
   );
 }
-
-/** Their TypeScript runs programs that their sessions build. */
-const NEED_PROGRAMS = ['docs/wasi.md', 'docs/programs.md'];
-const usesClang = (page) => /\.c\b/.test(blocksOf(page, 'console').join());
 
 it('passes publint and arethetypeswrong', () => {
   expect(run(`${root}node_modules/.bin/publint`, 'run', tarball, '--strict')).toContain('All good');
@@ -83,9 +82,10 @@ it('passes publint and arethetypeswrong', () => {
 });
 
 it('runs and type-checks the examples in the manual', () => {
-  expect(checkTypeScript(PAGES.filter((page) => !NEED_PROGRAMS.includes(page)))).toBeGreaterThanOrEqual(5);
-  for (const page of PAGES.filter((name) => blocksOf(name, 'console').length > 0 && !usesClang(name)))
-    checkSession(page);
+  expect(run('npx', 'sysvipc', '--version')).toMatch(/^sysvipc \d/);
+  // Some of the TypeScript runs programs that the sessions build.
+  for (const page of PAGES.filter((name) => blocksOf(name, 'console').length > 0)) checkSession(page);
+  expect(checkTypeScript(PAGES)).toBeGreaterThanOrEqual(8);
 });
 
 it("type-checks without TypeScript's DOM library", () => {
@@ -115,13 +115,6 @@ it('works without TextDecoder and TextEncoder, as under jsdom', () => {
     const kernel = await createKernel({ restore: (await createKernel()).snapshot() });
     console.log(kernel.spawn().pid, WebAssembly.validate(rewrite(Uint8Array.of(0, 97, 115, 109, 1, 0, 0, 0))));`;
   expect(run(process.execPath, '--input-type=module', '-e', code)).toBe('1 true\n');
-});
-
-describe("the manual's C examples", () => {
-  it('build and run', () => {
-    for (const page of PAGES.filter(usesClang)) checkSession(page);
-    expect(checkTypeScript(NEED_PROGRAMS)).toBe(3);
-  });
 });
 
 it('has no broken link in the manual', () => {

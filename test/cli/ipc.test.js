@@ -3,9 +3,9 @@
 import { writeFileSync } from 'node:fs';
 import { createKernel, createSegment } from 'sysvipc-wasm';
 import { expect, it } from 'vitest';
-import { CLI, ENVIRONMENT, runToEnd, scratchFolder, sysvipc } from '../support/command.js';
+import { ENVIRONMENT, runToEnd, scratchFolder, sysvipc } from '../support/command.js';
 import { compileForWasi } from '../support/compilers.js';
-import { compile, describeUnless, missingForLinux, succeeds } from '../support/tools.js';
+import { compile, describeUnless, missingForLinux, root, succeeds } from '../support/tools.js';
 
 const each = (tool, options) => options.split('|').map((option) => `${tool} ${option}`);
 const LISTINGS = each('ipcs -m', '|--human|-t|-p|-c|-u|-i 0|-i 1 --human|--id=2|-i 9');
@@ -48,13 +48,15 @@ const steady = (output) =>
     .replaceAll("Try 'sysvipc ", "Try '");
 
 function onBoth(commands, asUser = '') {
-  const script = commands.map((line) => `echo '$ ${line}'; $AS $PREFIX ${line}; echo "status $?"`).join('\n');
+  const script = commands.map((line) => `echo '$ ${line}'; $AS ${line}; echo "status $?"`).join('\n');
   const folder = scratchFolder();
   const env = { ...ENVIRONMENT, AS: asUser, TZ: 'Asia/Kolkata', SYSVIPC_STATE: `${folder}/state` };
   const linux = runToEnd('unshare', ['-i', 'sh', '-c', `${compile('test/cli/scene.c', 'scene')}; ${script}`], { env });
   sysvipc(['run', compileForWasi('test/cli/scene.c')], { env });
-  const ours = runToEnd('sh', ['-c', `chmod -R a+rwX ${folder}; ${script}`], {
-    env: { ...env, PREFIX: `${process.execPath} ${CLI}` },
+  const session = ['sh', process.execPath, `${root}test/cli/session.js`];
+  const ours = runToEnd('sh', ['-c', `chmod -R a+rwX ${folder}; $AS "$@"`, ...session], {
+    env,
+    input: commands.join('\n'),
   });
   expect(steady(ours.stdout + ours.stderr)).toBe(steady(linux.stdout + linux.stderr));
   return ours.stdout + ours.stderr;

@@ -6,7 +6,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { extname, join } from 'node:path';
 import { json } from 'node:stream/consumers';
-import { onTestFinished } from 'vitest';
+import { afterAll, onTestFinished } from 'vitest';
 import { chromiumPath, find, launchChromium } from '../../bench/measuring/browsers.ts';
 import { scratchFolder } from './command.js';
 
@@ -17,10 +17,20 @@ export const ISOLATION = {
 
 export const missingChromium = !chromiumPath && 'Chromium (apt-get install chromium, or set CHROMIUM)';
 
-export async function openInChromium(url, options) {
-  const browser = await launchChromium();
-  onTestFinished(() => browser.close());
-  const page = await browser.newPage(options);
+/** A window costs four times as much as a tab, so a file's tests share one. Each has a port, and so an origin, of its own. */
+let window;
+afterAll(async () => (await window)?.browser().close());
+
+async function openWindow() {
+  const context = await (await launchChromium()).newContext();
+  await context.newPage();
+  return context;
+}
+
+export async function openInChromium(url, { viewport } = {}) {
+  const page = await (await (window ??= openWindow())).newPage();
+  onTestFinished(() => page.close());
+  if (viewport) await page.setViewportSize(viewport);
   await page.goto(url);
   return page;
 }

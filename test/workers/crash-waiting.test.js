@@ -2,8 +2,8 @@
 
 import * as c from 'sysvipc-wasm';
 import { expect, it } from 'vitest';
-import { CREATE, DOWN, MIB, op, UP, valuesOf } from '../support/calls.js';
-import { executioner, joinAsMortal } from './mortal.js';
+import { CREATE, DOWN, op, UP, valuesOf } from '../support/calls.js';
+import { executioner, joinAsMortal, nextKernel } from './mortal.js';
 
 const U = c.SEM_UNDO;
 const [SET, IDLE, WIDE] = [0, 1, 2];
@@ -19,7 +19,7 @@ function permissions(ds, mode) {
 async function scene() {
   let now = 1000;
   const clock = () => now;
-  const kernel = await c.createKernel({ maxBytes: 2 * MIB, clock });
+  const kernel = await nextKernel({ clock });
   const [survivor, driven, sleeper] = [0, 0, 5].map((uid) => kernel.spawn({ uid }));
   for (const count of [3, 1, 70]) survivor.semget(0, count, 0o666);
   survivor.semctl(SET, 0, c.SETALL, Uint16Array.of(2, 1, 0));

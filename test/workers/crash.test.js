@@ -2,15 +2,15 @@
 
 import * as c from 'sysvipc-wasm';
 import { expect, it } from 'vitest';
-import { CREATE, KEY, MIB, PAGE, stat, usage, withCode } from '../support/calls.js';
+import { CREATE, KEY, PAGE, stat, usage, withCode } from '../support/calls.js';
 import { hire } from './hire.js';
-import { executioner, joinAsMortal } from './mortal.js';
+import { executioner, joinAsMortal, nextKernel } from './mortal.js';
 
 /** The survivor is process 1. The victim thread drives process 2, which outlives it, so its call's effect shows. */
 async function scene() {
   let now = 1000;
   const clock = () => now;
-  const kernel = await c.createKernel({ maxBytes: 2 * MIB, residentPages: 6, clock, lockTimeout: 30 });
+  const kernel = await nextKernel({ residentPages: 6, clock, lockTimeout: 30 });
   const survivor = kernel.spawn({ uid: 0 });
   const driven = kernel.spawn({ uid: 0, groups: [1, 2] });
   const [gap, kept, spare] = [0, KEY, KEY + 1].map((key) => driven.shmget(key, 4 * PAGE, CREATE));
@@ -92,10 +92,12 @@ const PAGING = {
   reclaim: ({ victim }) => victim.reclaim(4),
 };
 
+const [SEVENS, ZEROS] = [Buffer.alloc(4 * PAGE, 7), Buffer.alloc(2 * PAGE)];
+
 function expectWhole({ kernel, survivor, keptAt }) {
   expect(kernel.check()).toEqual([]);
-  expect(survivor.read(keptAt, 4 * PAGE).every((byte) => byte === 7)).toBe(true);
-  expect(survivor.read(survivor.shmat(survivor.shmget(0, 2 * PAGE, CREATE)), 2 * PAGE).some(Boolean)).toBe(false);
+  expect(SEVENS.equals(survivor.read(keptAt, 4 * PAGE))).toBe(true);
+  expect(ZEROS.equals(survivor.read(survivor.shmat(survivor.shmget(0, 2 * PAGE, CREATE)), 2 * PAGE))).toBe(true);
 }
 
 it.each(Object.entries({ ...CALLS, ...PAGING }))('finishes or undoes %s, wherever it stops', async (name, call) => {

@@ -20,6 +20,22 @@ const text = wabt
   .replace(/\)\s*$/, () => `${STEP})`);
 const mortal = new WebAssembly.Module(wabt.parseWat('mortal.wat', text, features).toBinary({}).buffer);
 
+let used;
+
+/**
+ * A kernel in the memory of the last one that this made, which must be out of use. A test makes thousands, and new pages
+ * would be half of their cost.
+ */
+export async function nextKernel(options) {
+  const { Memory } = WebAssembly;
+  WebAssembly.Memory = function (limits) {
+    WebAssembly.Memory = Memory;
+    new Uint8Array((used ??= new Memory(limits)).buffer).fill(0);
+    return used;
+  };
+  return c.createKernel({ maxBytes: 2 << 20, ...options });
+}
+
 export const joinAsMortal = (ticket, options) => c.joinKernel({ ...ticket, module: mortal }, options);
 
 /** Returns a function that stops `action` before its `write`-th write, and returns whether it did. */

@@ -8,14 +8,15 @@ import { hire } from './hire.js';
 
 const KILLS = Number(process.env.KILLS ?? 150);
 
-it(`survives ${KILLS} workers terminated in mid-call`, { timeout: 60_000 + KILLS * 500 }, async () => {
+it(`survives ${KILLS} workers terminated in mid-call`, { timeout: 60_000 + KILLS * 1500 }, async () => {
   const { kernel, p } = await start({ maxBytes: 8 << 20, lockTimeout: 0 });
   const id = p.shmget(KEY, 4 * PAGE, CREATE);
   const at = p.shmat(id);
   p.write(at, new Uint8Array(4 * PAGE).fill(7));
   const [set, queue] = [c.createSemaphores(p, { values: [1, 0, 0] }), c.createQueue(p)];
-  let heldTheLock = 0;
-  for (let kill = 0; kill < KILLS; kill++) {
+  let [kills, heldTheLock] = [0, 0];
+  // Few die holding the lock, so this goes on until one has.
+  for (; kills < KILLS || (heldTheLock === 0 && kills < 5 * KILLS); kills++) {
     // The worker wakes this with its first message.
     const first = queue.receive();
     const { worker, ticket, arrived } = hire(kernel, 'churn', { id, set: set.id, queue: queue.id });
@@ -38,7 +39,7 @@ it(`survives ${KILLS} workers terminated in mid-call`, { timeout: 60_000 + KILLS
     expect([set.values(), set.state().waiting, messages.length <= 2]).toEqual([[1, 0, 0], 0, true]);
     for (const { bytes } of messages) expect(bytes.every((byte) => byte === bytes.length)).toBe(true);
   }
-  console.info(`${heldTheLock} of ${KILLS} workers died holding the lock`);
+  console.info(`${heldTheLock} of ${kills} workers died holding the lock`);
   expect(heldTheLock).toBeGreaterThan(0);
 });
 
