@@ -3,11 +3,11 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { devNull } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { CPLUSPLUS } from './languages.js';
 import { PACKAGE, type Packaged } from './packaged.js';
+import { planIn } from './plan.js';
 
 /** A command with its first arguments, or the package. */
 export type Compiler = string[] | Packaged;
@@ -43,16 +43,25 @@ export function adapted(args: string[]): string[] {
   return usesCPlusPlus(args) ? ['-fno-exceptions', ...kept, ...libraries] : kept;
 }
 
+/** Whether a linker's command has all its parts. Asking is several times faster than trying to build something. */
+function canLink([linker, ...words]: string[], libraries: string[]): boolean {
+  const folders = words.filter((word) => word.startsWith('-L')).map((word) => word.slice(2));
+  return (
+    [linker, ...words.filter((word) => /\.[oa]$/.test(word))].every((file) => existsSync(file)) &&
+    libraries.every((name) => folders.some((folder) => existsSync(join(folder, name))))
+  );
+}
+
 /** The command, with the first target for which it can build. One that it accepts without a warning is better. */
 function withTarget([command, ...given]: string[], args: string[]): string[] | undefined {
-  const isCPlusPlus = usesCPlusPlus(args);
-  const input = `#include <${isCPlusPlus ? 'vector' : 'stdio.h'}>\nint main(void) { return 0; }`;
-  const probe = [isCPlusPlus ? '-xc++' : '-xc', '-', '-o', devNull];
+  const libraries = ['libc.a', ...(usesCPlusPlus(args) ? ['libc++.a'] : [])];
   let fallback: string[] | undefined;
   for (const target of TARGETS) {
-    const { status, stderr } = spawnSync(command, [...given, target, ...probe], { input });
-    if (status === 0 && stderr.length === 0) return [command, ...given, target];
-    if (status === 0) fallback ??= [command, ...given, target];
+    const { status, stderr } = spawnSync(command, [...given, target, '-###', '-lc'], { encoding: 'utf8' });
+    const { steps, remarks } = planIn(status === 0 ? stderr : '');
+    if (steps.length === 0 || !canLink(steps[0], libraries)) continue;
+    if (remarks.length === 0) return [command, ...given, target];
+    fallback ??= [command, ...given, target];
   }
   return fallback;
 }

@@ -4,6 +4,7 @@
 import { Writer } from '../binary/bytes.js';
 import { isBytes } from '../common/arguments.js';
 import { decodeText, encodeText } from '../common/text.js';
+import { planIn } from './plan.js';
 
 /** What this needs of the package. */
 export interface Tree {
@@ -86,9 +87,6 @@ export async function runTool(
   }
 }
 
-/** The lines by which clang's driver says who it is. */
-const BANNER = /^(clang version|Target:|Thread model:|InstalledDir:|Build config:| \(in-process\)|$)/;
-
 /**
  * The driver cannot start other programs here, so it is asked for its steps, which are then made in turn. The package's
  * own `runClang` does the same, but makes none of them, and reports success, if the driver has a warning.
@@ -102,11 +100,9 @@ export async function runClang(
   const plan = new Writer();
   const asking = { stdout: listeners.stdout, stderr: (bytes: Uint8Array) => void plan.copy(bytes) };
   let outcome = await runTool(packaged, ['clang', '-###', ...args], files, asking);
-  const lines = decodeText(plan.result()).split('\n');
-  const remarks = lines.filter((line) => !line.startsWith(' "') && !BANNER.test(line));
+  const { steps, remarks } = planIn(decodeText(plan.result()));
   if (remarks.length > 0) listeners.stderr(encodeText(`${remarks.join('\n')}\n`));
-  for (const step of lines.filter((line) => line.startsWith(' "'))) {
-    const words = [...step.matchAll(/"((?:[^"\\]|\\.)*)"/g)].map(([, word]) => word.replace(/\\(.)/g, '$1'));
+  for (const words of steps) {
     if (outcome.status === 0)
       outcome = await runTool(packaged, words[0] ? words : words.slice(1), outcome.files, listeners);
   }

@@ -128,10 +128,15 @@ describe('cc', () => {
     const [cwd, env] = [scratchFolder(), { PATH: '/nowhere' }];
     expect(sysvipc(['run', `${root}examples/page/turns.c`], { cwd, env }).stdout).toMatch(/^parent counts 1/);
     for (const part of ['dist', 'package.json']) fs.cpSync(root + part, `${cwd}/${part}`, { recursive: true });
-    expect(runToEnd(process.execPath, ['dist/cli.js', 'cc', 'a.c'], { cwd, env })).toMatchObject({
-      status: 127,
-      stderr: expect.stringMatching(/npm install @yowasp\/clang.*WASI_SDK_PATH/),
+    // This clang, if the machine has one, has no C library.
+    fs.writeFileSync(`${cwd}/clang`, `#!/bin/sh\nPATH='${ENVIRONMENT.PATH}' exec clang --sysroot=/nowhere "$@"`, {
+      mode: 0o755,
     });
+    for (const PATH of [env.PATH, cwd])
+      expect(runToEnd(process.execPath, ['dist/cli.js', 'cc', 'a.c'], { cwd, env: { PATH } })).toMatchObject({
+        status: 127,
+        stderr: expect.stringMatching(/npm install @yowasp\/clang.*WASI_SDK_PATH/),
+      });
     expect(sysvipc(['cc', 'a.c'], { env: { WASI_SDK_PATH: cwd } }).stderr).toMatch(/cannot run .*bin\/clang/);
   });
 });
