@@ -1,4 +1,5 @@
-/* Runs a trace on the real kernel, in a fresh IPC namespace. Each input line is "slot op a b c d e f text".
+/* Runs traces on the real kernel, each in a fresh IPC namespace. Each input line is "slot op a b c d e f text".
+ * A line with a dot ends a trace, and its answer. The next trace must not be sent before that answer.
  * Each output line is "seconds result", or "! result" if the second changed during the step. Each slot is a real
  * process. Addresses are offsets from the top of a range that is kept empty, from which the kernel then chooses.
  *
@@ -265,6 +266,10 @@ int main(int argc, char **argv) {
   int namespaces[MAX_NAMESPACES], count = 0, who;
   /* Without random addresses, the arena lies in the same place after an exec. */
   if (!(personality(-1) & ADDR_NO_RANDOMIZE)) require(personality(ADDR_NO_RANDOMIZE) >= 0 && execv(argv[0], argv) >= 0, "restart");
+  while (argc == 1 && fork()) {
+    int status;
+    if (wait(&status) < 0 || status || write(1, ".\n", 2) != 2) return 1;
+  }
   setvbuf(stdin, in, _IOFBF, sizeof in);
   setvbuf(stdout, out, _IOFBF, sizeof out);
   if (argc == 1) require(dup2(memfd_create("", 0), SHARED_FD) >= 0 && !ftruncate(SHARED_FD, sizeof *shared), "memfd");
@@ -285,7 +290,7 @@ int main(int argc, char **argv) {
   namespaces[count++] = open_namespace(getpid(), "ipc");
   printf("%ld\n", (long)top);
 
-  for (long *arg = shared->arg; fgets(line, sizeof line, stdin);) {
+  for (long *arg = shared->arg; fgets(line, sizeof line, stdin) && line[0] != '.';) {
     shared->text[0] = shared->reply[0] = 0;
     memset(arg, 0, sizeof shared->arg);
     sscanf(line, "%d %15s %ld %ld %ld %ld %ld %ld %255[^\n]", &who, shared->op, arg, arg + 1, arg + 2, arg + 3, arg + 4,
@@ -317,5 +322,5 @@ int main(int argc, char **argv) {
   for (int i = 0; i < SLOTS; i++)
     if (shared->pid[i] && !kill(shared->pid[i], SIGKILL)) waitpid(shared->pid[i], NULL, 0);
   while (count) empty_namespace(namespaces[--count]);
-  return 0;
+  return feof(stdin);
 }

@@ -1,9 +1,9 @@
 // Runs a trace on Linux and on the library, and words each result alike.
 
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
+import { spawn } from 'node:child_process';
+import { createInterface } from 'node:readline';
 import * as c from 'sysvipc-wasm';
-import { expect } from 'vitest';
+import { afterAll, expect } from 'vitest';
 import { CAPS } from './traces.js';
 import { BUFFER, SECOND_HALF } from './waiting-traces.js';
 
@@ -22,13 +22,25 @@ function relativeMaps(text, top) {
   );
 }
 
+/** Agents that wait for a trace. Starting one takes as long as a trace does. */
+const idle = [];
+afterAll(() => idle.forEach(({ input }) => input.end()));
+
+function hireAgent(program) {
+  const { stdin, stdout } = spawn(program, { stdio: ['pipe', 'pipe', 'inherit'] });
+  return { input: stdin, answers: createInterface(stdout)[Symbol.asyncIterator]() };
+}
+
 /** Returns [seconds, result] for each step. */
-export async function onLinux(agent, trace) {
+export async function onLinux(program, trace) {
   const word = (value) => (typeof value === 'number' ? BigInt.asIntN(64, BigInt(value)) : value);
-  const running = promisify(execFile)(agent, { maxBuffer: 1 << 26, timeout: 60_000 });
-  running.child.stdin.end(trace.map((step) => `${step.map(word).join(' ')}\n`).join(''));
-  const [top, ...lines] = (await running).stdout.slice(0, -1).split('\n');
-  if (lines.some((line) => line.startsWith('!'))) return onLinux(agent, trace);
+  const [agent, answers] = [idle.pop() ?? hireAgent(program), []];
+  agent.input.write(`${trace.map((step) => `${step.map(word).join(' ')}\n`).join('')}.\n`);
+  for (let next; (next = await agent.answers.next()).value !== '.'; answers.push(next.value))
+    if (next.done) throw new Error('the agent has failed');
+  idle.push(agent);
+  const [top, ...lines] = answers;
+  if (lines.some((line) => line.startsWith('!'))) return onLinux(program, trace);
   return lines.map((line) => [parseInt(line), relativeMaps(line.slice(line.indexOf(' ') + 1), Number(top))]);
 }
 

@@ -1,7 +1,7 @@
 // Building C for WASI. The suites use the toolchain that TOOLCHAIN names, or else the first that this machine has.
 
 import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { CLI, ENVIRONMENT, runToEnd, scratchFolder, sysvipc } from './command.js';
 import { builtOnce, root } from './tools.js';
@@ -11,43 +11,40 @@ const SYSROOT = `${root}build/sysroot`;
 /** A current wasi-sdk is this clang with the sysroot of @yowasp/clang. */
 function unpackSysroot() {
   if (existsSync(SYSROOT)) return;
-  const draft = `${SYSROOT}.${process.pid}`;
+  const draft = `${SYSROOT}.draft`;
   mkdirSync(draft, { recursive: true });
   execFileSync('tar', ['xf', `${root}node_modules/@yowasp/clang/gen/llvm-resources.tar`, '-C', draft]);
-  if (existsSync(SYSROOT)) rmSync(draft, { recursive: true });
-  else renameSync(draft, SYSROOT);
+  renameSync(draft, SYSROOT);
 }
 
-let cflags;
+/** Each takes a while to find out, so setup.js does that once for all the files. */
+const known = (name, find) => (process.env[`SYSVIPC_TESTS_${name}`] ??= find());
 
-function native(packages, command, prepare) {
-  let missing;
+export const cflags = () => known('FLAGS', () => sysvipc(['cflags']).stdout.trim()).split(' ');
+
+function native(name, packages, command, prepare) {
+  function works() {
+    if (spawnSync(command[0], ['--version']).status !== 0) return false;
+    prepare?.();
+    const probe = [...command.slice(1), '-xc', '-', '-o', '/dev/null'];
+    return spawnSync(command[0], probe, { input: 'int main(void) {}' }).status === 0;
+  }
   return {
     command,
-    get missing() {
-      if (missing !== undefined) return missing || undefined;
-      const works = spawnSync(command[0], ['--version']).status === 0 && (prepare?.(), true);
-      const probe = [...command.slice(1), '-xc', '-', '-o', '/dev/null'];
-      missing =
-        !(works && spawnSync(command[0], probe, { input: 'int main(void) {}' }).status === 0) &&
-        `apt-get install ${packages}`;
-      return missing || undefined;
-    },
+    missing: known(name, () => (works() ? '' : `apt-get install ${packages}`)) || undefined,
     /** As users call it, with `$(sysvipc cflags)`. */
-    run(args, options) {
-      prepare?.();
-      cflags ??= sysvipc(['cflags']).stdout.trim().split(' ');
-      return runToEnd(command[0], [...command.slice(1), ...args, ...cflags], options);
-    },
+    run: (args, options) => runToEnd(command[0], [...command.slice(1), ...args, ...cflags()], options),
   };
 }
 
 export const TOOLCHAINS = {
-  debian: native('clang lld wasi-libc libclang-rt-14-dev-wasm32 libc++-14-dev-wasm32 libc++abi-14-dev-wasm32', [
-    'clang',
-    '--target=wasm32-wasi',
-  ]),
+  debian: native(
+    'DEBIAN',
+    'clang lld wasi-libc libclang-rt-14-dev-wasm32 libc++-14-dev-wasm32 libc++abi-14-dev-wasm32',
+    ['clang', '--target=wasm32-wasi'],
+  ),
   current: native(
+    'CURRENT',
     'clang-22 lld-22 libclang-rt-22-dev-wasm32',
     ['clang-22', '--target=wasm32-wasip1', `--sysroot=${SYSROOT}`],
     unpackSysroot,
@@ -63,10 +60,8 @@ export const TOOLCHAINS = {
   },
 };
 
-let chosen;
-const chosenName = () =>
-  (chosen ??= process.env.TOOLCHAIN ?? Object.keys(TOOLCHAINS).find((name) => !TOOLCHAINS[name].missing));
-export const compiler = (args, options) => TOOLCHAINS[chosenName()].run(args, options);
+const CHOSEN = process.env.TOOLCHAIN ?? Object.keys(TOOLCHAINS).find((name) => !TOOLCHAINS[name].missing);
+export const compiler = TOOLCHAINS[CHOSEN].run;
 
 /** The programs do on purpose what two warnings of a newer clang are about. */
 const WARNINGS = '-Wall -Wextra -Werror -Wno-deprecated-non-prototype -Wno-uninitialized-const-pointer'.split(' ');
@@ -83,7 +78,7 @@ export function compileForWasi(source, ...flags) {
   return builtOnce(
     `${basename(source, '.c')}${flags.join('')}.wasm`,
     inputs,
-    [chosenName(), headerTexts()],
+    [CHOSEN, cflags(), headerTexts()],
     (output) => {
       const steps = [
         [...WARNINGS, ...flags, '-c', root + source, '-o', `${output}.o`],
