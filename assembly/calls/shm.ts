@@ -12,7 +12,8 @@ import { lockSegment, removeSegment, setSegment, unlockSegment } from '../shm/co
 import { detachSegment } from '../shm/detach';
 import { makeSegment, openSegment } from '../shm/get';
 import { Segment, segmentAt, totalsOf } from '../shm/records';
-import { clearSegmentPadding, describeSegment, describeSegmentLimits, describeSegmentUsage, isWide } from '../shm/stat';
+import { clearSegmentPadding, describeSegment, describeSegmentLimits, describeSegmentUsage } from '../shm/stat';
+import { isWide } from '../shm/width';
 import { order, settled, Versioned } from '../store/epoch';
 import { addressOf, EPOCH_AT } from '../store/layout';
 import { beginRead } from '../sync/reader';

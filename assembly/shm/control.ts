@@ -16,13 +16,16 @@ import { Account, withinLockLimit } from '../user/accounts';
 import { capable, Credentials } from '../user/credentials';
 import { regionOf, Segment, SegmentTable, segmentWithId } from './records';
 import { destroySegment } from './segment';
+import { bitsOf, noteBits } from './width';
 
 /** @inline */
 export function setSegment(who: Credentials, table: SegmentTable, id: i32, uid: u32, gid: u32, mode: u32): i32 {
   const segment = changetype<Segment>(segmentWithId(table, id));
   const refusal = refuseControl(who, table, id, segment) || changeOwner(who, segment, uid, gid, mode);
-  if (!refusal) segment.ctime = intent().now;
-  return refusal;
+  if (refusal) return refusal;
+  segment.ctime = intent().now;
+  noteBits(bitsOf(segment));
+  return 0;
 }
 
 /** @inline */

@@ -14,6 +14,7 @@ import { intent } from '../sync/intent';
 import { capable, Credentials, inGroup } from '../user/credentials';
 import { Attacher, regionOf, Segment, SegmentTable } from './records';
 import { adoptSegment, createSegment } from './segment';
+import { bitsOf, noteBits } from './width';
 
 /** Safe for a reader. @inline */
 export function openSegment(who: Credentials, segment: Segment, size: u64, flags: i32): i32 {
@@ -54,5 +55,6 @@ export function makeSegment(who: Attacher, table: SegmentTable, key: i32, size: 
   adoptSegment(segment, who);
   segment.ctime = intent().now;
   segment.cpid = who.pid;
+  noteBits(bitsOf(segment));
   return id;
 }

@@ -29,6 +29,7 @@ import { allocate, release } from '../store/pool';
 import { checkpoint, intent } from '../sync/intent';
 import { Attacher, homeOf, Segment, segmentOf } from './records';
 import { destroySegment, isDoomed } from './segment';
+import { noteBits } from './width';
 
 /** An unmap splits at both ends before it removes anything, so it briefly needs slots that a full table lacks. */
 export const SPARE_MAPPINGS: u32 = 2;
@@ -57,6 +58,7 @@ export function countAttach(segment: Segment): void {
 /** @inline */
 export function noteAttach(segment: Segment, by: Caller): void {
   edit(segment).atime = intent().now;
+  noteBits(segment.atime);
   segment.lpid = by.pid;
   countAttach(segment);
 }
@@ -108,6 +110,7 @@ export function removeMapping(who: Attacher, mapping: Mapping): void {
   dropMapping(who.space, mapping);
   if (who.space.spread) noteLoss(who.space, region);
   segment.dtime = intent().now;
+  noteBits(segment.dtime);
   segment.lpid = who.pid;
   segment.nattch--;
   releaseNamespace(homeOf(segment).namespace);

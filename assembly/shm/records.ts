@@ -49,6 +49,8 @@ class ShmRoots {
   /** How many tables have shm_rmid_forced on. */
   forcingTables: u32;
   lastToken: u32;
+  /** See width.ts. */
+  hasHadWide: u32;
 }
 
 export const SEGMENT_SIZE: usize = offsetof<Segment>() + offsetof<Region>();

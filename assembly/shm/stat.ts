@@ -1,6 +1,5 @@
 // The structs of the shmctl commands that only read, left in the thread's reply area. All of it is safe for a reader.
 
-import { Region } from '../mm/region';
 import {
   LIMITS_SHMALL,
   LIMITS_SHMMAX,
@@ -33,18 +32,6 @@ export function describeSegment(segment: Segment): void {
   v128.store(out, v128.load(from, offsetof<Segment>('ctime')), STAT_CTIME); // ctime, cpid, lpid
   store<u64>(out, regionOf(segment).size, STAT_SEGSZ);
   store<u64>(out, segment.nattch, STAT_NATTCH);
-}
-
-/** Whether an id, a time or the size has a bit that JavaScript's small integers lack. @inline */
-export function isWide(segment: Segment): bool {
-  const from = addressOf(segment);
-  const ids = i32x4.shr_u(v128.load(from, offsetof<Segment>('uid')), 31);
-  const times = v128.or(
-    v128.load(from, offsetof<Segment>('atime')),
-    v128.load64_zero(from, offsetof<Segment>('ctime')),
-  );
-  const size = v128.load32_zero(addressOf(regionOf(segment)), offsetof<Region>('size'));
-  return v128.any_true(v128.or(ids, i64x2.shr_u(v128.or(times, size), 31)));
 }
 
 /** Only a guest that gets the struct as it is needs this. @inline */

@@ -16,6 +16,7 @@ import { pin } from '../shm/control';
 import { addMapping, countAttach } from '../shm/mappings';
 import { homeOf, ownerOf, regionOf, Segment, segmentOf, SegmentTable, setForceRemoval } from '../shm/records';
 import { adoptSegment, createSegment, isOrphan } from '../shm/segment';
+import { bitsOf, noteBits } from '../shm/width';
 import { edit } from '../store/journal';
 import { addressOf, config, PAGE_MASK, PAGE_SHIFT, pagesFor } from '../store/layout';
 import { hasRoom, slotAt, slotCount } from '../store/pool';
@@ -179,6 +180,7 @@ export function restoreSegment(): void {
   segment.atime = takeTime();
   segment.dtime = takeTime();
   segment.ctime = takeTime();
+  noteBits(bitsOf(segment));
   segment.cpid = takeUpTo(PID_MAX);
   segment.lpid = takeUpTo(PID_MAX);
   regionOf(segment).hand = takeUpTo(pages - 1);
