@@ -33,9 +33,17 @@ export function sliceOf(extents: Extent[], skipped: number, most: number): Exten
   for (const { address, length } of extents) {
     const taken = Math.max(Math.min(length - skipped, most), 0);
     if (taken > 0) slice.push({ address: address + skipped, length: taken });
-    [skipped, most] = [Math.max(skipped - length, 0), most - taken];
+    skipped = Math.max(skipped - length, 0);
+    most -= taken;
   }
   return slice;
+}
+
+/** Views of their bytes, until the program next runs. */
+export function piecesOf(space: Space, extents: Extent[]): Uint8Array[] {
+  const pieces: Uint8Array[] = [];
+  for (const { address, length } of extents) for (const piece of space.pieces(address, length)) pieces.push(piece);
+  return pieces;
 }
 
 /** Copies their bytes into one array. */

@@ -53,7 +53,12 @@ async function start(lease: Int32Array, stop: Int32Array): Promise<void> {
 }
 
 function startLater(lease: Int32Array, stop: Int32Array, delay: number): () => void {
-  const timer = setInterval(() => Atomics.load(lease, 1) && (clearInterval(timer), start(lease, stop)), delay);
+  let periodsWithReadings = 0;
+  const timer = setInterval(() => {
+    if (!Atomics.exchange(lease, 1, 0) || ++periodsWithReadings < 2) return;
+    clearInterval(timer);
+    void start(lease, stop);
+  }, delay / 2);
   const end = stopperOf(lease, stop);
   timer.unref?.();
   return () => (clearInterval(timer), end());
@@ -70,7 +75,7 @@ function stopperOf(lease: Int32Array, stop: Int32Array): () => void {
 
 /**
  * Returns a function that ends the helper. Where none can start, there is never a lease, and callers read the clock.
- * With a `delay` in milliseconds, the helper starts only after that, and only if somebody has read the clock.
+ * With a `delay` in milliseconds, the helper starts only after that, and only once the clock is read again and again.
  */
 export async function keepTime(owner: object, lease: Int32Array, delay: number): Promise<() => void> {
   if (globalThis.crossOriginIsolated === false) return () => undefined;

@@ -15,6 +15,10 @@ import { Transfers } from './transfers.js';
 /** Returns nothing, or throws `Errno`. */
 export type WasiCall = (...args: never[]) => unknown;
 
+/** Making an `ArrayBuffer` takes as long as a short read. */
+const WORD = new Int32Array(1);
+const WORD_BYTES = new Uint8Array(WORD.buffer);
+
 export function fileCalls(self: Self, handlers: Handlers, transfers: Transfers): Record<string, WasiCall> {
   type Arguments<Name extends FileCall> = Parameters<FileCalls[Name]>;
   const ask = <Name extends FileCall>(name: Name, ...args: Arguments<Name>): number => self.ask('file', name, ...args);
@@ -31,7 +35,8 @@ export function fileCalls(self: Self, handlers: Handlers, transfers: Transfers):
   /** The place for the result is checked first, so that a call which fails has done nothing. */
   function putWord(at: number, call: () => number): void {
     self.require(at, 4, true);
-    self.put(at, new Uint8Array(Int32Array.of(call()).buffer));
+    WORD[0] = call();
+    self.put(at, WORD_BYTES);
   }
 
   function putCut(at: number, room: number, used: number, content: Uint8Array): void {

@@ -3,16 +3,23 @@
 import { wasi } from '@bjorn3/browser_wasi_shim';
 import { bytesToOverwrite } from '../../common/bytes.js';
 import type { HostSystem } from '../../files/host/system.js';
-import { gather, lengthOf, scatter, sliceOf } from '../../link/buffers.js';
 import { ATTACHMENTS_START } from '../../passes/segments/contract.js';
-import { host } from './patience.js';
-
 import { Channel } from '../../files/calls.js';
 import { errnoOf, failWith } from '../../files/errno.js';
-import { type Extent, IOVEC_SIZE, LARGEST_TRANSFER, usableRanges } from '../../link/buffers.js';
+import {
+  type Extent,
+  gather,
+  IOVEC_SIZE,
+  LARGEST_TRANSFER,
+  lengthOf,
+  piecesOf,
+  scatter,
+  sliceOf,
+  usableRanges,
+} from '../../link/buffers.js';
 import { SIGNALS } from '../signals.js';
 import { Handlers } from './handlers.js';
-import { Patience } from './patience.js';
+import { host, Patience } from './patience.js';
 import { Self } from './self.js';
 
 const IOV_MAX = 1024;
@@ -22,7 +29,8 @@ const [STREAM_STEP, FILE_STEP] = [1 << 16, 1 << 22];
 const FLAGS_TRUSTED = 5;
 
 function onHost(fd: number, pieces: Uint8Array[], writes: boolean, position: number | null): number {
-  const [{ fs }, { stackTraceLimit }] = [host.system as HostSystem, Error];
+  const { fs } = host.system as HostSystem;
+  const { stackTraceLimit } = Error;
   // EAGAIN is an everyday answer here, and its stack trace would take longer than the call.
   Error.stackTraceLimit = 0;
   try {
@@ -60,15 +68,11 @@ export class Transfers {
   /** One transfer for all the extents, so that the lines of two processes do not mix. */
   #step(fd: number, hostFd: number, extents: Extent[], writes: boolean, position: number | null): number {
     const { self } = this;
-    const [{ space }, length] = [self, lengthOf(extents)];
+    const { space } = self;
     // Only the pages of a segment that a read fills become resident.
     if (hostFd >= 0 && (writes || extents.every(({ address }) => address < ATTACHMENTS_START)))
-      return onHost(
-        hostFd,
-        extents.flatMap((each) => space.pieces(each.address, each.length)),
-        writes,
-        position,
-      );
+      return onHost(hostFd, piecesOf(space, extents), writes, position);
+    const length = lengthOf(extents);
     const buffer = (): Uint8Array => bytesToOverwrite(length);
     if (writes) return self.ask('file', 'write', fd, gather(space, extents, buffer()), position);
     const read = (into: Uint8Array): Uint8Array => into.subarray(0, onHost(hostFd, [into], false, position));
