@@ -6,7 +6,12 @@
 //   block  loop  block  loop   if ((fuel -= its size) < 0) leave the inner block   its body   end   leave   end
 //          call the host, refuel, and start again   end  end
 //
-// That keeps the call out of the loop, where it would cost registers. The rest count their turns in one global.
+// That keeps the call out of the loop, where it would cost registers. A loop with a counter of its own needs no other:
+//
+//   loop   pay for some turns, and call the host if that spends the fuel   loop  its body, until those are over  end
+//          start again unless the counter is at its limit   end
+//
+// The loops that make calls count their turns in one global.
 
 import { Reader, Writer } from '../binary/bytes.js';
 import { type Callee, CallGraph } from '../binary/call-graph.js';
@@ -30,6 +35,7 @@ import {
   I32,
   I32_ADD,
   I32_LT_S,
+  I32_MUL,
   I32_SHR_U,
   I32_SUB,
   IF,
@@ -44,6 +50,7 @@ import {
 } from '../binary/opcodes.js';
 import { Outline, Section } from '../binary/outline.js';
 import { readLocals, Survey } from '../binary/survey.js';
+import { type Count, countOf, endOfStretch, stopAfter, turnsLeft } from './counted-loops.js';
 import { PROCESS_MODULE } from './import-modules.js';
 
 export const POINT_IMPORT = 'sysvipc:point';
@@ -64,6 +71,7 @@ interface Loop {
   calls: boolean;
   /** It has no loop inside, takes nothing from the stack, and has no label that `shiftLabels` does not know. */
   isPlain: boolean;
+  count?: Count;
 }
 
 /** By where each starts. */
@@ -80,6 +88,8 @@ function loopsIn(input: Reader, decoder: Decoder): Map<number, Loop> {
     depth += depthChange(opcode);
     if (depth !== inner?.depth || depthChange(opcode) >= 0) continue;
     loops.set(inner.start, Object.assign(inner.loop, { size: input.at - inner.start }));
+    if (inner.loop.isPlain && !inner.loop.calls && input.bytes[inner.start + 1] === VOID)
+      inner.loop.count = countOf(new Reader(input.bytes, inner.start + 2, decoder.start));
     open.pop();
     if (open.length > 0) open[open.length - 1].loop.calls ||= inner.loop.calls;
   }
@@ -106,22 +116,23 @@ function withPoints(survey: Survey, index: number, isRecursive: boolean, point: 
   const [input, decoder, turns] = [survey.body(index), new Decoder(), leb(survey.outline.globals)];
   const declarations = input.at;
   const first = survey.signatureOf(index).parameters.length + readLocals(input).length;
-  const [fuel, length, { bytes, at: start, end }] = [leb(first), leb(first + 1), input];
+  const [fuel, length, stop] = [first, first + 1, first + 2].map(leb);
+  const { bytes, at: start, end } = input;
   const loops = loopsIn(new Reader(bytes, start, end), decoder);
 
   const setTurns = (value: number): Code => [...constant(value), GLOBAL_SET, ...turns];
   const refuel = [...constant(BYTES_BETWEEN_POINTS), LOCAL_SET, ...fuel];
   // What follows a long loop, such as a wait for a flag, should find the signals that came before its end delivered.
   const afterFuel = [CALL, ...leb(point), ...refuel, ...setTurns(0)];
-  const isSpent = ({ size }: Loop): Code => [
-    LOCAL_GET,
-    ...fuel,
-    ...constant(-size),
-    I32_ADD,
-    LOCAL_TEE,
-    ...fuel,
-    ...constant(0),
-    I32_LT_S,
+  const isSpentBy = (amount: Code): Code => [
+    ...[LOCAL_GET, ...fuel, ...amount, I32_ADD, LOCAL_TEE, ...fuel],
+    ...[...constant(0), I32_LT_S],
+  ];
+  const isSpent = ({ size }: Loop): Code => isSpentBy(constant(-size));
+  const payAhead = ({ size }: Loop, count: Count): Code => [
+    ...[...turnsLeft(count, Math.ceil(BYTES_BETWEEN_POINTS / size), stop), LOCAL_SET, ...stop],
+    ...[...isSpentBy([LOCAL_GET, ...stop, ...constant(-size), I32_MUL]), IF, VOID, ...afterFuel, END],
+    ...stopAfter(count, stop),
   ];
   const spend = (amount: Code): Code => [GLOBAL_GET, ...turns, ...amount, I32_SUB, GLOBAL_SET, ...turns];
   const turn = [
@@ -129,7 +140,7 @@ function withPoints(survey: Survey, index: number, isRecursive: boolean, point: 
     ...[...setTurns(TURNS_BETWEEN_POINTS), CALL, ...leb(point), END],
   ];
 
-  const output = new Writer().append(extended(new Reader(bytes, declarations, start), [Uint8Array.of(2, I32)]));
+  const output = new Writer().append(extended(new Reader(bytes, declarations, start), [Uint8Array.of(3, I32)]));
   let [copied, isChanged] = [start, isRecursive];
   const put = (upTo: number, ...code: Code): void => {
     output.copy(bytes, copied, upTo).copy(Uint8Array.from(code));
@@ -141,7 +152,11 @@ function withPoints(survey: Survey, index: number, isRecursive: boolean, point: 
   while (!input.done) {
     const opcode = decoder.next(input);
     const loop = opcode === LOOP ? loops.get(decoder.start) : undefined;
-    if (loop?.isPlain && !loop.calls) {
+    if (loop?.count) {
+      put(decoder.start, LOOP, VOID, ...payAhead(loop, loop.count));
+      put(loop.count.tail, ...endOfStretch(loop.count, stop));
+      copied = input.at = decoder.start + loop.size;
+    } else if (loop?.isPlain && !loop.calls) {
       const type = bytes.subarray(decoder.immediatesAt, input.at);
       put(decoder.start, BLOCK, ...type, LOOP, ...type, BLOCK, VOID);
       put(input.at, ...isSpent(loop), BR_IF, 1);

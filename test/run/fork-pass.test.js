@@ -113,11 +113,16 @@ it('resumes a switch of thousands of cases', () => {
   expect([0, 4321, 5999].map((i) => runForking(module, () => 7, i).outcome)).toEqual([7, 4328, 6006]);
 });
 
+const STEP = '(local.tee 0 (i32.add (local.get 0) (i32.const 2)))';
+
 it.each([
   ['a loop', '(loop (br 0))'],
   ['a loop round a loop', '(loop (loop) (br 0))'],
   ['a loop that calls', '(loop (call $leaf) (br 0))'],
   ['a loop that catches', '(loop (try (do (br 1)) (catch_all)))'],
+  ['a loop that steps over its limit', `(local i32) (loop (br_if 0 (i32.ne ${STEP} (i32.const 7))))`],
+  ['a loop that resets its counter', `(local i32) (loop (local.set 0 (i32.const -4)) (br_if 0 ${STEP}))`],
+  ['a loop that skips its counter', `(local i32) (loop (br_if 0 (i32.const 1)) (br_if 0 ${STEP}))`],
   ['tail calls', '(return_call $run)'],
   ['tail calls through a table', '(return_call_indirect (i32.const 0))'],
 ])('asks for signals in %s', (_, code) => {
@@ -125,6 +130,29 @@ it.each([
   let points = 0;
   const { run } = instanceOf(supported(text), undefined, [], () => ++points === 5 && expect.fail('five points'));
   expect(run).toThrow('five points');
+});
+
+it('makes as many turns of a counted loop as the original, and asks for signals at a steady rate', () => {
+  const step = fc.constantFrom(1, -1, 3, -4, 24, 4096, -5000);
+  const turns = fc.oneof(fc.integer({ min: 1, max: 9 }), fc.integer({ min: 1, max: 200_000 }));
+  const tails = fc.constantFrom(
+    (stepped) => stepped,
+    (stepped, limit) => `(i32.ne ${stepped} ${limit})`,
+    (stepped, limit) => `(i32.ne ${limit} ${stepped})`,
+  );
+  const agrees = fc.property(step, turns, fc.integer(), tails, fc.nat(3), (by, count, given, tail, variant) => {
+    const limit = tail.length === 1 ? 0 : given;
+    const stepped = `(local.tee 0 (i32.${variant & 1 ? 'add' : 'sub'} (local.get 0) (i32.const ${variant & 1 ? by : -by})))`;
+    const module =
+      supported(`(module ${SIGNAL} (memory 1 1 shared) (func (export "run") (param i32 i32) (result i32) (local i32)
+      (loop (block (br_if 0 (i32.eqz (local.get 2)))) (local.set 2 (i32.add (local.get 2) (i32.const 1)))
+        (br_if 0 ${tail(stepped, variant & 2 ? '(local.get 1)' : `(i32.const ${limit})`)}))
+      (local.get 2)))`);
+    let points = 0;
+    expect(instanceOf(module, undefined, [], () => points++).run(limit - by * count, limit)).toBe(count);
+    expect(points).toSatisfy((seen) => seen >= Math.floor(count / 20_000) && seen <= count / 1000);
+  });
+  fc.assert(agrees, { seed: Number(process.env.SEED ?? 1), numRuns: 300 });
 });
 
 it('leaves alone the code that cannot reach fork, and names what it cannot resume', () => {
