@@ -4,11 +4,12 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/sem.h>
+#include <sys/time.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
 
-enum { CHILDREN = 40, HEAP = 32 << 20, ROUNDS = 30, COUNT = 4096 };
+enum { CHILDREN = 40, HEAP = 32 << 20, ROUNDS = 30, DELAY = 5000 };
 
 static double now(void) {
   struct timespec time;
@@ -51,40 +52,28 @@ static double with_heap(int forks, int rounds) {
   return times[rounds / 2];
 }
 
-static void multiply(float *a, float *b) {
-  for (int turn = 0; turn < 2000; turn++)
-    for (int i = 1; i < COUNT - 1; i++) a[i] = (b[i - 1] + b[i] + b[i + 1]) * 0.25f + turn;
-}
+static volatile double handled;
+static void note(int number) { (void)number, handled = now(); }
 
-/* The best of some rounds of arithmetic on the program's own memory. */
-static double computing(void) {
-  static float a[COUNT], b[COUNT];
-  void (*volatile job)(float *, float *) = multiply;
-  double best = 1e18;
+/* The longest that a handler is late for a timer, while the program spins. */
+static double lateness(void) {
+  double worst = 0;
+  signal(SIGALRM, note);
   for (int i = 0; i < ROUNDS; i++) {
-    double start = now();
-    job(a, b);
-    if (now() - start < best) best = now() - start;
+    double due = now() + DELAY;
+    handled = 0;
+    setitimer(ITIMER_REAL, &(struct itimerval){.it_value.tv_usec = DELAY}, NULL);
+    while (!handled) {}
+    if (handled - due > worst) worst = handled - due;
   }
-  return best;
+  return worst;
 }
-
-static void ignore(int number) { (void)number; }
 
 int main(int argc, char **argv) {
   const char *job = argv[argc - 1];
-#ifdef ONLY_COMPUTING
-#ifdef WITH_SEMAPHORE
-  semget(IPC_PRIVATE, 1, 0600);
-#endif
-#ifdef WITH_HANDLER
-  signal(SIGALRM, ignore);
-#endif
-  if (!strcmp(job, "compute")) printf("%f\n", computing());
-#else
   if (!strcmp(job, "children")) printf("%f\n", living_children());
   if (!strcmp(job, "fork")) printf("%f\n", with_heap(1, ROUNDS));
   if (!strcmp(job, "one-fork")) printf("%f\n", with_heap(1, 1));
   if (!strcmp(job, "copy")) printf("%f\n", with_heap(0, ROUNDS));
-#endif
+  if (!strcmp(job, "lateness")) printf("%f\n", lateness());
 }

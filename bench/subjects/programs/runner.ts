@@ -2,16 +2,19 @@
 
 import { spawnSync } from 'node:child_process';
 import { medianOf } from '../../measuring/timer.js';
+import { geometricMean } from '../../measuring/turns.js';
 import { notice } from '../../reporting/progress.js';
 import type { Figure } from '../../reporting/report.js';
 
 const HEAP_KILOBYTES = 32 << 10;
 const RUN = '"$NODE" dist/cli.js run';
+const COMPUTING = 'computing.c work.c arrays.c';
 const BUILDS = {
   runner: 'runner.c',
-  plain: 'runner.c -DONLY_COMPUTING',
-  semaphore: 'runner.c -DONLY_COMPUTING -DWITH_SEMAPHORE',
-  handler: 'runner.c -DONLY_COMPUTING -DWITH_HANDLER',
+  plain: COMPUTING,
+  semaphore: `${COMPUTING} -DWITH_SEMAPHORE`,
+  handler: `${COMPUTING} -DWITH_HANDLER`,
+  tiny: 'tiny.c',
   copy: 'copy.c',
 };
 
@@ -29,7 +32,7 @@ function wallTime(script: string): number {
 }
 
 const printed = (script: string) => (): number => Number(shell(script).stdout);
-const job = (name: string, program = 'runner'): (() => number) => printed(`${RUN} build/${program}.wasm ${name}`);
+const job = (name: string): (() => number) => printed(`${RUN} build/runner.wasm ${name}`);
 
 /** Prints the microseconds until all have started. */
 const emptyWorkers = (count: number): string => `"$NODE" -e 'const start = performance.now();
@@ -60,41 +63,38 @@ function figure(
   return { name, unit, target, ...medianOf(Array.from({ length: rounds }, () => measured() / floor())) };
 }
 
+/** The programs take turns, and each job keeps its best time. */
+function computingFigures(): Figure[] {
+  const timesOf = (name: string): number[] => shell(`${RUN} build/${name}.wasm`).stdout.trim().split('\n').map(Number);
+  const rounds = Array.from({ length: 5 }, () => ['plain', 'semaphore', 'handler'].map(timesOf));
+  const [plain, ...others] = rounds[0].map((times, program) =>
+    times.map((_, i) => Math.min(...rounds.map((round) => round[program][i]))),
+  );
+  return ['that cannot attach', 'with a signal handler'].map((kind, program) => ({
+    name: `computing, in a program ${kind}`,
+    value: geometricMean(others[program].map((time, i) => time / plain[i])),
+    unit: 'x plain',
+    target: 1.05,
+  }));
+}
+
 export function runnerFigures(): Figure[] {
   try {
     for (const [name, source] of Object.entries(BUILDS))
-      shell(`"$NODE" dist/cli.js cc -O2 bench/subjects/programs/${source} -o build/${name}.wasm`);
+      shell(`cd bench/subjects/programs; "$NODE" ../../../dist/cli.js cc -O2 ${source} -o ../../../build/${name}.wasm`);
   } catch (error) {
     notice(`the figures of the runner are missing: ${(error as Error).message}`);
     return [];
   }
-  const tiny = (): number => wallTime(`${RUN} build/semaphore.wasm`);
+  const tiny = (): number => wallTime(`${RUN} build/tiny.wasm`);
   const growth = (): number => peakKilobytes('one-fork') - peakKilobytes('nothing');
   return [
     figure('run of a tiny program', 'x one empty worker', 2, tiny, () => wallTime(emptyWorkers(1)), 9),
     figure('40 living children', 'x 40 empty workers', 1.5, job('children'), printed(emptyWorkers(40))),
     figure('fork, exit and wait with a 32 MiB heap', 'x one copy', 4, job('fork'), job('copy')),
     figure('peak memory of that fork', 'heaps', 3, growth, () => HEAP_KILOBYTES),
-    figure(
-      'computing, in a program that cannot attach',
-      'x plain',
-      1.05,
-      job('compute', 'semaphore'),
-      job('compute', 'plain'),
-    ),
-    figure(
-      'computing, in a program with a signal handler',
-      'x plain',
-      1.05,
-      job('compute', 'handler'),
-      job('compute', 'plain'),
-    ),
-    figure(
-      'copying from a pipe to a pipe',
-      'x node:wasi',
-      undefined,
-      copying(`${RUN} build/copy.wasm`),
-      copying(NODE_WASI),
-    ),
+    ...computingFigures(),
+    figure('the latest of 30 handlers, in a program that spins', 'ms late', 10, job('lateness'), () => 1000),
+    figure('copying from a pipe to a pipe', 'x node:wasi', 1.5, copying(`${RUN} build/copy.wasm`), copying(NODE_WASI)),
   ];
 }

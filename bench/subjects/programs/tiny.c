@@ -1,0 +1,3 @@
+#include <sys/sem.h>
+
+int main(void) { return semget(IPC_PRIVATE, 1, 0600) < 0; }
