@@ -32,11 +32,16 @@ function startInPage(source: string): Worker {
   }
 }
 
+/** Node parses a worker's own script twice, so it gets this short one. What it loads cannot use `import`. */
+const LOADER = `require('vm').compileFunction(require('worker_threads').workerData, ['require'])(require)`;
+
 /** A thread that runs `source`, so that there is no file to serve. */
 export async function startThread(source: string): Promise<threads.Worker | Worker> {
   if (!IN_NODE) return startInPage(source);
-  return new (await builtin('worker_threads')).Worker(source, {
+  const canLoad = process.getBuiltinModule !== undefined;
+  return new (await builtin('worker_threads')).Worker(canLoad ? LOADER : source, {
     eval: true,
+    workerData: source,
     // Neither this process's options nor NODE_OPTIONS are meant for it.
     execArgv: [],
     env: {},
