@@ -1,9 +1,9 @@
 // Adds functions to a module: imported ones, which move all others, and defined ones, which go last.
 
 import { Writer } from './bytes.js';
-import { type Signature, typeEntry } from './entries.js';
+import { typeEntry } from './entries.js';
 import { extended, keep, mapList } from './lists.js';
-import { Kind, Outline, Section } from './outline.js';
+import { Kind, Outline, Section, type Signature } from './outline.js';
 import { Renumbering } from './renumbering.js';
 import { readLocals } from './survey.js';
 

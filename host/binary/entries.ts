@@ -2,12 +2,7 @@
 
 import { Writer } from './bytes.js';
 import { END, I32, I32_CONST } from './opcodes.js';
-import { FUNCTION_TYPE, Kind } from './outline.js';
-
-export interface Signature {
-  parameters: readonly number[];
-  results: readonly number[];
-}
+import { FUNCTION_TYPE, Kind, type Signature } from './outline.js';
 
 /** Precondition: its types are numbers or vectors. */
 export function typeEntry({ parameters, results }: Signature): Uint8Array {

@@ -86,3 +86,10 @@ export function skipType(input: Reader): void {
 export function skipTypes(input: Reader): number {
   return input.each(() => skipType(input));
 }
+
+/** Only its first byte, which is all there is of a number's type. */
+export function readType(input: Reader): number {
+  const type = input.bytes[input.at];
+  skipType(input);
+  return type;
+}

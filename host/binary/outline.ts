@@ -2,11 +2,17 @@
 
 import { WASM_PAGE_SIZE } from '../../assembly/shared/protocol.js';
 import { Reader, Writer } from './bytes.js';
-import { refuseGarbageCollection, skipType, skipTypes } from './immediates.js';
+import { readType, refuseGarbageCollection, skipType } from './immediates.js';
+import { readList } from './lists.js';
 import { engineObjection, malformed, rejected, unsupported } from './module-error.js';
 import { I32, I32_CONST } from './opcodes.js';
 
 export const HEADER = Uint8Array.of(0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0);
+
+export interface Signature {
+  parameters: readonly number[];
+  results: readonly number[];
+}
 
 export enum Section {
   Custom = 0,
@@ -87,6 +93,7 @@ export class Outline {
 
   readonly #sections = new Map<Section, Reader>();
   /** The first thing about its memory that no pass can handle. */
+  #signatures: Signature[] | undefined;
   #obstacle: string | undefined;
 
   constructor(readonly bytes: Uint8Array) {
@@ -157,25 +164,25 @@ export class Outline {
   requireValid(): void {
     const cause = engineObjection(this.bytes);
     if (cause) throw rejected(cause);
-    this.parameterCounts();
+    this.#signatures ??= this.#readSignatures();
   }
 
   requirePlainMemory(): void {
     if (this.#obstacle) throw unsupported(this.#obstacle);
   }
 
-  /** The number of parameters of each type. */
-  parameterCounts(): number[] {
-    const input = this.open(Section.Type);
-    const counts: number[] = [];
-    input.each(() => {
+  /** Of each type. */
+  get signatures(): Signature[] {
+    return (this.#signatures ??= this.#readSignatures());
+  }
+
+  #readSignatures(): Signature[] {
+    return readList(this.open(Section.Type), (input) => {
       const form = input.byte();
       if (GC_TYPES.includes(form)) refuseGarbageCollection();
       if (form !== FUNCTION_TYPE) input.fail('unknown kind of type');
-      counts.push(skipTypes(input));
-      skipTypes(input);
+      return { parameters: readList(input, readType), results: readList(input, readType) };
     });
-    return counts;
   }
 
   #readImport(input: Reader): void {

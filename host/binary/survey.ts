@@ -1,30 +1,14 @@
 // The types of a module's functions and globals, and their bodies.
 
 import { Reader, Writer } from './bytes.js';
-import type { Signature } from './entries.js';
-import { skipType } from './immediates.js';
+import { readType } from './immediates.js';
 import { readList } from './lists.js';
-import { Outline, Section } from './outline.js';
+import { Outline, Section, type Signature } from './outline.js';
 import { Renumbering } from './renumbering.js';
-
-/** Only its first byte, which is all there is of a number's type. */
-export function readType(input: Reader): number {
-  const type = input.bytes[input.at];
-  skipType(input);
-  return type;
-}
 
 /** The types of the locals that a function's entry in the code section declares. */
 export function readLocals(input: Reader): number[] {
   return readList(input, () => Array<number>(input.u32()).fill(readType(input))).flat();
-}
-
-/** Precondition: its types are all of functions. */
-export function readSignatures(outline: Outline): Signature[] {
-  return readList(outline.open(Section.Type), (input) => {
-    input.byte();
-    return { parameters: readList(input, readType), results: readList(input, readType) };
-  });
 }
 
 /** Precondition: the module is valid. */
@@ -38,7 +22,7 @@ export class Survey {
 
   constructor(readonly outline: Outline) {
     const noting = new Renumbering((index) => this.referenced.add(index) && index);
-    this.signatures = readSignatures(outline);
+    this.signatures = outline.signatures;
     this.globals = readList(outline.open(Section.Global), (input) => {
       const global = { type: readType(input), mutable: input.byte() !== 0 };
       noting.instructions(input, new Writer(), true);

@@ -7,7 +7,6 @@
 import { addedFunctions } from '../binary/additions.js';
 import { Reader } from '../binary/bytes.js';
 import { type Code, constant, leb } from '../binary/code.js';
-import type { Signature } from '../binary/entries.js';
 import { exportedConstant, initialBytes, initialElement } from '../binary/initial-state.js';
 import { ModuleError } from '../binary/module-error.js';
 import {
@@ -24,7 +23,7 @@ import {
   I64_EXTEND_I32_S,
   LOCAL_GET,
 } from '../binary/opcodes.js';
-import { Outline, Section } from '../binary/outline.js';
+import { Outline, Section, type Signature } from '../binary/outline.js';
 import { FUNCTION_NAMES, Renumbering } from '../binary/renumbering.js';
 import { Survey } from '../binary/survey.js';
 import { viewOf } from '../common/bytes.js';

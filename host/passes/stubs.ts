@@ -5,7 +5,6 @@
 import { withImports } from '../binary/additions.js';
 import { Writer } from '../binary/bytes.js';
 import { type Code, constant, leb } from '../binary/code.js';
-import type { Signature } from '../binary/entries.js';
 import { unsupported } from '../binary/module-error.js';
 import {
   CALL,
@@ -21,10 +20,9 @@ import {
   LOCAL_GET,
   LOCAL_TEE,
 } from '../binary/opcodes.js';
-import { Kind, Outline, Section } from '../binary/outline.js';
+import { Kind, Outline, Section, type Signature } from '../binary/outline.js';
 import { Survey } from '../binary/survey.js';
-import type { CallName } from '../common/trace.js';
-import type { Stubs } from '../common/trace.js';
+import type { CallName, Stubs } from '../common/trace.js';
 import { CALLS_MODULE } from './import-modules.js';
 
 const PARAMETERS: Record<CallName, number> = {

@@ -4,7 +4,6 @@ import { FIRST_LOOP_SLOT, LOOP_SLOTS } from '../../../assembly/shared/protocol.j
 import { Reader, Writer } from '../../binary/bytes.js';
 import { leb } from '../../binary/code.js';
 import { Decoder } from '../../binary/decoder.js';
-import type { Signature } from '../../binary/entries.js';
 import { IMMEDIATES, Immediates, skipType } from '../../binary/immediates.js';
 import { depthChange } from '../../binary/labels.js';
 import {
@@ -20,7 +19,7 @@ import {
 } from '../../binary/opcodes.js';
 import { type Outline, Section } from '../../binary/outline.js';
 import { Renumbering } from '../../binary/renumbering.js';
-import { readLocals, readSignatures } from '../../binary/survey.js';
+import { readLocals } from '../../binary/survey.js';
 import { type Accessor, ACCESSOR_NAMES } from './contract.js';
 import { copierFor } from './copier.js';
 import { Expander } from './expander.js';
@@ -67,7 +66,6 @@ export class CodeRewriter {
   #groupsSoFar = 0;
   /** For the code outside loops. */
   readonly #form: Form;
-  readonly #signatures: Signature[];
   /** With the flags of `cflags`, static data lies between the stack and the heap. */
   readonly #staticStart: number;
 
@@ -87,7 +85,6 @@ export class CodeRewriter {
     defineTemplates();
     this.#expander = new Expander(outline, this.#decoder);
     this.#form = outline.open(Section.Code).rest().length > LARGEST_SMALL_PROGRAM ? Form.Compact : Form.Own;
-    this.#signatures = readSignatures(outline);
     this.#staticStart = Math.max(outline.stackTop ?? Infinity, LOWEST_STATIC);
   }
 
@@ -169,7 +166,9 @@ export class CodeRewriter {
       refill: this.outline.importedFunctions + ACCESSOR_NAMES.indexOf('refill'),
       nextSlots: () => FIRST_LOOP_SLOT + ((2 * this.#groupsSoFar++) % LOOP_SLOTS),
       typeOf: (local) =>
-        (types ??= [...this.#signatures[this.outline.functionTypes[index]].parameters, ...readLocals(entry)])[local],
+        (types ??= [...this.outline.signatures[this.outline.functionTypes[index]].parameters, ...readLocals(entry)])[
+          local
+        ],
       seemsOwn: (address) =>
         (frame !== undefined && factorOf(address, frame) === 1) ||
         (address.constant > this.#staticStart && address.constant < this.outline.initialBytes),

@@ -31,9 +31,9 @@ export function rewriteModule(outline: Outline, reach: Reach): Uint8Array<ArrayB
   outline.requirePlainMemory();
   if (outline.initialBytes > MAX_PRIVATE_PAGES * WASM_PAGE_SIZE)
     throw unsupported('its memory starts at 2 GiB or more, where segments go');
-  const parameterCounts = outline.parameterCounts();
+  const types = outline.signatures.length;
   const code = new CodeRewriter(outline, reach);
-  const functions = rewritten.functions(outline, parameterCounts, code).result();
+  const functions = rewritten.functions(outline, code).result();
 
   const output = new Writer(2 * (functions.length + outline.bytes.length)).copy(HEADER);
   const put = (id: Section, content: Writer): void => void output.byte(id).sized(content.result());
@@ -47,8 +47,8 @@ export function rewriteModule(outline: Outline, reach: Reach): Uint8Array<ArrayB
   putCustom(ORIGINAL_SECTION, outline.bytes);
   if (code.direct && limits) putCustom(LIMITS_SECTION, limits);
   put(Section.Type, rewritten.types(outline));
-  put(Section.Import, rewritten.imports(outline, parameterCounts.length, code.direct));
-  put(Section.Function, rewritten.declarations(outline, parameterCounts.length, code));
+  put(Section.Import, rewritten.imports(outline, types, code.direct));
+  put(Section.Function, rewritten.declarations(outline, types, code));
   put(Section.Table, code.renumbering.tables(outline));
   if (!code.direct && limits) put(Section.Memory, new Writer().u32(1).copy(limits));
   putUnchanged(Section.Tag);

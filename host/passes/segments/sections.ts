@@ -76,13 +76,18 @@ export function exports(outline: Outline, { renumbering, direct }: CodeRewriter)
   ]);
 }
 
-export function functions(outline: Outline, parameterCounts: number[], code: CodeRewriter): Writer {
+export function functions(outline: Outline, code: CodeRewriter): Writer {
   const input = outline.open(Section.Code);
   const output = new Writer(3 * input.rest().length);
   const rewriteFunction = (number: number): void => {
     const index = outline.importedFunctions + number;
     const type = outline.functionTypes[index] ?? input.fail('more bodies than functions');
-    code.function(index, parameterCounts[type] ?? input.fail('unknown type'), input.sized(), output);
+    code.function(
+      index,
+      outline.signatures[type]?.parameters.length ?? input.fail('unknown type'),
+      input.sized(),
+      output,
+    );
   };
   mapList(input, output, rewriteFunction, code.added.length);
   code.addFunctions(output);
