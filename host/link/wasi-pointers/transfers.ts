@@ -6,12 +6,10 @@ import { gather, IOVEC_SIZE, LARGEST_TRANSFER, lengthOf, scatter, sliceOf, usabl
 import { WASI_ERRNO } from '../errno.js';
 import { SMALL_WINDOW } from '../scratch.js';
 import type { Space } from '../space.js';
-import { type Argument, staged, unsigned, type WasiFunction, wordAt } from '../staging.js';
+import { type Argument, staged, unsigned, type WasiFunction, withCopies, wordAt } from '../staging.js';
 import type { Transfer } from './signatures.js';
 
 const LARGEST_WINDOW = 1 << 18;
-/** Room for the other arguments. */
-const MARGIN = 64;
 const FDSTAT_SIZE = 24;
 export const REGULAR_FILE = 4;
 const DATAGRAM_SOCKET = 5;
@@ -35,11 +33,6 @@ function canReadOn(space: Space, describe: WasiFunction | undefined, fd: Argumen
   return waitsForAll ? fdstat[0] !== DATAGRAM_SOCKET : fdstat[0] === REGULAR_FILE;
 }
 
-function windowFor({ scratch }: Space, total: number): number {
-  const wanted = Math.min(total, scratch?.window ?? LARGEST_WINDOW);
-  return wanted <= SMALL_WINDOW || scratch?.lend(wanted + MARGIN, () => true) ? wanted : SMALL_WINDOW;
-}
-
 /** `describe` is `fd_fdstat_get`. */
 export function transferStaged(
   space: Space,
@@ -60,16 +53,16 @@ export function transferStaged(
   if (!ranges) return WASI_ERRNO.EFAULT;
 
   const total = Math.min(lengthOf(ranges), LARGEST_TRANSFER);
-  const room = windowFor(space, total);
+  let room = space.scratch?.window ?? LARGEST_WINDOW;
   const waitsForAll = transfer.requests !== undefined && args[transfer.requests] === RECV_WAITALL;
   const count = new Uint8Array(4);
   const flags = new Uint8Array(2);
   let done = 0;
-  do {
+  for (;;) {
     const window = new Uint8Array(Math.min(room, total - done));
     const part = sliceOf(ranges, done, window.length);
     if (!output) gather(space, part, window);
-    const errno = staged(
+    const errno = withCopies(
       space,
       [new Uint8Array(IOVEC_SIZE), count, flags, window],
       ([list, countAt, flagsAt, data]) => {
@@ -79,15 +72,19 @@ export function transferStaged(
         const changed = args.with(1, list).with(2, 1).with(transfer.moved, countAt);
         if (transfer.position) changed[transfer.position] = BigInt(args[transfer.position]) + BigInt(done);
         if (transfer.flags) changed[transfer.flags] = flagsAt;
-        return call(...changed);
+        return call(...changed) | 0;
       },
     );
-    if (errno !== 0 && done === 0) return errno;
+    if (errno === undefined && window.length > SMALL_WINDOW) {
+      room = SMALL_WINDOW;
+      continue;
+    }
+    if (errno !== 0 && done === 0) return errno ?? WASI_ERRNO.ENOMEM;
     const moved = errno === 0 ? wordAt(count, 0) : 0;
     if (output) scatter(space, window.subarray(0, moved), part);
     done += moved;
-    if (moved < window.length) break;
-  } while (done < total && (!output || canReadOn(space, describe, args[0], waitsForAll)));
+    if (moved < window.length || done === total || (output && !canReadOn(space, describe, args[0], waitsForAll))) break;
+  }
 
   viewOf(count).setUint32(0, done, true);
   space.write(unsigned(args[transfer.moved]), count);
