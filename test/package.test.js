@@ -71,9 +71,9 @@ function checkSession(page) {
     .match(/^\$ .*/gm)
     .map((line) => `printf '%s\\n' '${line.replaceAll("'", "'\\''")}'\n${line.slice(2)}`);
   const pattern = session.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll('…', '.+');
-  expect(run('sh', '-c', `exec 2>&1\n${NPX}\n${commands.join('\n')}\ntrue`).replace(/ +$/gm, '')).toMatch(
-    new RegExp(`^${pattern}$`),
-  );
+  expect(
+    run('sh', '-c', `exec 2>&1\n${NPX}\n${commands.join('\n')}\ntrue`).replace(/ +$|^sysvipc: .*@yowasp.*\n/gm, ''),
+  ).toMatch(new RegExp(`^${pattern}$`));
 }
 
 it('passes publint and arethetypeswrong', () => {

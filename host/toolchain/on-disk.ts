@@ -10,6 +10,14 @@ import { type Files, type Listeners, OUR_FOLDER, type Packaged, runClang } from 
 
 const PREFIX = '/host';
 
+/** The package's file system reads `..` as `.`. With this overlay, clang works out such a path before it opens it. */
+const OVERLAY = `${OUR_FOLDER}/overlay.json`;
+const OVERLAY_TEXT = JSON.stringify({
+  version: 0,
+  'redirecting-with': 'fallthrough',
+  roots: [{ type: 'directory-remap', name: PREFIX, 'external-contents': PREFIX }],
+});
+
 /** Options whose value is the next word, or may be joined to them, by what that value is. */
 const FOLDERS = ['-I', '-isystem', '-iquote', '-idirafter', '-L'];
 const OUTPUTS = ['-o', '-MF'];
@@ -44,7 +52,7 @@ class Mirror {
     for (const folder of [...(from === undefined ? [] : [from]), ...this.folders]) {
       const path = resolve(folder, name);
       if (this.files.has(inside(path)) || !isFile(path)) continue;
-      // A path with `..` in it passes through these.
+      // clang drops a folder that does not exist from its search, although `..` may lead out of it.
       this.addFolder(folder);
       const bytes = fs.readFileSync(path);
       this.files.set(inside(path), bytes);
@@ -115,8 +123,16 @@ export async function compileOnDisk(
   const { words, inputs } = translate(args, mirror);
   for (const name of inputs) mirror.add(name, isAbsolute(name) ? undefined : '.');
   if (listeners.stdin) mirror.addIncludes(Buffer.from(listeners.stdin), '.');
-  const ours = filesUnder(folder, OUR_FOLDER);
-  const all = [...words, `-ffile-prefix-map=${inside('.')}/=`, '-iquote', inside('.'), ...wasiFlags(OUR_FOLDER)];
+  const ours = filesUnder(folder, OUR_FOLDER).set(OVERLAY, encodeText(OVERLAY_TEXT));
+  const overlay = ['--start-no-unused-arguments', '-ivfsoverlay', OVERLAY, '--end-no-unused-arguments'];
+  const all = [
+    ...words,
+    ...overlay,
+    `-ffile-prefix-map=${inside('.')}/=`,
+    '-iquote',
+    inside('.'),
+    ...wasiFlags(OUR_FOLDER),
+  ];
   for (;;) {
     const [files, heard] = [new Map([...ours, ...mirror.files]), [new Writer(), new Writer()]];
     const [stdout, stderr] = heard.map((text) => (bytes: Uint8Array) => void text.copy(bytes));

@@ -10,9 +10,11 @@ const FILES = {
   'my src/main.c': `#include "../lib/count.h"\n#include <stdio.h>\n#include <sys/wait.h>\n#include <unistd.h>\n#include NAMED
     int main(int argc, char **argv) { struct counter *c = make(); pid_t pid = fork(); add(c, TURNS);
       if (pid) wait(0), printf("%d %d %s\\n", c->value, argc, WORD); return 0; }`,
-  'my headers/named.h': '#define WORD "named"',
+  'my headers/named.h': '#include "../lib/words/../word.h"',
+  'lib/word.h': '#pragma once\n#include "../word.h"\nenum { ONCE };',
+  'word.h': '#define WORD "named"',
   'lib/count.h':
-    '#include <pthread.h>\nstruct counter { pthread_mutex_t lock; int value; } *make(void); void add(struct counter *, int);',
+    '#include "word.h"\n#include <pthread.h>\nstruct counter { pthread_mutex_t lock; int value; } *make(void); void add(struct counter *, int);',
   'lib/count.c': `#include "count.h"\n#include <sys/sem.h>\n#include <sys/shm.h>
     struct counter *make(void) { struct counter *c = shmat(shmget(0, 99, 0600), 0, 0); pthread_mutex_init(&c->lock, 0);
       union { int val; void *p; } u = {5}; int set = semget(0, 1, 0600); semctl(set, 0, SETVAL, u); c->value = semctl(set, 0, GETVAL); return c; }
@@ -25,7 +27,7 @@ const COUNTED = { status: 0, stdout: '405 1 named\n', stderr: '' };
 
 function project() {
   const cwd = `${scratchFolder()}/my project`;
-  for (const folder of ['my src', 'my headers', 'lib']) fs.mkdirSync(`${cwd}/${folder}`, { recursive: true });
+  for (const folder of ['my src', 'my headers', 'lib/words']) fs.mkdirSync(`${cwd}/${folder}`, { recursive: true });
   for (const [name, text] of Object.entries(FILES)) fs.writeFileSync(`${cwd}/${name}`, text);
   return cwd;
 }
