@@ -3,7 +3,8 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { CLI, ENVIRONMENT, runToEnd, scratchFolder, sysvipc } from './command.js';
+import { runToEnd, scratchFolder, sysvipc } from './command.js';
+import { buildWithPackage } from './packaged.js';
 import { builtOnce, root } from './tools.js';
 
 const SYSROOT = `${root}build/sysroot`;
@@ -49,15 +50,7 @@ export const TOOLCHAINS = {
     ['clang-22', '--target=wasm32-wasip1', `--sysroot=${SYSROOT}`],
     unpackSysroot,
   ),
-  packaged: {
-    run(args, options) {
-      const result = runToEnd(process.execPath, [CLI, 'cc', ...args], {
-        env: { ...ENVIRONMENT, SYSVIPC_CC: '@yowasp/clang' },
-        ...options,
-      });
-      return { ...result, stderr: result.stderr.replace(/^sysvipc: .*@yowasp.*\n/, '') };
-    },
-  },
+  packaged: { run: buildWithPackage },
 };
 
 const CHOSEN = process.env.TOOLCHAIN ?? Object.keys(TOOLCHAINS).find((name) => !TOOLCHAINS[name].missing);
