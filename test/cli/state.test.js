@@ -83,6 +83,19 @@ describe('the state file', () => {
     expect([new Set(endings), sizes().sort((a, b) => a - b)]).toEqual([new Set([0]), wanted]);
   });
 
+  it('may come into being just after a command has missed it', () => {
+    const { folder, file, on, sizes } = newState();
+    on('ipcmk', '-M1');
+    fs.renameSync(file, `${file}.late`);
+    const rival = `const fs = require('fs'), { native } = fs.realpathSync;
+      fs.realpathSync.native = (path) => {
+        try { return native(path); } finally { if (fs.existsSync(path + '.late')) fs.renameSync(path + '.late', path); }
+      };`;
+    fs.writeFileSync(`${folder}/rival.cjs`, rival);
+    const { stderr } = runToEnd(process.execPath, ['-r', `${folder}/rival.cjs`, CLI, '--state', file, 'ipcmk', '-M2']);
+    expect([stderr, sizes()]).toEqual(['', [1, 2]]);
+  });
+
   it.each([
     ['empty', () => Buffer.alloc(0), 'it is empty'],
     ['foreign', () => Buffer.from('my notes, which are long enough to hold a header\n'), 'not a'],

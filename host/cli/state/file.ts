@@ -27,7 +27,8 @@ export function realPathOf(file: string): string {
   } catch (error) {
     if (codeOf(error) !== 'ENOENT' || /[/\\]$/.test(file)) throw error;
     const folder = fs.realpathSync.native(dirname(file));
-    if (!fs.lstatSync(file, { throwIfNoEntry: false })) return join(folder, basename(file));
+    // Another command may have made the file meanwhile.
+    if (!fs.lstatSync(file, { throwIfNoEntry: false })?.isSymbolicLink()) return join(folder, basename(file));
     const target = fs.readlinkSync(file);
     return realPathOf(isAbsolute(target) ? target : folder + sep + target);
   }
