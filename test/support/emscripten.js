@@ -8,8 +8,11 @@ import { builtOnce, root, succeeds } from './tools.js';
 
 export const missingEmscripten = !succeeds('emcc', '--version') && 'Emscripten (apt-get install emscripten)';
 
+let printed;
+const ourFlags = () => (printed ??= sysvipc(['cflags', '--emscripten']).stdout.trim().split(' '));
+
 /** The path of the script, beside which `.wasm` and `.worker.js` files lie. */
-export function emcc(source, flags, ours = sysvipc(['cflags', '--emscripten']).stdout.trim().split(' ')) {
+export function emcc(source, flags, ours = ourFlags()) {
   const headers = readdirSync(`${root}dist/emcc`, { recursive: true }).filter((name) => name.includes('.'));
   const inputs = [
     root + source,
