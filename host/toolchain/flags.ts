@@ -15,6 +15,8 @@ const COMPILING = [
   // Stop wasi-libc's headers from deprecating getpid and clock.
   ...['-D_WASI_EMULATED_GETPID', '-D_WASI_EMULATED_PROCESS_CLOCKS'],
   ...['-Wno-unknown-warning-option', ...OLD_C.map((name) => `-Wno-error=${name}`)],
+  // A newer clang would take the struct that semctl is to fill for one that it reads.
+  '-Wno-uninitialized-const-pointer',
 ];
 
 /** The library has to come between these and their callers inside wasi-libc. */

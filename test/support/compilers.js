@@ -56,8 +56,8 @@ export const TOOLCHAINS = {
 const CHOSEN = process.env.TOOLCHAIN ?? Object.keys(TOOLCHAINS).find((name) => !TOOLCHAINS[name].missing);
 export const compiler = TOOLCHAINS[CHOSEN].run;
 
-/** The programs do on purpose what two warnings of a newer clang are about. */
-const WARNINGS = '-Wall -Wextra -Werror -Wno-deprecated-non-prototype -Wno-uninitialized-const-pointer'.split(' ');
+/** The programs have old declarations on purpose. */
+const WARNINGS = ['-Wall', '-Wextra', '-Werror', '-Wno-deprecated-non-prototype'];
 
 /** Compiles and then links. Given -O when it links, clang runs any wasm-opt that it finds, which is slow and strips names. */
 export function compileForWasi(source, ...flags) {

@@ -12,7 +12,7 @@ describe('the headers', () => {
     #include <sys/shm.h>
     #include <sys/sem.h>
     #include <sys/msg.h>
-    int main(void) { struct shmid_ds ds; return semctl(0, 0, GETVAL) + semctl(0, 0, SETVAL, 1) + msgget(0, 0) + shmctl(shmget(ftok(".", 1), SHMLBA, 0), IPC_STAT, &ds) + getpid() + errno; }\n`;
+    int main(void) { struct shmid_ds ds; struct semid_ds set; return semctl(0, 0, IPC_STAT, &set) + semctl(0, 0, GETVAL) + semctl(0, 0, SETVAL, 1) + msgget(0, 0) + shmctl(shmget(ftok(".", 1), SHMLBA, 0), IPC_STAT, &ds) + getpid() + errno; }\n`;
 
   it.each(['-xc -std=c89', '-xc -std=c17 -D_GNU_SOURCE', '-xc++ -fno-exceptions'])(
     'compile cleanly with %s',
