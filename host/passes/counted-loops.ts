@@ -116,21 +116,9 @@ export function stopAfter({ counter, step }: Count, stop: Code): Code {
 /** Replaces the tail. It closes the loop, which now ends when the counter is at `stop`, and then a loop around it. */
 export function endOfStretch({ counter, step, limit }: Count, stop: Code): Code {
   const local = leb(counter);
+  const repeatUnlessAt = (value: Code): Code => [...value, I32_NE, BR_IF, 0, END];
   return [
-    ...[
-      LOCAL_GET,
-      ...local,
-      ...constant(step),
-      I32_ADD,
-      LOCAL_TEE,
-      ...local,
-      LOCAL_GET,
-      ...stop,
-      I32_NE,
-      BR_IF,
-      0,
-      END,
-    ],
-    ...[LOCAL_GET, ...local, ...limit, I32_NE, BR_IF, 0, END],
+    ...[LOCAL_GET, ...local, ...constant(step), I32_ADD, LOCAL_TEE, ...local, ...repeatUnlessAt([LOCAL_GET, ...stop])],
+    ...[LOCAL_GET, ...local, ...repeatUnlessAt(limit)],
   ];
 }

@@ -25,10 +25,7 @@ export const run: Command = {
     const orders = ordersFrom(groups);
     if (state === undefined) (await import('../../run/supervisor/threads.js')).startThreadAhead();
     const files = new Map<string, Uint8Array>();
-    for (const {
-      args: [file],
-    } of orders)
-      if (!files.has(file)) files.set(file, await readProgram(file));
+    for (const file of new Set(orders.map((order) => order.args[0]))) files.set(file, await readProgram(file));
     try {
       const alone = async (kernel?: Kernel): Promise<Ending> =>
         (await import('./local.js')).runHere(orders, files, kernel);
