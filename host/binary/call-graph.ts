@@ -17,7 +17,7 @@ export class CallGraph {
   constructor(readonly survey: Survey) {
     const { importedFunctions, functions } = survey.outline;
     this.#inTables = new Set(survey.referenced);
-    this.#keys = survey.signatures.map((signature) => JSON.stringify(signature));
+    this.#keys = survey.outline.signatures.map((signature) => JSON.stringify(signature));
     const decoder = new Decoder();
     for (let index = importedFunctions; index < functions; index++) {
       const note = (callee: Callee): unknown =>

@@ -13,7 +13,6 @@ export function readLocals(input: Reader): number[] {
 
 /** Precondition: the module is valid. */
 export class Survey {
-  readonly signatures: Signature[];
   /** Those that it defines. */
   readonly globals: { type: number; mutable: boolean }[];
   /** The functions that its globals and element segments name. */
@@ -22,7 +21,6 @@ export class Survey {
 
   constructor(readonly outline: Outline) {
     const noting = new Renumbering((index) => this.referenced.add(index) && index);
-    this.signatures = outline.signatures;
     this.globals = readList(outline.open(Section.Global), (input) => {
       const global = { type: readType(input), mutable: input.byte() !== 0 };
       noting.instructions(input, new Writer(), true);
@@ -48,6 +46,6 @@ export class Survey {
   }
 
   signatureOf(index: number): Signature {
-    return this.signatures[this.outline.functionTypes[index]];
+    return this.outline.signatures[this.outline.functionTypes[index]];
   }
 }

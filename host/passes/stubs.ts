@@ -66,7 +66,7 @@ export function withStubsConnected(given: Outline, stubs: Stubs): Outline {
   const entries = Object.entries(stubs);
   if (entries.length === 0) return given;
   given.requireValid();
-  const { signatures } = new Survey(given);
+  const { signatures } = given;
   for (const [name, call] of entries) checkStandIn(given, signatures, name, call);
   const outline = withImports(
     given,

@@ -156,7 +156,7 @@ export class TreeReader {
   #call(code: Uint8Array, index: number, parts: Part[]): boolean {
     const indirect = code[0] === CALL_INDIRECT || code[0] === RETURN_CALL_INDIRECT;
     const isTail = code[0] >= RETURN_CALL;
-    const { parameters, results } = indirect ? this.survey.signatures[index] : this.survey.signatureOf(index);
+    const { parameters, results } = indirect ? this.survey.outline.signatures[index] : this.survey.signatureOf(index);
     if (!isTail && this.forking.has(indirect ? this.graph.indirect(index) : index))
       parts.push({ kind: 'call', code, stack: [...this.#stack], first: this.#nextCall++ });
     else parts.push({ kind: 'plain', code });
@@ -167,7 +167,7 @@ export class TreeReader {
   *#block(code: Uint8Array, type: Reader): Generator<Task<Arm>, Part, Arm> {
     const isIndex = code[1] < VOID || code[1] > 127;
     const short = { parameters: [], results: code[1] === VOID ? [] : [code[1]] };
-    const { parameters, results } = isIndex ? this.survey.signatures[type.u32()] : short;
+    const { parameters, results } = isIndex ? this.survey.outline.signatures[type.u32()] : short;
     const site = { code, stack: [...this.#stack], first: this.#nextCall };
     const base = this.#stack.length - parameters.length - Number(code[0] === IF);
     const arms: Arm[] = [];
