@@ -56,7 +56,7 @@ export class Decoder {
         for (let labels = input.u32(); labels >= 0; labels--) input.skipInteger();
         return;
       case Immediates.Types:
-        return void skipTypes(input);
+        return skipTypes(input);
       case Immediates.TryTable:
         skipType(input);
         for (let clauses = input.u32(); clauses > 0; clauses--) {

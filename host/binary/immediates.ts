@@ -83,8 +83,8 @@ export function skipType(input: Reader): void {
   if (first === 0x63 || first === 0x64 || first > 127) input.skipInteger();
 }
 
-export function skipTypes(input: Reader): number {
-  return input.each(() => skipType(input));
+export function skipTypes(input: Reader): void {
+  input.each(() => skipType(input));
 }
 
 /** Only its first byte, which is all there is of a number's type. */

@@ -176,6 +176,11 @@ export class Outline {
     return (this.#signatures ??= this.#readSignatures());
   }
 
+  /** Of a function. Precondition: it and its type exist. */
+  signatureOf(index: number): Signature {
+    return this.signatures[this.functionTypes[index]];
+  }
+
   #readSignatures(): Signature[] {
     return readList(this.open(Section.Type), (input) => {
       const form = input.byte();

@@ -3,7 +3,7 @@
 import { Reader, Writer } from './bytes.js';
 import { readType } from './immediates.js';
 import { readList } from './lists.js';
-import { Outline, Section, type Signature } from './outline.js';
+import { Outline, Section } from './outline.js';
 import { Renumbering } from './renumbering.js';
 
 /** The types of the locals that a function's entry in the code section declares. */
@@ -43,9 +43,5 @@ export class Survey {
     for (let index = importedFunctions; index < functions; index++)
       code.sized(replace(index) ?? this.body(index).rest());
     return code;
-  }
-
-  signatureOf(index: number): Signature {
-    return this.outline.signatures[this.outline.functionTypes[index]];
   }
 }

@@ -97,7 +97,8 @@ function withStubsMended(outline: Outline): Outline {
   const bodies = new Map<number, Uint8Array | undefined>();
   for (const [name, index] of stubs) {
     const target = functions.get(name.slice(STUB.length));
-    if (target !== undefined) bodies.set(index, adapter(survey.signatureOf(index), target, survey.signatureOf(target)));
+    if (target !== undefined)
+      bodies.set(index, adapter(outline.signatureOf(index), target, outline.signatureOf(target)));
   }
   return new Outline(outline.with({ [Section.Code]: survey.code((index) => bodies.get(index)) }));
 }
@@ -107,18 +108,18 @@ function withMainMended(outline: Outline): Outline {
   const address = exportedConstant(outline, MAINS_EXPORT);
   if (address === undefined) return outline;
   outline.requireValid();
-  const [survey, pointers] = [new Survey(outline), viewOf(initialBytes(outline, address, 8))];
+  const pointers = viewOf(initialBytes(outline, address, 8));
   const mains = [0, 4].flatMap((at) => initialElement(outline, pointers.getUint32(at, true)) ?? []);
-  const main = mains.find((index) => JSON.stringify(survey.signatureOf(index)) !== JSON.stringify(USUAL_MAIN));
+  const main = mains.find((index) => JSON.stringify(outline.signatureOf(index)) !== JSON.stringify(USUAL_MAIN));
   if (main === undefined) return outline;
-  const signature = survey.signatureOf(main);
+  const signature = outline.signatureOf(main);
   const body = adapter(USUAL_MAIN, main, signature, signature.parameters[2] === I32 ? ENVIRONMENT : undefined);
   if (!body) return outline;
   return new Outline(
     outline.with({
       ...addedFunctions(
         outline,
-        survey.code(() => undefined),
+        new Survey(outline).code(() => undefined),
         [{ ...USUAL_MAIN, body }],
       ),
       [Section.Element]: new Renumbering((index) => (index === main ? outline.functions : index)).elements(outline),

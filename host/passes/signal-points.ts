@@ -115,7 +115,7 @@ function recursiveFunctions(graph: CallGraph): Set<Callee> {
 function withPoints(survey: Survey, index: number, isRecursive: boolean, point: number): Uint8Array | undefined {
   const [input, decoder, turns] = [survey.body(index), new Decoder(), leb(survey.outline.globals)];
   const declarations = input.at;
-  const first = survey.signatureOf(index).parameters.length + readLocals(input).length;
+  const first = survey.outline.signatureOf(index).parameters.length + readLocals(input).length;
   const [fuel, length, stop] = [first, first + 1, first + 2].map(leb);
   const { bytes, at: start, end } = input;
   const loops = loopsIn(new Reader(bytes, start, end), decoder);

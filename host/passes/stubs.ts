@@ -34,11 +34,11 @@ const LAST_ERRNO = 4095;
 
 const signatureOf = (call: CallName): Signature => ({ parameters: Array(PARAMETERS[call]).fill(I32), results: [I32] });
 
-function checkStandIn(outline: Outline, signatures: Signature[], name: string, call: CallName): void {
+function checkStandIn(outline: Outline, name: string, call: CallName): void {
   const found = outline.exports.get(name);
   if (found?.kind !== Kind.Function || found.index < outline.importedFunctions)
     throw unsupported(`it defines and exports no function ${JSON.stringify(name)} for stubs to replace`);
-  if (JSON.stringify(signatures[outline.functionTypes[found.index]]) !== JSON.stringify(signatureOf(call)))
+  if (JSON.stringify(outline.signatureOf(found.index)) !== JSON.stringify(signatureOf(call)))
     throw unsupported(`its function ${JSON.stringify(name)} does not have the type of ${call}`);
 }
 
@@ -66,8 +66,7 @@ export function withStubsConnected(given: Outline, stubs: Stubs): Outline {
   const entries = Object.entries(stubs);
   if (entries.length === 0) return given;
   given.requireValid();
-  const { signatures } = given;
-  for (const [name, call] of entries) checkStandIn(given, signatures, name, call);
+  for (const [name, call] of entries) checkStandIn(given, name, call);
   const outline = withImports(
     given,
     entries.map(([, name]) => ({ module: CALLS_MODULE, name, ...signatureOf(name) })),

@@ -194,7 +194,7 @@ function wordsOf(type: number, index: number, { save, restore }: Context): [save
 export function resumable(context: Context, index: number, dispatcher: number | undefined): Uint8Array {
   const { graph, forking, state, save, restore } = context;
   const input = graph.survey.body(index);
-  const { parameters, results } = graph.survey.signatureOf(index);
+  const { parameters, results } = graph.survey.outline.signatureOf(index);
   const locals = [...parameters, ...readLocals(input)];
   if (![...locals, ...results].every((type) => SAVED_TYPES.includes(type))) refuseToFork('uses references');
   const tree = complete(new TreeReader(graph, forking, locals, input).arm());

@@ -26,7 +26,7 @@ function dispatcher(
   const branches = targets.flatMap(([value, index]) => [
     ...[GLOBAL_GET, ...leb(state), ...constant(value), I32_EQ, IF, VOID],
     // The frame has the real arguments.
-    ...survey.signatureOf(index).parameters.flatMap((type) => [LOCAL_GET, SAVED_TYPES.indexOf(type)]),
+    ...survey.outline.signatureOf(index).parameters.flatMap((type) => [LOCAL_GET, SAVED_TYPES.indexOf(type)]),
     ...[RETURN_CALL, ...leb(index), END],
   ]);
   const locals = [SAVED_TYPES.length, ...SAVED_TYPES.flatMap((type) => [1, type])];
@@ -40,7 +40,7 @@ export function withResumableFrames(outline: Outline): Outline {
   const imported = (name: string): number => outline.importNames.indexOf(`${PROCESS_MODULE}.${name}`);
   const [fork, state] = [imported('fork'), outline.globals];
   const forking = graph.reaching(fork);
-  const resultsOf = (index: number): string => survey.signatureOf(index).results.join();
+  const resultsOf = (index: number): string => survey.outline.signatureOf(index).results.join();
   const dispatchers = new Map<string, NewFunction>();
 
   function dispatcherFor(caller: number): number | undefined {
@@ -50,7 +50,7 @@ export function withResumableFrames(outline: Outline): Outline {
       const targets = [...forking]
         .filter((callee): callee is number => typeof callee === 'number' && resultsOf(callee) === key)
         .map((index): [number, number] => [index === fork ? FORK_ITSELF : frameOf(index), index]);
-      dispatchers.set(key, dispatcher(survey, survey.signatureOf(caller).results, targets, state));
+      dispatchers.set(key, dispatcher(survey, survey.outline.signatureOf(caller).results, targets, state));
     }
     return outline.functions + [...dispatchers.keys()].indexOf(key);
   }

@@ -156,7 +156,9 @@ export class TreeReader {
   #call(code: Uint8Array, index: number, parts: Part[]): boolean {
     const indirect = code[0] === CALL_INDIRECT || code[0] === RETURN_CALL_INDIRECT;
     const isTail = code[0] >= RETURN_CALL;
-    const { parameters, results } = indirect ? this.survey.outline.signatures[index] : this.survey.signatureOf(index);
+    const { parameters, results } = indirect
+      ? this.survey.outline.signatures[index]
+      : this.survey.outline.signatureOf(index);
     if (!isTail && this.forking.has(indirect ? this.graph.indirect(index) : index))
       parts.push({ kind: 'call', code, stack: [...this.#stack], first: this.#nextCall++ });
     else parts.push({ kind: 'plain', code });

@@ -165,10 +165,7 @@ export class CodeRewriter {
       pool: new LocalPool(this.#expander),
       refill: this.outline.importedFunctions + ACCESSOR_NAMES.indexOf('refill'),
       nextSlots: () => FIRST_LOOP_SLOT + ((2 * this.#groupsSoFar++) % LOOP_SLOTS),
-      typeOf: (local) =>
-        (types ??= [...this.outline.signatures[this.outline.functionTypes[index]].parameters, ...readLocals(entry)])[
-          local
-        ],
+      typeOf: (local) => (types ??= [...this.outline.signatureOf(index).parameters, ...readLocals(entry)])[local],
       seemsOwn: (address) =>
         (frame !== undefined && factorOf(address, frame) === 1) ||
         (address.constant > this.#staticStart && address.constant < this.outline.initialBytes),

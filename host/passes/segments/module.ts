@@ -31,7 +31,6 @@ export function rewriteModule(outline: Outline, reach: Reach): Uint8Array<ArrayB
   outline.requirePlainMemory();
   if (outline.initialBytes > MAX_PRIVATE_PAGES * WASM_PAGE_SIZE)
     throw unsupported('its memory starts at 2 GiB or more, where segments go');
-  const types = outline.signatures.length;
   const code = new CodeRewriter(outline, reach);
   const functions = rewritten.functions(outline, code).result();
 
@@ -47,8 +46,8 @@ export function rewriteModule(outline: Outline, reach: Reach): Uint8Array<ArrayB
   putCustom(ORIGINAL_SECTION, outline.bytes);
   if (code.direct && limits) putCustom(LIMITS_SECTION, limits);
   put(Section.Type, rewritten.types(outline));
-  put(Section.Import, rewritten.imports(outline, types, code.direct));
-  put(Section.Function, rewritten.declarations(outline, types, code));
+  put(Section.Import, rewritten.imports(outline, code.direct));
+  put(Section.Function, rewritten.declarations(outline, code));
   put(Section.Table, code.renumbering.tables(outline));
   if (!code.direct && limits) put(Section.Memory, new Writer().u32(1).copy(limits));
   putUnchanged(Section.Tag);

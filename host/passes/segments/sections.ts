@@ -10,6 +10,7 @@ import { NOT_ACTIVE, readSegmentHead } from '../../binary/renumbering.js';
 import { ACCESSORS_MODULE, WASI_MODULE } from '../import-modules.js';
 import type { CodeRewriter } from './code.js';
 import {
+  type Accessor,
   ACCESSOR_NAMES,
   ACCESSORS,
   FIXED_EXPORT,
@@ -27,6 +28,10 @@ export function types(outline: Outline): Writer {
   return extended(outline.open(Section.Type), added);
 }
 
+/** Its index among the types above. */
+const accessorType = (outline: Outline, name: Accessor): number =>
+  outline.signatures.length + ACCESSOR_NAMES.indexOf(name);
+
 /** Shared, and of up to 4 GiB. */
 const KERNEL_LIMITS = Uint8Array.of(3, 1, 0x80, 0x80, 4);
 
@@ -41,9 +46,9 @@ export function ownLimits(outline: Outline): Uint8Array | undefined {
     .result();
 }
 
-export function imports(outline: Outline, firstNewType: number, direct: boolean): Writer {
+export function imports(outline: Outline, direct: boolean): Writer {
   const entry = (name: string, kind: Kind): Writer => new Writer().name(ACCESSORS_MODULE).name(name).byte(kind);
-  const added = ACCESSOR_NAMES.map((name, index) => entry(name, Kind.Function).u32(firstNewType + index));
+  const added = ACCESSOR_NAMES.map((name) => entry(name, Kind.Function).u32(accessorType(outline, name)));
   const limits = ownLimits(outline);
   if (direct && limits) added.push(entry(OWN_IMPORT, Kind.Memory).copy(limits));
   if (direct) added.push(entry(KERNEL_IMPORT, Kind.Memory).copy(KERNEL_LIMITS));
@@ -53,8 +58,8 @@ export function imports(outline: Outline, firstNewType: number, direct: boolean)
   );
 }
 
-export function declarations(outline: Outline, firstNewType: number, code: CodeRewriter): Writer {
-  const added = code.added.map((like) => new Writer().u32(firstNewType + ACCESSOR_NAMES.indexOf(like)).result());
+export function declarations(outline: Outline, code: CodeRewriter): Writer {
+  const added = code.added.map((like) => new Writer().u32(accessorType(outline, like)).result());
   return extended(outline.open(Section.Function), added);
 }
 

@@ -20,8 +20,7 @@ import {
 } from '../../../binary/opcodes.js';
 import { ATTACHMENTS_START } from '../contract.js';
 import { Emitter, type Label } from './emitter.js';
-import type { Group } from './groups.js';
-import { toLowest } from './groups.js';
+import { type Group, toLowest } from './groups.js';
 import { isConstant, type Sum } from './sums.js';
 
 /** A group, with the locals that its code uses. */
