@@ -1,9 +1,9 @@
 /* Links with work.c and arrays.c, runs all their jobs on its own memory, and prints the best time of each. */
+#include "clock.h"
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/sem.h>
-#include <time.h>
 
 enum { ROUNDS = 40, ROOM = 1 << 20, SIDE = 128 };
 
@@ -18,12 +18,6 @@ enum { ROUNDS = 40, ROOM = 1 << 20, SIDE = 128 };
 #define DECLARE_ARRAYS(name) double name(void *, void *, void *, int);
 WORK(DECLARE_WORK)
 ARRAYS(DECLARE_ARRAYS)
-
-static double now(void) {
-  struct timespec time;
-  clock_gettime(CLOCK_MONOTONIC, &time);
-  return time.tv_sec * 1e6 + time.tv_nsec / 1e3;
-}
 
 int main(void) {
 #ifdef WITH_SEMAPHORE

@@ -1,13 +1,7 @@
-/* Copies standard input to standard output, and prints the seconds that it took on standard error. */
+/* Copies standard input to standard output, and prints the microseconds that it took on standard error. */
+#include "clock.h"
 #include <stdio.h>
-#include <time.h>
 #include <unistd.h>
-
-static double now(void) {
-  struct timespec time;
-  clock_gettime(CLOCK_MONOTONIC, &time);
-  return time.tv_sec + time.tv_nsec / 1e9;
-}
 
 int main(void) {
   static char bytes[1 << 16];

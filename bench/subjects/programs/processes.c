@@ -1,19 +1,13 @@
 /* Times what its argument names, and prints microseconds. The same file is built for Linux and for WASI. */
+#include "clock.h"
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/shm.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
 enum { SIDE = 384, FORKS = 300, ROUNDS = 5 };
-
-static double now(void) {
-  struct timespec time;
-  clock_gettime(CLOCK_MONOTONIC, &time);
-  return time.tv_sec * 1e6 + time.tv_nsec / 1e3;
-}
 
 static void multiply_rows(double (*a)[SIDE], int first, int step) {
   double(*product)[SIDE] = a + SIDE;

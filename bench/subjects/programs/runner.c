@@ -1,4 +1,5 @@
 /* What people wait for. It does the job that its argument names, and prints the microseconds that it took. */
+#include "clock.h"
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -6,16 +7,9 @@
 #include <sys/sem.h>
 #include <sys/time.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
 enum { CHILDREN = 40, HEAP = 32 << 20, ROUNDS = 30, DELAY = 5000 };
-
-static double now(void) {
-  struct timespec time;
-  clock_gettime(CLOCK_MONOTONIC, &time);
-  return time.tv_sec * 1e6 + time.tv_nsec / 1e3;
-}
 
 static int change(int set, int number, int by) { return semop(set, &(struct sembuf){number, by, 0}, 1); }
 
