@@ -21,7 +21,8 @@ function unpackSysroot() {
 /** Each takes a while to find out, so setup.js does that once for all the files. */
 const known = (name, find) => (process.env[`SYSVIPC_TESTS_${name}`] ??= find());
 
-export const cflags = () => known('FLAGS', () => sysvipc(['cflags']).stdout.trim()).split(' ');
+export const cflags = (...options) =>
+  known(`FLAGS${options.join().replaceAll('-', '_')}`, () => sysvipc(['cflags', ...options]).stdout.trim()).split(' ');
 
 function native(name, packages, command, prepare) {
   function works() {

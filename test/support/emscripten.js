@@ -3,16 +3,13 @@
 import { execFileSync } from 'node:child_process';
 import { copyFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { sysvipc } from './command.js';
+import { cflags } from './compilers.js';
 import { builtOnce, root, succeeds } from './tools.js';
 
 export const missingEmscripten = !succeeds('emcc', '--version') && 'Emscripten (apt-get install emscripten)';
 
-let printed;
-const ourFlags = () => (printed ??= sysvipc(['cflags', '--emscripten']).stdout.trim().split(' '));
-
 /** The path of the script, beside which `.wasm` and `.worker.js` files lie. */
-export function emcc(source, flags, ours = ourFlags()) {
+export function emcc(source, flags, ours = cflags('--emscripten')) {
   const headers = readdirSync(`${root}dist/emcc`, { recursive: true }).filter((name) => name.includes('.'));
   const inputs = [
     root + source,
