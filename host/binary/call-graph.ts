@@ -1,16 +1,41 @@
-// Which functions may call which. An indirect call may reach any function of its signature that a table can hold.
+// Which functions may call which. A call through a table or a reference may reach any function of its signature that
+// the module names as a value.
 
 import { Decoder } from './decoder.js';
-import { CALL, CALL_INDIRECT, REF_FUNC, RETURN_CALL, RETURN_CALL_INDIRECT } from './opcodes.js';
+import {
+  BULK_PREFIX,
+  CALL,
+  CALL_INDIRECT,
+  CALL_REF,
+  prefixed,
+  REF_FUNC,
+  RETURN_CALL,
+  RETURN_CALL_INDIRECT,
+  RETURN_CALL_REF,
+  TABLE_COPY,
+  TABLE_FILL,
+  TABLE_GROW,
+  TABLE_INIT,
+  TABLE_SET,
+} from './opcodes.js';
 import { readLocals, Survey } from './survey.js';
 
 /** A function's index, or the signature of an indirect call. */
 export type Callee = number | string;
 
+const INDIRECT_CALLS = [CALL_INDIRECT, RETURN_CALL_INDIRECT, CALL_REF, RETURN_CALL_REF];
+const TAIL_CALLS = [RETURN_CALL, RETURN_CALL_INDIRECT, RETURN_CALL_REF];
+const TABLE_CHANGES = [
+  TABLE_SET,
+  ...[TABLE_INIT, TABLE_COPY, TABLE_GROW, TABLE_FILL].map((opcode) => prefixed(BULK_PREFIX, opcode)),
+];
+
 export class CallGraph {
   readonly callers = new Map<Callee, Set<number>>();
   /** The functions that end in a tail call. */
   readonly tailCallers = new Set<number>();
+  /** Whether any function changes a table. */
+  changesTables = false;
   readonly #inTables: Set<number>;
   readonly #keys: string[];
 
@@ -27,9 +52,10 @@ export class CallGraph {
       while (!input.done) {
         const opcode = decoder.next(input);
         if (opcode === CALL || opcode === RETURN_CALL) note(decoder.immediate);
-        else if (opcode === CALL_INDIRECT || opcode === RETURN_CALL_INDIRECT) note(this.indirect(decoder.immediate));
+        else if (INDIRECT_CALLS.includes(opcode)) note(this.indirect(decoder.immediate));
         else if (opcode === REF_FUNC) this.#inTables.add(decoder.immediate);
-        if (opcode === RETURN_CALL || opcode === RETURN_CALL_INDIRECT) this.tailCallers.add(index);
+        else if (TABLE_CHANGES.includes(opcode)) this.changesTables = true;
+        if (TAIL_CALLS.includes(opcode)) this.tailCallers.add(index);
       }
     }
   }

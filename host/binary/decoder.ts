@@ -31,6 +31,7 @@ export class Decoder {
     switch (immediates) {
       case Immediates.Integer:
         return input.skipInteger();
+      case Immediates.Index:
       case Immediates.Function:
         this.immediate = input.u32();
         return;

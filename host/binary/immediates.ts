@@ -8,6 +8,8 @@ export enum Immediates {
   Unknown,
   None,
   Integer,
+  /** An integer that the decoder keeps: a global, or the type of a call by reference. */
+  Index,
   TwoIntegers,
   FourBytes,
   EightBytes,
@@ -35,14 +37,16 @@ function define(prefix: number, kind: Immediates, ...opcodes: (number | [first: 
 // Control and parametric instructions, with both forms of exception handling, tail calls and typed references.
 define(0, Immediates.None, 0x00, 0x01, 0x05, 0x0a, END, 0x0f, 0x19, 0x1a, 0x1b, 0xd1, 0xd3, 0xd4);
 define(0, Immediates.BlockType, [0x02, 0x04], 0x06);
-define(0, Immediates.Integer, [0x07, 0x09], 0x0c, 0x0d, 0x14, 0x15, 0x18, 0xd0, 0xd5, 0xd6);
+define(0, Immediates.Integer, [0x07, 0x09], 0x0c, 0x0d, 0x18, 0xd0, 0xd5, 0xd6);
+define(0, Immediates.Index, 0x14, 0x15);
 define(0, Immediates.BranchTable, 0x0e);
 define(0, Immediates.Function, 0x10, 0x12, 0xd2);
 define(0, Immediates.TwoIntegers, 0x11, 0x13);
 define(0, Immediates.Types, 0x1c);
 define(0, Immediates.TryTable, 0x1f);
 // Variables, tables, memory, constants and arithmetic.
-define(0, Immediates.Integer, [0x20, 0x26], [0x3f, 0x42]);
+define(0, Immediates.Integer, [0x20, 0x22], 0x25, 0x26, [0x3f, 0x42]);
+define(0, Immediates.Index, 0x23, 0x24);
 define(0, Immediates.Memory, [0x28, 0x3e]);
 define(0, Immediates.FourBytes, 0x43);
 define(0, Immediates.EightBytes, 0x44);

@@ -39,6 +39,7 @@ export const CALL_INDIRECT = 0x11;
 export const RETURN_CALL = 0x12;
 export const RETURN_CALL_INDIRECT = 0x13;
 export const CALL_REF = 0x14;
+export const RETURN_CALL_REF = 0x15;
 export const DELEGATE = 0x18;
 export const DROP = 0x1a;
 export const SELECT = 0x1b;
@@ -50,6 +51,7 @@ export const LOCAL_SET = 0x21;
 export const LOCAL_TEE = 0x22;
 export const GLOBAL_GET = 0x23;
 export const GLOBAL_SET = 0x24;
+export const TABLE_SET = 0x26;
 
 export const I32_LOAD = 0x28;
 export const I64_LOAD = 0x29;
@@ -124,6 +126,14 @@ export const BR_ON_NON_NULL = 0xd6;
 export const MEMORY_INIT = 8;
 export const MEMORY_COPY = 10;
 export const MEMORY_FILL = 11;
+export const TABLE_INIT = 12;
+export const TABLE_COPY = 14;
+export const TABLE_GROW = 15;
+export const TABLE_FILL = 17;
+
+// After ATOMIC_PREFIX.
+export const WAIT_32 = 1;
+export const WAIT_64 = 2;
 
 // After SIMD_PREFIX.
 export const V128_LOAD = 0x00;

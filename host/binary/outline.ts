@@ -5,7 +5,6 @@ import { Reader, Writer } from './bytes.js';
 import { readType, refuseGarbageCollection, skipType } from './immediates.js';
 import { readList } from './lists.js';
 import { engineObjection, malformed, rejected, unsupported } from './module-error.js';
-import { I32, I32_CONST } from './opcodes.js';
 
 export const HEADER = Uint8Array.of(0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0);
 
@@ -46,8 +45,8 @@ export const FUNCTION_TYPE = 0x60;
 /** Recursion groups, subtypes, arrays and structs. */
 const GC_TYPES = [0x4e, 0x4f, 0x50, 0x5e, 0x5f];
 
-const HAS_MAXIMUM = 1;
-const IS_SHARED = 2;
+export const HAS_MAXIMUM = 1;
+export const IS_SHARED = 2;
 const IS_64_BIT = 4;
 const HAS_PAGE_SIZE = 8;
 const NO_ITEMS = Uint8Array.of(0);
@@ -92,8 +91,8 @@ export class Outline {
   readonly exports = new Map<string, { kind: Kind; index: number }>();
 
   readonly #sections = new Map<Section, Reader>();
-  /** The first thing about its memory that no pass can handle. */
   #signatures: Signature[] | undefined;
+  /** The first thing about its memory that no pass can handle. */
   #obstacle: string | undefined;
 
   constructor(readonly bytes: Uint8Array) {
@@ -126,14 +125,6 @@ export class Outline {
   get ownLimits(): Uint8Array | undefined {
     const input = this.open(Section.Memory);
     return input.u32() > 0 ? input.rest() : undefined;
-  }
-
-  /** The first value of its first global, if that is a mutable `i32` of its own, as a linker's stack pointer is. */
-  get stackTop(): number | undefined {
-    const input = this.open(Section.Global);
-    const count = input.u32();
-    const fits = count > 0 && count === this.globals && [I32, 1, I32_CONST].every((byte) => input.byte() === byte);
-    return fits ? input.s32() : undefined;
   }
 
   /** The content of the first custom section with this name. */

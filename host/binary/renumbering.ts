@@ -5,6 +5,7 @@ import { Decoder } from './decoder.js';
 import { IMMEDIATES, Immediates, skipType } from './immediates.js';
 import { keep, mapList } from './lists.js';
 import { ModuleError } from './module-error.js';
+import { Named } from './names.js';
 import { END } from './opcodes.js';
 import { Kind, Outline, Section, skipLimits } from './outline.js';
 
@@ -15,11 +16,6 @@ const INITIALISED_TABLE = 0x40;
 export const NOT_ACTIVE = 1;
 const HAS_INDEX = 2;
 const HAS_EXPRESSIONS = 4;
-
-// Subsections of the name section.
-export const FUNCTION_NAMES = 1;
-const LOCAL_NAMES = 2;
-const LABEL_NAMES = 3;
 
 const decoder = new Decoder();
 
@@ -99,9 +95,9 @@ export class Renumbering {
       while (!input.done) {
         const [id, part] = [input.byte(), input.sized()];
         let content = part.rest();
-        if (id === FUNCTION_NAMES) content = this.#nameMap(part, () => part.sized());
-        if (id === LOCAL_NAMES) content = this.#nameMap(part, () => part.each(() => [part.u32(), part.sized()]));
-        if (id !== LABEL_NAMES) output.byte(id).sized(content);
+        if (id === Named.Functions) content = this.#nameMap(part, () => part.sized());
+        if (id === Named.Locals) content = this.#nameMap(part, () => part.each(() => [part.u32(), part.sized()]));
+        if (id !== Named.Labels) output.byte(id).sized(content);
       }
     } catch (error) {
       if (!(error instanceof ModuleError)) throw error;

@@ -15,7 +15,7 @@ export function readLocals(input: Reader): number[] {
 export class Survey {
   /** Those that it defines. */
   readonly globals: { type: number; mutable: boolean }[];
-  /** The functions that its globals and element segments name. */
+  /** The functions that its globals, tables and element segments name. */
   readonly referenced = new Set<number>();
   readonly #bodies: Reader[];
 
@@ -27,6 +27,7 @@ export class Survey {
       return global;
     });
     this.#bodies = readList(outline.open(Section.Code), (input) => input.sized());
+    noting.tables(outline);
     noting.elements(outline);
   }
 

@@ -5,10 +5,9 @@
 // (toolchain/library/main.c), and is found by way of an export, so that works without names.
 
 import { addedFunctions } from '../binary/additions.js';
-import { Reader } from '../binary/bytes.js';
 import { type Code, constant, leb } from '../binary/code.js';
 import { exportedConstant, initialBytes, initialElement } from '../binary/initial-state.js';
-import { ModuleError } from '../binary/module-error.js';
+import { indexesByName, Named } from '../binary/names.js';
 import {
   CALL,
   DROP,
@@ -24,7 +23,7 @@ import {
   LOCAL_GET,
 } from '../binary/opcodes.js';
 import { Outline, Section, type Signature } from '../binary/outline.js';
-import { FUNCTION_NAMES, Renumbering } from '../binary/renumbering.js';
+import { Renumbering } from '../binary/renumbering.js';
 import { Survey } from '../binary/survey.js';
 import { viewOf } from '../common/bytes.js';
 
@@ -68,28 +67,8 @@ function adapter(
   return fits ? Uint8Array.from([0, ...(steps as Code[]).flat(), END]) : undefined;
 }
 
-/** Of several with one name, the first: the C library has a `main` too, and comes after the program. */
-function functionsByName(outline: Outline): Map<string, number> {
-  const functions = new Map<string, number>();
-  const input = new Reader(outline.custom('name') ?? new Uint8Array(0));
-  try {
-    while (!input.done) {
-      const [id, part] = [input.byte(), input.sized()];
-      if (id !== FUNCTION_NAMES) continue;
-      part.each(() => {
-        const [index, name] = [part.u32(), part.name()];
-        if (index < outline.functions && !functions.has(name)) functions.set(name, index);
-      });
-    }
-  } catch (error) {
-    // Engines ignore damaged names.
-    if (!(error instanceof ModuleError)) throw error;
-  }
-  return functions;
-}
-
 function withStubsMended(outline: Outline): Outline {
-  const functions = functionsByName(outline);
+  const functions = indexesByName(outline, Named.Functions);
   const stubs = [...functions].filter(([name]) => name.startsWith(STUB));
   if (stubs.length === 0) return outline;
   outline.requireValid();

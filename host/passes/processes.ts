@@ -12,8 +12,9 @@ import { RESTORE_IMPORT, SAVE_IMPORT } from './fork/contract.js';
 import { withResumableFrames } from './fork/module.js';
 import { PROCESS_MODULE } from './import-modules.js';
 import { POINT_IMPORT, withSignalPoints } from './signal-points.js';
+import { leadingStackOf, withLowestNoted, withSpareStacks } from './stacks.js';
 
-/** With a number from 0, each mutable global. A linker makes the stack pointer the first. */
+/** With a number from 0, each mutable global that a child inherits. */
 export const GLOBAL_EXPORT = 'sysvipc:global';
 export const TABLE_EXPORT = 'sysvipc:table';
 /** The program's memory becomes an import, so that a worker can use one for several children. */
@@ -50,10 +51,14 @@ export function withProcessSupport(given: Outline): Uint8Array {
           added.map((each) => ({ ...each, module: PROCESS_MODULE })),
         )
       : given;
+  const stack = forks && leadingStackOf(given);
+  if (handles && given.ownLimits) outline = withSpareStacks(outline);
+  if (stack) outline = withLowestNoted(outline, stack);
+  const { globals } = new Survey(outline);
   if (handles) outline = withSignalPoints(outline);
   if (forks) outline = withResumableFrames(outline);
   const exported = [
-    ...new Survey(given).globals
+    ...globals
       .flatMap(({ mutable }, index) => (mutable ? [index] : []))
       .map((index, i) => exportEntry(GLOBAL_EXPORT + i, Kind.Global, index)),
     ...(outline.open(Section.Table).u32() > 0 ? [exportEntry(TABLE_EXPORT, Kind.Table, 0)] : []),

@@ -11,13 +11,14 @@
 //   loop   pay for some turns, and call the host if that spends the fuel   loop  its body, until those are over  end
 //          start again unless the counter is at its limit   end
 //
-// The loops that make calls count their turns in one global.
+// The loops that make calls count their turns in one global. So does the start of each function that could take long
+// without filling a count: one that recurses, has a loop of the first kind, makes several calls, or is large.
 
 import { Reader, Writer } from '../binary/bytes.js';
 import { type Callee, CallGraph } from '../binary/call-graph.js';
 import { type Code, constant, leb } from '../binary/code.js';
 import { Decoder } from '../binary/decoder.js';
-import { NEW_GLOBAL } from '../binary/entries.js';
+import { globalEntry } from '../binary/entries.js';
 import { depthChange, shiftLabels, UNSHIFTABLE } from '../binary/labels.js';
 import { extended } from '../binary/lists.js';
 import {
@@ -46,6 +47,9 @@ import {
   MEMORY_COPY,
   MEMORY_FILL,
   prefixed,
+  RETURN_CALL,
+  RETURN_CALL_INDIRECT,
+  RETURN_CALL_REF,
   VOID,
 } from '../binary/opcodes.js';
 import { Outline, Section } from '../binary/outline.js';
@@ -57,13 +61,16 @@ export const POINT_IMPORT = 'sysvipc:point';
 
 /** A few tens of microseconds. */
 const BYTES_BETWEEN_POINTS = 1 << 17;
-/** Each turn may take as long as that, in the functions that it calls. */
+/** The fuel that a function starts with, which is what one turn may stand for. */
+const BYTES_IN_A_TURN = 1 << 14;
+/** A function without loops that is shorter than this, and makes at most one call, counts as part of its caller. */
+const SMALL_FUNCTION = 1 << 10;
 const TURNS_BETWEEN_POINTS = 128;
 /** A copy or a fill counts as a turn for each so many bytes, as a power of two. */
 const BULK_SHIFT = 16;
 const ADDED_BLOCKS = 3;
 
-const CALLS = [CALL, CALL_INDIRECT, CALL_REF];
+const CALLS = [CALL, CALL_INDIRECT, CALL_REF, RETURN_CALL, RETURN_CALL_INDIRECT, RETURN_CALL_REF];
 const BULK = [MEMORY_COPY, MEMORY_FILL].map((opcode) => prefixed(BULK_PREFIX, opcode));
 
 interface Loop {
@@ -74,12 +81,16 @@ interface Loop {
   count?: Count;
 }
 
-/** By where each starts. */
-function loopsIn(input: Reader, decoder: Decoder): Map<number, Loop> {
+/** Its loops by where each starts, and the number of its calls and copies. */
+function shapeOf(input: Reader, decoder: Decoder): { loops: Map<number, Loop>; calls: number } {
+  let calls = 0;
   const [loops, open] = [new Map<number, Loop>(), [] as { start: number; depth: number; loop: Loop }[]];
   for (let depth = 0; !input.done;) {
     const [opcode, inner] = [decoder.next(input), open.at(-1)];
-    if (inner && (CALLS.includes(opcode) || BULK.includes(opcode))) inner.loop.calls = true;
+    if (CALLS.includes(opcode) || BULK.includes(opcode)) {
+      calls++;
+      if (inner) inner.loop.calls = true;
+    }
     if (inner && (opcode === LOOP || UNSHIFTABLE.includes(opcode))) inner.loop.isPlain = false;
     if (opcode === LOOP) {
       const type = input.bytes[decoder.immediatesAt];
@@ -93,7 +104,7 @@ function loopsIn(input: Reader, decoder: Decoder): Map<number, Loop> {
     open.pop();
     if (open.length > 0) open[open.length - 1].loop.calls ||= inner.loop.calls;
   }
-  return loops;
+  return { loops, calls };
 }
 
 /** At least one function of each cycle of calls. */
@@ -118,12 +129,14 @@ function withPoints(survey: Survey, index: number, isRecursive: boolean, point: 
   const first = survey.outline.signatureOf(index).parameters.length + readLocals(input).length;
   const [fuel, length, stop] = [first, first + 1, first + 2].map(leb);
   const { bytes, at: start, end } = input;
-  const loops = loopsIn(new Reader(bytes, start, end), decoder);
+  const { loops, calls } = shapeOf(new Reader(bytes, start, end), decoder);
+  const isTurn =
+    isRecursive || calls > 1 || end - start > SMALL_FUNCTION || [...loops.values()].some((loop) => !loop.calls);
 
   const setTurns = (value: number): Code => [...constant(value), GLOBAL_SET, ...turns];
-  const refuel = [...constant(BYTES_BETWEEN_POINTS), LOCAL_SET, ...fuel];
+  const refuel = (amount: number): Code => [...constant(amount), LOCAL_SET, ...fuel];
   // What follows a long loop, such as a wait for a flag, should find the signals that came before its end delivered.
-  const afterFuel = [CALL, ...leb(point), ...refuel, ...setTurns(0)];
+  const afterFuel = [CALL, ...leb(point), ...refuel(BYTES_BETWEEN_POINTS), ...setTurns(0)];
   const isSpentBy = (amount: Code): Code => [
     ...[LOCAL_GET, ...fuel, ...amount, I32_ADD, LOCAL_TEE, ...fuel],
     ...[...constant(0), I32_LT_S],
@@ -141,12 +154,12 @@ function withPoints(survey: Survey, index: number, isRecursive: boolean, point: 
   ];
 
   const output = new Writer().append(extended(new Reader(bytes, declarations, start), [Uint8Array.of(3, I32)]));
-  let [copied, isChanged] = [start, isRecursive];
+  let [copied, isChanged] = [start, isTurn];
   const put = (upTo: number, ...code: Code): void => {
     output.copy(bytes, copied, upTo).copy(Uint8Array.from(code));
     [copied, isChanged] = [upTo, isChanged || upTo > start];
   };
-  put(start, ...refuel, ...(isRecursive ? turn : []));
+  put(start, ...refuel(BYTES_IN_A_TURN), ...(isTurn ? turn : []));
   /** Of the blocks that are open inside a loop that has been wrapped; -1 outside. */
   let depth = -1;
   while (!input.done) {
@@ -185,7 +198,7 @@ export function withSignalPoints(outline: Outline): Outline {
   const point = outline.importNames.indexOf(`${PROCESS_MODULE}.${POINT_IMPORT}`);
   return new Outline(
     outline.with({
-      [Section.Global]: extended(outline.open(Section.Global), [NEW_GLOBAL]),
+      [Section.Global]: extended(outline.open(Section.Global), [globalEntry()]),
       [Section.Code]: survey.code((index) => withPoints(survey, index, recursive.has(index), point)),
     }),
   );

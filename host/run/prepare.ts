@@ -1,5 +1,6 @@
 // From a program's bytes to a module that a worker can run.
 
+import { WASM_PAGE_SIZE } from '../../assembly/shared/protocol.js';
 import { Reader } from '../binary/bytes.js';
 import { ModuleError, unsupported } from '../binary/module-error.js';
 import { Outline, readMemoryLimits } from '../binary/outline.js';
@@ -64,8 +65,11 @@ export async function prepare(program: ModuleBytes | WebAssembly.Module): Promis
   if (!outline.importedModules.has(PROCESS_MODULE)) return plain(await compileToRun(outline));
   requireKnownImports(outline.importNames);
   if (outline.importNames.length > outline.importedFunctions) throw unsupported('it imports more than functions');
-  const module = await compileToRun(new Outline(withProcessSupport(outline)));
+  const supported = new Outline(withProcessSupport(outline));
+  const module = await compileToRun(supported);
   requireCommand(module);
-  const limits = readMemoryLimits(new Reader(outline.ownLimits as Uint8Array));
+  const { shared } = readMemoryLimits(new Reader(outline.ownLimits as Uint8Array));
+  const maximum = supported.maximumPages === Infinity ? undefined : supported.maximumPages;
+  const limits = { initial: supported.initialBytes / WASM_PAGE_SIZE, maximum, shared };
   return { module, ...factsOf(outline.importNames), limits };
 }

@@ -48,8 +48,8 @@ export type Action = [handler: number, mask: number, flags: number];
 
 /** A process at the moment of a fork. */
 export interface ForkImage {
-  /** Its memory, without the unused stack below `from`, comes through `conduit`. */
-  from: number;
+  /** These ranges of its memory come through `conduit`. The rest is stack that has never been used, and spare stacks. */
+  ranges: [start: number, end: number][];
   size: number;
   conduit: SharedArrayBuffer;
   globals: unknown[];

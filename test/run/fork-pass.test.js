@@ -5,13 +5,29 @@ import { expect, it } from 'vitest';
 import { withProcessSupport } from '../../host/passes/processes.ts';
 import { Writer } from '../../host/binary/bytes.ts';
 import { constant, leb } from '../../host/binary/code.ts';
-import { BLOCK, BR_TABLE, CALL, END, I32_ADD, LOCAL_GET, RETURN, VOID } from '../../host/binary/opcodes.ts';
+import {
+  BLOCK,
+  BR_TABLE,
+  CALL,
+  CALL_REF,
+  END,
+  I32_ADD,
+  LOCAL_GET,
+  REF_FUNC,
+  RETURN,
+  RETURN_CALL_REF,
+  VOID,
+} from '../../host/binary/opcodes.ts';
 import { Outline, Section } from '../../host/binary/outline.ts';
 import { forkingModuleText } from '../wasi/generated.js';
-import { assemble, LOW } from '../wasi/modules.js';
+import { AREA, assemble, LOW } from '../wasi/modules.js';
+
+/** One that has handlers gets spare stacks. */
+const pagesFor = (module) =>
+  WebAssembly.Module.exports(module).some(({ name }) => name === 'sysvipc:spares') ? 513 : 1;
 
 const instanceOf = (module, fork, frames = [], point = () => {}) => {
-  const memory = new WebAssembly.Memory({ initial: 1, maximum: 1, shared: true });
+  const memory = new WebAssembly.Memory({ initial: pagesFor(module), maximum: pagesFor(module), shared: true });
   const added = {
     'sysvipc:memory': memory,
     'sysvipc:save': (word) => frames.push(word),
@@ -37,14 +53,13 @@ function runForking(module, answer, ...args) {
   for (; now['sysvipc:state'].value; outcome = now.run(0), forks++) {
     const parent = now;
     now = instanceOf(module, fork, frames);
-    new Uint8Array(now.memory.buffer).set(new Uint8Array(parent.memory.buffer));
-    for (const [name, global] of Object.entries(parent))
-      if (global instanceof WebAssembly.Global) now[name].value = global.value;
+    new Uint8Array(now.memory.buffer).set(new Uint8Array(parent.memory.buffer, 0, 65536));
+    for (const [name, global] of Object.entries(parent)) if (/global|state/.test(name)) now[name].value = global.value;
   }
   expect(frames).toEqual([]);
   return { outcome, forks, exports: now };
 }
-const areaOf = ({ memory }) => Buffer.from(new Uint8Array(memory.buffer, LOW).slice()).toString('hex');
+const areaOf = ({ memory }) => Buffer.from(new Uint8Array(memory.buffer, LOW, AREA).slice()).toString('hex');
 
 it('resumes generated modules in a copy', () => {
   let unwound = 0;
@@ -150,7 +165,7 @@ it('makes as many turns of a counted loop as the original, and asks for signals 
       (local.get 2)))`);
     let points = 0;
     expect(instanceOf(module, undefined, [], () => points++).run(limit - by * count, limit)).toBe(count);
-    expect(points).toSatisfy((seen) => seen >= Math.floor(count / 20_000) && seen <= count / 1000);
+    expect(points).toSatisfy((seen) => seen >= Math.floor(count / 20_000) && seen <= 2 + count / 1000);
   });
   fc.assert(agrees, { seed: Number(process.env.SEED ?? 1), numRuns: 300 });
 });
@@ -162,3 +177,47 @@ it('leaves alone the code that cannot reach fork, and names what it cannot resum
   const catching = new Outline(assemble(`(module ${head} (func (try (do (drop (call $fork))) (catch_all))))`));
   expect(() => withProcessSupport(catching)).toThrow(/can reach fork uses exceptions/);
 });
+
+it.each([
+  ['short loops in a function that is called often', 2000, '(call $work) '.repeat(16)],
+  ['a tree of calls with no loop', 1, '(call $level4)'],
+])('asks for signals at least every 300,000 steps of %s', (_, turns, calls) => {
+  const levels = [1, 2, 3, 4].map(
+    (level) => `(func $level${level} ${`(call $${level > 1 ? `level${level - 1}` : 'work'})`.repeat(16)})`,
+  );
+  const step = '(global.set $steps (i32.add (global.get $steps) (i32.const 1)))';
+  const loop = `(loop ${step} (br_if 0 (i32.lt_u (local.tee 0 (i32.add (local.get 0) (i32.const 1))) (i32.const ${turns}))))`;
+  const module =
+    supported(`(module ${SIGNAL} (memory 1 1 shared) (global $steps (export "steps") (mut i32) (i32.const 0))
+    (func $work (local i32) ${turns > 1 ? loop : step}) ${levels.join(' ')} (func (export "run") (loop ${calls} (br 0))))`);
+  const seen = [0];
+  const { run, steps } = instanceOf(module, undefined, [], () => seen.push(steps.value) > 20 && expect.fail('enough'));
+  expect(run).toThrow('enough');
+  expect(Math.max(...seen.slice(1).map((now, i) => now - seen[i]))).toBeLessThan(300_000);
+});
+
+it.each([
+  ['(table 1 funcref) (func (table.set (i32.const 0) (ref.null func)))', /changes a table/],
+  ['(global (mut v128) (v128.const i64x2 0 0))', /global that is no number/],
+  ['(func $begin (drop (call $fork))) (start $begin)', /is its start function/],
+])('refuses to fork %s', (part, cause) => expect(() => supported(`(module ${HEAD} ${part})`)).toThrow(cause));
+
+it('refuses a handler where it cannot tell the stack pointer, unless that has its name', () => {
+  const text = (name) =>
+    `(module ${SIGNAL} (memory 1) (global (mut i32) (i32.const 64)) (global ${name} (mut i32) (i32.const 1024)))`;
+  expect(() => supported(text(''))).toThrow(/several of its globals/);
+  expect(
+    new Outline(withProcessSupport(new Outline(assemble(text('$__stack_pointer'))))).exports.get('sysvipc:pointer'),
+  ).toMatchObject({ index: 1 });
+});
+
+it.runIf(process.versions.node.split('.')[0] >= 22).each([CALL_REF, RETURN_CALL_REF])(
+  'refuses a fork that is reached by a reference, with opcode %i',
+  (opcode) => {
+    const outline = new Outline(
+      assemble(`(module ${HEAD} (elem declare func $fork) (func (result i32) (i32.const 0)))`),
+    );
+    const code = new Writer().u32(1).sized(Uint8Array.of(0, REF_FUNC, 0, opcode, 0, END));
+    expect(() => withProcessSupport(new Outline(outline.with({ [Section.Code]: code })))).toThrow(/can reach fork/);
+  },
+);

@@ -98,9 +98,10 @@ const modules = (forks) =>
     (elem $later funcref (ref.func $f1) (ref.null func) (ref.func $f2))
     (elem declare func $f1)
     (start $begin)
+    ${forks ? '(elem (i32.const 2) func $f1 $f2)' : ''}
     (func $begin
-      (table.init $later (i32.const 2) (i32.const 0) (i32.const 1))
-      (table.init $later (i32.const 3) (i32.const 2) (i32.const 1))
+      ${forks ? '' : '(table.init $later (i32.const 2) (i32.const 0) (i32.const 1))'}
+      ${forks ? '' : '(table.init $later (i32.const 3) (i32.const 2) (i32.const 1))'}
       (global.set $fuel (i32.const 40)))
     (func $spend (result i32) ${SPEND})
     ${bodies

@@ -5,17 +5,32 @@
 // makes a tail call to a dispatcher, which is added here, and which goes on to that other function.
 
 import { addedFunctions, type NewFunction } from '../../binary/additions.js';
-import { CallGraph } from '../../binary/call-graph.js';
+import { type Callee, CallGraph } from '../../binary/call-graph.js';
 import { constant, leb } from '../../binary/code.js';
-import { exportEntry, NEW_GLOBAL } from '../../binary/entries.js';
+import { SAVED_TYPES } from '../../binary/effects.js';
+import { exportEntry, globalEntry } from '../../binary/entries.js';
 import { extended } from '../../binary/lists.js';
-import { END, GLOBAL_GET, I32_EQ, IF, LOCAL_GET, RETURN_CALL, UNREACHABLE, VOID } from '../../binary/opcodes.js';
+import { unsupported } from '../../binary/module-error.js';
+import {
+  END,
+  F32,
+  F64,
+  GLOBAL_GET,
+  I32,
+  I32_EQ,
+  I64,
+  IF,
+  LOCAL_GET,
+  RETURN_CALL,
+  UNREACHABLE,
+  VOID,
+} from '../../binary/opcodes.js';
 import { Kind, Outline, Section } from '../../binary/outline.js';
 import { Survey } from '../../binary/survey.js';
 import { PROCESS_MODULE } from '../import-modules.js';
 import { FORK_ITSELF, frameOf, RESTORE_IMPORT, SAVE_IMPORT, STATE_EXPORT } from './contract.js';
-import { SAVED_TYPES } from '../../binary/effects.js';
 import { resumable } from './frames.js';
+import { refuseToFork } from './tree.js';
 
 function dispatcher(
   survey: Survey,
@@ -33,6 +48,16 @@ function dispatcher(
   return { parameters: [], results, body: Uint8Array.from([...locals, ...branches, UNREACHABLE, END]) };
 }
 
+/** A child gets a new instance, and of its parent's state only the memory, the stack and globals that are numbers. */
+function requireCopiable({ survey, changesTables }: CallGraph, forking: Set<Callee>): void {
+  const { outline, globals } = survey;
+  if (changesTables) throw unsupported('it changes a table, which fork cannot copy');
+  if (globals.some(({ type, mutable }) => mutable && ![I32, I64, F32, F64].includes(type)))
+    throw unsupported('it has a global that is no number, which fork cannot copy');
+  if (outline.has(Section.Start) && forking.has(outline.open(Section.Start).u32()))
+    refuseToFork('is its start function');
+}
+
 /** Precondition: the module is valid, and imports fork, the two imports of contract.ts, and no globals. */
 export function withResumableFrames(outline: Outline): Outline {
   const graph = new CallGraph(new Survey(outline));
@@ -40,6 +65,7 @@ export function withResumableFrames(outline: Outline): Outline {
   const imported = (name: string): number => outline.importNames.indexOf(`${PROCESS_MODULE}.${name}`);
   const [fork, state] = [imported('fork'), outline.globals];
   const forking = graph.reaching(fork);
+  requireCopiable(graph, forking);
   const resultsOf = (index: number): string => survey.outline.signatureOf(index).results.join();
   const dispatchers = new Map<string, NewFunction>();
 
@@ -62,7 +88,7 @@ export function withResumableFrames(outline: Outline): Outline {
   return new Outline(
     outline.with({
       ...addedFunctions(outline, code, [...dispatchers.values()]),
-      [Section.Global]: extended(outline.open(Section.Global), [NEW_GLOBAL]),
+      [Section.Global]: extended(outline.open(Section.Global), [globalEntry()]),
       [Section.Export]: extended(outline.open(Section.Export), [exportEntry(STATE_EXPORT, Kind.Global, state)]),
     }),
   );

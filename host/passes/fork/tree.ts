@@ -4,6 +4,7 @@
 import { Reader } from '../../binary/bytes.js';
 import { type Callee, CallGraph } from '../../binary/call-graph.js';
 import { Decoder } from '../../binary/decoder.js';
+import { type Effect, effectOf } from '../../binary/effects.js';
 import { readList } from '../../binary/lists.js';
 import { unsupported } from '../../binary/module-error.js';
 import {
@@ -13,6 +14,7 @@ import {
   BR_TABLE,
   CALL,
   CALL_INDIRECT,
+  CALL_REF,
   DROP,
   ELSE,
   END,
@@ -26,6 +28,7 @@ import {
   RETURN,
   RETURN_CALL,
   RETURN_CALL_INDIRECT,
+  RETURN_CALL_REF,
   SELECT,
   TRY,
   TRY_TABLE,
@@ -34,7 +37,6 @@ import {
   VOID,
 } from '../../binary/opcodes.js';
 import { Survey } from '../../binary/survey.js';
-import { type Effect, effectOf } from '../../binary/effects.js';
 import type { Task } from './nesting.js';
 
 /** The exception instructions that open a block. */
@@ -146,6 +148,9 @@ export class TreeReader {
       case GLOBAL_SET:
       case DROP:
         return { takes: 1, leaves: [] };
+      case CALL_REF:
+      case RETURN_CALL_REF:
+        return refuseToFork('makes a call by reference');
       case SELECT:
       case TYPED_SELECT:
         return { takes: 2, leaves: [] };

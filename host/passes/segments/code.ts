@@ -5,6 +5,7 @@ import { Reader, Writer } from '../../binary/bytes.js';
 import { leb } from '../../binary/code.js';
 import { Decoder } from '../../binary/decoder.js';
 import { IMMEDIATES, Immediates, skipType } from '../../binary/immediates.js';
+import { stackPointerOf } from '../../binary/initial-state.js';
 import { depthChange } from '../../binary/labels.js';
 import {
   BULK_PREFIX,
@@ -85,7 +86,7 @@ export class CodeRewriter {
     defineTemplates();
     this.#expander = new Expander(outline, this.#decoder);
     this.#form = outline.open(Section.Code).rest().length > LARGEST_SMALL_PROGRAM ? Form.Compact : Form.Own;
-    this.#staticStart = Math.max(outline.stackTop ?? Infinity, LOWEST_STATIC);
+    this.#staticStart = Math.max(stackPointerOf(outline)?.top ?? Infinity, LOWEST_STATIC);
   }
 
   /** One entry of the code section, without its size. */

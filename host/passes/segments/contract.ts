@@ -13,7 +13,7 @@ export const DATA_SECTION = 'sysvipc:data';
 export const HIDDEN_EXPORT = 'sysvipc:hidden';
 /** The same global again, if the memory was declared with no room to grow. */
 export const FIXED_EXPORT = 'sysvipc:fixed';
-/** The first global, if it looks like a stack pointer. */
+/** The stack pointer, if there is no doubt which global that is. */
 export const STACK_EXPORT = 'sysvipc:stack';
 
 /** A custom section with the module as it was. */

@@ -2,7 +2,7 @@
 
 import { WASM_PAGE_SIZE } from '../../../assembly/shared/protocol.js';
 import { Writer } from '../../binary/bytes.js';
-import { NEW_GLOBAL } from '../../binary/entries.js';
+import { globalEntry } from '../../binary/entries.js';
 import { extended } from '../../binary/lists.js';
 import { engineObjection, unsupported } from '../../binary/module-error.js';
 import { HEADER, type Outline, Section } from '../../binary/outline.js';
@@ -52,7 +52,7 @@ export function rewriteModule(outline: Outline, reach: Reach): Uint8Array<ArrayB
   if (!code.direct && limits) put(Section.Memory, new Writer().u32(1).copy(limits));
   putUnchanged(Section.Tag);
   // One for the table of windows, and one for the hidden pages.
-  put(Section.Global, extended(code.renumbering.globals(outline), [NEW_GLOBAL, NEW_GLOBAL]));
+  put(Section.Global, extended(code.renumbering.globals(outline), [globalEntry(), globalEntry()]));
   put(Section.Export, rewritten.exports(outline, code));
   put(Section.Element, code.renumbering.elements(outline));
   putUnchanged(Section.DataCount);

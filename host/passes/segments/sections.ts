@@ -2,7 +2,8 @@
 
 import { WASM_PAGE_SIZE } from '../../../assembly/shared/protocol.js';
 import { Reader, Writer } from '../../binary/bytes.js';
-import { exportEntry, typeEntry } from '../../binary/entries.js';
+import { exportEntry, limitsEntry, typeEntry } from '../../binary/entries.js';
+import { stackPointerOf } from '../../binary/initial-state.js';
 import { extended, mapList } from '../../binary/lists.js';
 import { unsupported } from '../../binary/module-error.js';
 import { Kind, type Outline, readMemoryLimits, Section } from '../../binary/outline.js';
@@ -40,10 +41,7 @@ export function ownLimits(outline: Outline): Uint8Array | undefined {
   const limits = outline.ownLimits;
   if (!limits || readMemoryLimits(new Reader(limits)).shared || !outline.importedModules.has(WASI_MODULE))
     return limits;
-  return new Writer()
-    .byte(0)
-    .u32(outline.initialBytes / WASM_PAGE_SIZE)
-    .result();
+  return limitsEntry({ initial: outline.initialBytes / WASM_PAGE_SIZE });
 }
 
 export function imports(outline: Outline, direct: boolean): Writer {
@@ -68,6 +66,7 @@ const RESERVED = [MEMORY_EXPORT, START_EXPORT, WINDOWS_EXPORT, HIDDEN_EXPORT, FI
 export function exports(outline: Outline, { renumbering, direct }: CodeRewriter): Writer {
   const reserved = RESERVED.find((name) => outline.exports.has(name));
   if (reserved) throw unsupported(`it exports ${reserved}, which is reserved`);
+  const stack = stackPointerOf(outline);
   const isFixed = outline.initialBytes === outline.maximumPages * WASM_PAGE_SIZE;
   const start = outline.has(Section.Start) ? [renumbering.index(outline.open(Section.Start).u32())] : [];
   return extended(renumbering.exports(outline), [
@@ -75,7 +74,7 @@ export function exports(outline: Outline, { renumbering, direct }: CodeRewriter)
     ...[HIDDEN_EXPORT, ...(isFixed ? [FIXED_EXPORT] : [])].map((name) =>
       exportEntry(name, Kind.Global, outline.globals + 1),
     ),
-    ...(outline.stackTop === undefined ? [] : [exportEntry(STACK_EXPORT, Kind.Global, 0)]),
+    ...(stack ? [exportEntry(STACK_EXPORT, Kind.Global, stack.index)] : []),
     ...(outline.memories > 0 ? [exportEntry(MEMORY_EXPORT, Kind.Memory, 0)] : []),
     ...start.map((index) => exportEntry(START_EXPORT, Kind.Function, index)),
   ]);

@@ -16,7 +16,10 @@ export const newConduit = (): SharedArrayBuffer => new SharedArrayBuffer(HEAD + 
 const countsOf = (conduit: SharedArrayBuffer): Int32Array => new Int32Array(conduit, 0, 2);
 const slotOf = (conduit: SharedArrayBuffer, part: number, length: number): Uint8Array =>
   new Uint8Array(conduit, HEAD + (part % PARTS) * PART, length);
-const partOf = (memory: Uint8Array, part: number): Uint8Array => memory.subarray(part * PART, (part + 1) * PART);
+const partsOf = (pieces: Uint8Array[]): Uint8Array[] =>
+  pieces.flatMap((piece) =>
+    Array.from({ length: Math.ceil(piece.length / PART) }, (_, part) => piece.subarray(part * PART, (part + 1) * PART)),
+  );
 
 function advance(counts: Int32Array, index: number): void {
   Atomics.add(counts, index, 1);
@@ -24,24 +27,22 @@ function advance(counts: Int32Array, index: number): void {
 }
 
 /** `start` asks for a child. This returns early once there is an answer, which then says that there is none. */
-export function send(self: Self, conduit: SharedArrayBuffer, memory: Uint8Array, start: () => void): void {
+export function send(self: Self, conduit: SharedArrayBuffer, pieces: Uint8Array[], start: () => void): void {
   const counts = countsOf(conduit).fill(0);
   start();
-  for (let part = 0; part * PART < memory.length; part++) {
+  for (const [part, bytes] of partsOf(pieces).entries()) {
     for (let taken; part - (taken = Atomics.load(counts, TAKEN)) >= PARTS; self.waitOn(counts, TAKEN, taken, NAP))
       if (self.word(Word.Answered)) return;
-    const bytes = partOf(memory, part);
     copyBytes(bytes, slotOf(conduit, part, bytes.length), 0);
     advance(counts, SENT);
   }
 }
 
 /** A child whose parent is killed meanwhile is killed too. */
-export function receive(self: Self, conduit: SharedArrayBuffer, memory: Uint8Array): void {
+export function receive(self: Self, conduit: SharedArrayBuffer, pieces: Uint8Array[]): void {
   const counts = countsOf(conduit);
-  for (let part = 0; part * PART < memory.length; part++) {
+  for (const [part, bytes] of partsOf(pieces).entries()) {
     while (Atomics.load(counts, SENT) === part) self.waitOn(counts, SENT, part, NAP);
-    const bytes = partOf(memory, part);
     copyBytes(slotOf(conduit, part, bytes.length), bytes, 0);
     advance(counts, TAKEN);
   }

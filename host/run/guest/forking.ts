@@ -6,9 +6,14 @@ import { WASM_PAGE_SIZE } from '../../../assembly/shared/protocol.js';
 import { errnoOf, failWith } from '../../files/errno.js';
 import { FORK_ITSELF, STATE_EXPORT } from '../../passes/fork/contract.js';
 import { GLOBAL_EXPORT } from '../../passes/processes.js';
+import { ALL_SPARES_SIZE, LOWEST_EXPORT, SPARES_EXPORT } from '../../passes/stacks.js';
+import type { ForkImage } from '../protocol.js';
 import { newConduit, receive, send } from './conduit.js';
 import { Handlers } from './handlers.js';
 import { Self } from './self.js';
+
+const piecesOf = (memory: Uint8Array, ranges: ForkImage['ranges']): Uint8Array[] =>
+  ranges.map((range) => memory.subarray(...range));
 
 export class Forking {
   /** The stack, while it is unwound. */
@@ -16,8 +21,6 @@ export class Forking {
   /** What the call returns once the stack has been rewound: a pid, 0, or a negated errno. */
   #result: number | undefined;
   #conduit: SharedArrayBuffer | undefined;
-  /** Whether the stack lies below all else, so that what is under its pointer need not be copied. */
-  #stackComesFirst = false;
 
   constructor(
     private readonly self: Self,
@@ -52,15 +55,26 @@ export class Forking {
     return Boolean(this.self.global(STATE_EXPORT)?.value);
   }
 
+  /** No handler is running, so the spare stacks hold nothing. */
+  #rangesInUse(size: number): ForkImage['ranges'] {
+    const from = Math.max(this.self.global(LOWEST_EXPORT)?.value ?? 0, 0);
+    const spares: number | undefined = this.self.global(SPARES_EXPORT)?.value;
+    if (spares === undefined) return [[from, size]];
+    return [
+      [from, spares],
+      [spares + ALL_SPARES_SIZE, size],
+    ];
+  }
+
   #fork(): number {
     const { self, frames } = this;
     const memory = self.space.own(Infinity);
     const globals = this.#mutableGlobals().map((global) => global.value);
-    const from = this.#stackComesFirst ? Math.min(globals[0] >>> 0, memory.length) : 0;
+    const ranges = this.#rangesInUse(memory.length);
     try {
       const conduit = (this.#conduit ??= newConduit());
       const image = {
-        from,
+        ranges,
         size: memory.length,
         conduit,
         globals,
@@ -68,7 +82,7 @@ export class Forking {
         actions: this.handlers.actions,
         semaphores: self.semaphores,
       };
-      send(self, conduit, memory.subarray(from), () => self.pose(['fork', image]));
+      send(self, conduit, piecesOf(memory, ranges), () => self.pose(['fork', image]));
       return self.awaitAnswer();
     } catch (error) {
       if (error instanceof RangeError) return -wasi.ERRNO_NOMEM;
@@ -79,12 +93,11 @@ export class Forking {
   /** Comes before any of the program's code. A child becomes a copy of its parent. */
   prepare(): void {
     const { self } = this;
-    this.#stackComesFirst = self.global('__data_end')?.value >= self.global(`${GLOBAL_EXPORT}0`)?.value;
     if (!self.job.image) return;
-    const { from, size, conduit, globals, frames } = self.job.image;
+    const { ranges, size, conduit, globals, frames } = self.job.image;
     const memory = self.exports.memory as WebAssembly.Memory;
     memory.grow((size - memory.buffer.byteLength) / WASM_PAGE_SIZE);
-    receive(self, conduit, new Uint8Array(memory.buffer, from));
+    receive(self, conduit, piecesOf(new Uint8Array(memory.buffer), ranges));
     this.#mutableGlobals().forEach((global, i) => (global.value = globals[i]));
     [this.frames, this.#result, self.job.image] = [frames, 0, undefined];
   }

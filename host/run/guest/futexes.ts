@@ -3,12 +3,13 @@
 
 import { wasi } from '@bjorn3/browser_wasi_shim';
 import { WASM_PAGE_SIZE } from '../../../assembly/shared/protocol.js';
+import { hex } from '../../common/trace.js';
 import { failWith } from '../../files/errno.js';
 import { MAX_PRIVATE_PAGES } from '../../passes/segments/contract.js';
 import { Word } from '../protocol.js';
 import { SIGNALS } from '../signals.js';
 import type { Handlers } from './handlers.js';
-import { Exit, type Self } from './self.js';
+import { Fault, type Self } from './self.js';
 
 const NAMED_PAGE = MAX_PRIVATE_PAGES * WASM_PAGE_SIZE;
 /** Well inside that page, so that a handle which is a little off is refused like any other. */
@@ -31,7 +32,7 @@ export class Futexes {
 
   #locate(address: number): number {
     const { kernel, process, space, job } = this.self;
-    if (address & 3) throw new Exit(SIGNALS.SIGBUS);
+    if (address & 3) throw new Fault(SIGNALS.SIGBUS, `address ${hex(address)} is not aligned`, address);
     let index = address >>> 2;
     if (address < 0) {
       index = process.translate(address >>> 0, true) / 4;
@@ -45,7 +46,8 @@ export class Futexes {
       if (index >= this.#own.length) this.#own = new Int32Array(space.own(address + 4).buffer);
       this.#words = this.#own;
     }
-    if (address === 0 || index < 0 || index >= this.#words.length) throw new Exit(SIGNALS.SIGSEGV);
+    if (address === 0 || index < 0 || index >= this.#words.length)
+      throw new Fault(SIGNALS.SIGSEGV, `cannot write address ${hex(address)}`, address);
     return index;
   }
 

@@ -3,10 +3,11 @@
 
 import { wasi } from '@bjorn3/browser_wasi_shim';
 import { failWith } from '../../files/errno.js';
-import { GLOBAL_EXPORT, TABLE_EXPORT } from '../../passes/processes.js';
+import { TABLE_EXPORT } from '../../passes/processes.js';
+import { ALL_SPARES_SIZE, SPARE_SIZE, SPARES_EXPORT, STACK_POINTER_EXPORT } from '../../passes/stacks.js';
 import { type Action, infoIndex, NOT_YET, type Question, Word } from '../protocol.js';
 import { HARMLESS, LAST_SIGNAL, lowestIn, setOf, SIGNALS, UNCATCHABLE } from '../signals.js';
-import { Exit, type Self } from './self.js';
+import { Fault, type Self } from './self.js';
 
 export const SIG_DFL = 0;
 /** Linux's 1 is a function's index here. */
@@ -16,8 +17,6 @@ const SA_NODEFER = 0x40000000;
 const SA_RESETHAND = 1 << 31;
 /** Room on the stack for a `siginfo_t`. */
 const INFO_SIZE = 128;
-/** What a function that calls nothing may use below the stack pointer. */
-const RED_ZONE = 128;
 
 export class Handlers {
   /** By signal. */
@@ -26,6 +25,9 @@ export class Handlers {
   running = 0;
   /** How many have run so far. */
   runs = 0;
+  /** The spare stacks of passes/stacks.ts that are in use, and whether any ever was. */
+  #spares = 0;
+  hasUsedSpares = false;
 
   constructor(private readonly self: Self) {
     this.actions = self.job.image?.actions ?? Array.from({ length: LAST_SIGNAL + 1 }, () => [SIG_DFL, 0, 0]);
@@ -60,18 +62,48 @@ export class Handlers {
     return (this.self.due & (this.self.word(Word.Handled) | ~HARMLESS)) !== 0;
   }
 
+  /** The top of the next spare stack. A handler that has outgrown its own has taken the one below it too. */
+  #nextSpare(): number | undefined {
+    const guard: number = this.self.global(SPARES_EXPORT)?.value;
+    const depth = this.self.global(STACK_POINTER_EXPORT)?.value - guard;
+    const isOnSpare = depth >= 0 && depth < ALL_SPARES_SIZE;
+    if (isOnSpare && depth < SPARE_SIZE) throw new Fault(SIGNALS.SIGSEGV, 'a signal handler has overflowed its stack');
+    const room = Math.min(
+      ALL_SPARES_SIZE - this.#spares * SPARE_SIZE,
+      isOnSpare ? depth - (depth % SPARE_SIZE) : Infinity,
+    );
+    return room > SPARE_SIZE ? guard + room : undefined;
+  }
+
+  /** Runs `handle` where the program has made no call, so that nobody knows how much of its stack it is using. */
+  aside(handle: () => unknown): void {
+    const [top, stack] = [this.#nextSpare(), this.self.global(STACK_POINTER_EXPORT)];
+    if (top === undefined) return this.self.heed();
+    if (!stack) return void handle();
+    const interrupted: number = stack.value;
+    [stack.value, this.hasUsedSpares] = [top, true];
+    this.#spares++;
+    handle();
+    this.#spares--;
+    stack.value = interrupted;
+  }
+
+  /** Precondition: the program has made a call, or this runs `aside`. So nothing below the stack pointer is in use. */
   runHandler(info: number[]): void {
     const { self } = this;
     const [signal] = info;
     const [index, mask, flags] = this.actions[signal];
     const table = self.exports[TABLE_EXPORT] as WebAssembly.Table | undefined;
     const handler: unknown = table && index >>> 0 < table.length ? table.get(index) : undefined;
-    const stack = self.global(`${GLOBAL_EXPORT}0`) ?? { value: RED_ZONE + INFO_SIZE };
-    if (typeof handler !== 'function') throw new Exit(SIGNALS.SIGSEGV);
+    const stack = self.global(STACK_POINTER_EXPORT) ?? {
+      value: self.global(SPARES_EXPORT)?.value + ALL_SPARES_SIZE - this.running * INFO_SIZE,
+    };
+    if (typeof handler !== 'function')
+      throw new Fault(SIGNALS.SIGSEGV, `the handler of signal ${signal} is no function`);
     if (flags & SA_RESETHAND) this.setAction(signal, [SIG_DFL, mask, flags]);
     const blocked = this.block(self.word(Word.Blocked) | mask | (flags & SA_NODEFER ? 0 : setOf(signal)));
     const interrupted: number = stack.value;
-    self.putInts((stack.value = interrupted - RED_ZONE - INFO_SIZE), ...info, 0, 0);
+    self.putInts((stack.value = (interrupted & -16) - INFO_SIZE), ...info, 0, 0);
     this.running++;
     this.runs++;
     handler(signal, stack.value, 0);

@@ -18,7 +18,7 @@ import type { Forking } from './forking.js';
 import { Futexes } from './futexes.js';
 import type { Handlers } from './handlers.js';
 import { lockCalls } from './lock-calls.js';
-import type { Self } from './self.js';
+import { Fault, type Self } from './self.js';
 import { semaphoreCalls } from './semaphore-calls.js';
 import { signalCalls } from './signal-calls.js';
 import { Transfers } from './transfers.js';
@@ -59,13 +59,19 @@ function lifeCalls(self: Self, handlers: Handlers, transfers: Transfers, forking
 }
 
 /** A function that makes a call between two deliveries, if it has `handlers`. `failed` gives its result for an errno. */
-function delivering(handlers: Handlers | undefined, call: Import, failed: (errno: number) => number): Import {
+function delivering(
+  handlers: Handlers | undefined,
+  name: string,
+  call: Import,
+  failed: (errno: number) => number,
+): Import {
   return (...args) => {
     handlers?.deliver();
     let result: unknown;
     try {
       result = call(...args);
     } catch (error) {
+      if (error instanceof Fault) error.call ??= name;
       if (!(error instanceof Errno)) throw error;
       handlers?.deliver();
       return failed(error.number);
@@ -95,7 +101,7 @@ export function importsFor(self: Self, handlers: Handlers, forking: Forking): We
 
   function wasiImport(name: string): Import {
     const call: Import = (...args) => (system[name](...args), 0);
-    const [plain, delivered] = [undefined, handlers].map((who) => delivering(who, call, asResult));
+    const [plain, delivered] = [undefined, handlers].map((who) => delivering(who, name, call, asResult));
     if (name !== 'fd_write') return delivered;
     // stdio writes two buffers, and notes that only afterwards. A handler that printed in between would repeat them.
     return (...args) => {
@@ -114,7 +120,7 @@ export function importsFor(self: Self, handlers: Handlers, forking: Forking): We
       [RESTORE_IMPORT]: () => forking.frames.pop(),
       [POINT_IMPORT]() {
         const isWanted = (mailbox[Word.Pending] & ~mailbox[Word.Blocked]) | mailbox[Word.Stopped] | mailbox[Word.Ended];
-        if (isWanted) handlers.deliver();
+        if (isWanted || handlers.running > 0) handlers.aside(() => handlers.deliver());
       },
     }),
   });
@@ -122,7 +128,7 @@ export function importsFor(self: Self, handlers: Handlers, forking: Forking): We
     if (module === WASI_MODULE && Object.hasOwn(system, name)) imports[module][name] = wasiImport(name);
     // No handler may run while fork unwinds or rewinds.
     if (module === PROCESS_MODULE && Object.hasOwn(calls, name))
-      imports[module][name] = delivering(name === 'fork' ? undefined : handlers, calls[name], failureOf(name));
+      imports[module][name] = delivering(name === 'fork' ? undefined : handlers, name, calls[name], failureOf(name));
   }
   return imports;
 }

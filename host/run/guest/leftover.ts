@@ -17,11 +17,12 @@ export class Leftover {
   takeFor({ image, origin }: Job): WebAssembly.Memory | undefined {
     const memory = origin === this.#origin ? this.#memory : undefined;
     this.#children = origin === this.#origin && image ? this.#children + 1 : 0;
-    this.#isWorthKeeping =
-      image !== undefined && (this.#children >= CHILDREN_BEFORE_KEEPING || image.size >= 2 * image.from);
+    const unused = image?.ranges[0][0] ?? Infinity;
+    const copied = image?.ranges.reduce((sum, [start, end]) => sum + end - start, 0) ?? 0;
+    this.#isWorthKeeping = this.#children >= CHILDREN_BEFORE_KEEPING || copied >= unused;
     [this.#memory, this.#origin] = [undefined, origin];
     if (!image || !memory || memory.buffer.byteLength > image.size) return undefined;
-    new Uint8Array(memory.buffer).fill(0, 0, image.from);
+    new Uint8Array(memory.buffer).fill(0, 0, unused);
     return memory;
   }
 

@@ -13,12 +13,17 @@ import { Forking } from './forking.js';
 import { Handlers, SIG_DFL, SIG_IGN } from './handlers.js';
 import { callHooksFor, importsFor } from './imports.js';
 import { Leftover } from './leftover.js';
-import { Exit, type Post, Self } from './self.js';
+import { Exit, Fault, type Post, Self } from './self.js';
 
 /** What Linux would make of the same mistake. */
-function verdictOn(error: Error): [signal: number, text: string] {
+function verdictOn(error: Error | Fault): [signal: number, text: string] {
+  if (error instanceof Fault) {
+    const kind = error.signal === SIGNALS.SIGBUS ? 'bus error' : 'segmentation fault';
+    return [error.signal, `${kind}: ${error.cause}${error.call ? ` in ${error.call}` : ''}`];
+  }
   const { message } = error;
   if (isSegmentationFault(error)) return [SIGNALS.SIGSEGV, message];
+  if ('code' in error && error.code === 'SIGBUS') return [SIGNALS.SIGBUS, message];
   if (/out of bounds|call stack|too much recursion|null function|indirect call to null/.test(message))
     return [SIGNALS.SIGSEGV, `segmentation fault: ${message}`];
   if (/unaligned/.test(message)) return [SIGNALS.SIGBUS, `bus error: ${message}`];
@@ -41,14 +46,15 @@ type Outcome = [status: number, complaint?: string];
 /** A handler for a trap runs once, after the frames have gone. The program cannot go on from there. */
 function outcomeOf(thrown: unknown, handlers?: Handlers): Outcome {
   if (thrown instanceof Exit) return [thrown.status];
-  if (thrown instanceof Errno) return [SIGNALS.SIGSEGV];
+  if (thrown instanceof Errno)
+    return [SIGNALS.SIGSEGV, 'segmentation fault: the stack has no room for a signal handler'];
   if (thrown instanceof WebAssembly.LinkError || isOutOfMemory(thrown))
     return [exitedWith(NOT_EXECUTABLE), (thrown as Error).message];
   const [signal, text] = verdictOn(thrown as Error);
   try {
     const { address = 0 } = thrown as { address?: number };
     if (handlers && ![SIG_DFL, SIG_IGN].includes(handlers.actions[signal][0]))
-      handlers.runHandler([signal, 0, 1, 0, 0, 0, address]);
+      handlers.aside(() => handlers.runHandler([signal, 0, 1, 0, 0, 0, address]));
   } catch (again) {
     return outcomeOf(again);
   }
@@ -61,13 +67,14 @@ export async function live(kernel: Kernel, job: Job, post: Post): Promise<void> 
   const process = kernel.process(job.pid);
   if (!process) return post(['done', SIGNALS.SIGKILL]);
   const self = new Self(kernel, process, job, post);
-  post(['done', ...(await outcomeFor(self))]);
-  if (job.limits) leftover.keep(self.space.memory);
+  const handlers = new Handlers(self);
+  post(['done', ...(await outcomeFor(self, handlers))]);
+  // No copy would overwrite what a handler has left on a spare stack.
+  if (job.limits && !handlers.hasUsedSpares) leftover.keep(self.space.memory);
 }
 
-async function outcomeFor(self: Self): Promise<Outcome> {
+async function outcomeFor(self: Self, handlers: Handlers): Promise<Outcome> {
   const { process, job, post, space } = self;
-  const handlers = new Handlers(self);
   const forking = new Forking(self, handlers);
   let linked: Linked | undefined;
   try {

@@ -22,6 +22,18 @@ export class Exit {
   constructor(readonly status: number) {}
 }
 
+/** Thrown where Linux's own code for a call would have got a signal. */
+export class Fault {
+  /** The name of that call. */
+  call: string | undefined;
+
+  constructor(
+    readonly signal: number,
+    readonly cause: string,
+    readonly address?: number,
+  ) {}
+}
+
 export type Post = (message: Notice | Question) => void;
 
 export class Self {
