@@ -3,15 +3,15 @@
 
 import { firstDeadNamespace } from '../ipc/namespace';
 import { catchUpWithHeap } from '../mm/extents';
-import { catchUp } from '../mm/held';
-import { raise } from '../shared/host';
+import { catchUp, held, releaseHeld } from '../mm/held';
+import { monotonic, raise } from '../shared/host';
 import { Failure } from '../shared/protocol';
 import { settled } from '../store/epoch';
 import { readClock, secondsIn } from '../sync/clock';
 import { intent } from '../sync/intent';
-import { abandon, holder, lockPolitely, lockTimeout, tryLock, unlock } from '../sync/lock';
+import { abandon, holder, lockPolitely, lockTimeout, mayBlock, tryLock, unlock } from '../sync/lock';
 import { reapsPending } from '../sync/state';
-import { reachOf, requireOwnThread, self, slotOfLockName } from '../sync/threads';
+import { reply, requireOwnThread, self, slotOfLockName } from '../sync/threads';
 import { sweepNamespaces } from '../task/namespaces';
 import { Task } from '../task/task';
 import { awaitHolder, clearDeadThreads } from './recovery';
@@ -44,7 +44,26 @@ export function begin(): void {
 export function prepareTables(): void {
   catchUpWithHeap();
   if (reapsPending()) clearDeadThreads();
-  if (reachOf(self).behind) catchUp(self);
+  if (held().anyBehind) reviewHeld();
+}
+
+function reviewHeld(): void {
+  catchUp(self);
+  if (held().needsLook) releaseHeld();
+}
+
+/** Milliseconds for which a call that finds no room waits for held pages. An idle thread needs a moment to wake. */
+const HELD_PATIENCE: f64 = 100;
+
+/** Follows a call that found no room. Returns whether held pages have come back since, so that it may be made again. */
+export function awaitHeldPages(): bool {
+  const before = held().pages;
+  for (const deadline = before ? monotonic() + HELD_PATIENCE : 0; before && monotonic() < deadline;) {
+    if (mayBlock) atomic.wait<i32>(reply, load<i32>(reply), 200_000);
+    begin();
+    if (commitWith(held().pages) < before) return true;
+  }
+  return false;
 }
 
 /** Begins a call made by a process. @inline */

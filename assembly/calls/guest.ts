@@ -1,17 +1,28 @@
 // The accessors that a rewritten WebAssembly program calls for addresses from 2 GiB up. Each program has an instance
 // of its own, bound to its process, so nothing that it passes can name another. A fault throws.
 
+import { peekIn } from '../mm/access';
 import { catchUpWithGrowth } from '../mm/extents';
-import { peekResident } from '../mm/access';
+import { beginCopy, catchUp, endCopy } from '../mm/held';
 import { forget, ready, remember } from '../mm/recent';
-import { createWindows, freeWindows, openWindow, summonPrograms, WindowTable } from '../mm/windows';
+import { mappingAt } from '../mm/tree';
+import {
+  addToList,
+  closeTable,
+  createWindows,
+  freeWindows,
+  MOST_LISTED,
+  openWindow,
+  summonPrograms,
+  WindowTable,
+} from '../mm/windows';
 import { PAGE_SIZE } from '../shared/constants';
 import { locateThroughHost, summoned } from '../shared/host';
 import { ATOMIC_SIZE_BITS, AtomicOperation, FIRST_LOOP_SLOT, WINDOW_LENGTHS, WINDOW_SLOTS } from '../shared/protocol';
 import { settled } from '../store/epoch';
 import { addressOf, PAGE_SHIFT } from '../store/layout';
 import { readEpoch } from '../sync/reader';
-import { reachOf, reply, self } from '../sync/threads';
+import { isOwnThread, reachOf, reply, self } from '../sync/threads';
 import { Task } from '../task/task';
 import { faultIn, locateResident } from './faults';
 import { begin, beginAs, commit, commitWith } from './frame';
@@ -22,11 +33,16 @@ let serial: u32 = 0;
 /** Page 0 reads as a table that has no slots and is never summoned. */
 let windows = changetype<WindowTable>(0);
 let misses: u32 = 0;
+/** False where no other thread unmaps anything while the program could still run. */
+let mustRest = false;
+/** How often the table's list has been emptied here. */
+let rests: u32 = 0;
 
 /** A place that alternates between two windows would otherwise pay for a new one at every access. */
 const MISSES_FOR_A_CHANGE: u32 = 7;
 
-export function bindGuest(process: Task, processSerial: u32): void {
+export function bindGuest(process: Task, processSerial: u32, isAlone: bool): void {
+  mustRest = !isAlone;
   task = process;
   serial = processSerial;
   windows = changetype<WindowTable>(0);
@@ -38,7 +54,6 @@ export function makeWindows(wantsSlots: bool): usize {
   beginAs(task, serial);
   let table = wantsSlots ? createWindows(task.space, true) : 0;
   if (!table) table = createWindows(task.space, false);
-  if (!table) reachOf(self).unlisted = 1;
   windows = changetype<WindowTable>(table);
   return commitWith(table);
 }
@@ -60,6 +75,24 @@ export function dropWindows(table: WindowTable): void {
   commit();
 }
 
+/** Gives up all that the program has looked up. Precondition: it is using none of that. */
+function letGo(): void {
+  if (windows.listed) {
+    forget();
+    closeTable(windows, true);
+    rests++;
+  }
+  if (isOwnThread()) catchUp(self);
+}
+
+/**
+ * Comes before the program waits or leaves its own code, so that it holds no page back meanwhile. Finding its windows
+ * again takes time, so unless it is `surely` away for long, this waits until another thread knows its process.
+ */
+export function rest(surely: bool): void {
+  if (mustRest && (surely || task.space.spread)) letGo();
+}
+
 /** Follows an access that missed its window. */
 export function refill(address: u32, slot: u32): void {
   if (!windows.hasSlots || slot >= <u32>WINDOW_SLOTS) return;
@@ -77,24 +110,32 @@ export function locateUnderLock(address: f64, length: u32, write: bool): usize {
     atomic.store<u32>(addressOf(windows), 0, offsetof<WindowTable>('summoned'));
     summoned();
   }
+  if (isOwnThread()) beginCopy(task.space);
   let offset = locateResident(task, serial, <u64>address, length, write);
   if (!offset) offset = faultIn(task, serial, <u64>address, <u64>address + length, write, false);
   if (offset) catchUpWithGrowth(<u32>((offset + length - 1) >> PAGE_SHIFT));
   return offset;
 }
 
-/** Touches a range, or throws. Returns its offset, or 0 if it lies in several mappings. Precondition: it is not empty. */
+/** Touches a range, or throws. Returns its offset, or 0 if it lies in several mappings. `endAccess` follows. Precondition: it is not empty. */
 function locate(address: u64, length: u32, write: bool): usize {
   let offset = length <= <u32>PAGE_SIZE ? ready(address, length, write) : 0;
   if (offset) return offset;
+  if (reachOf(self).behind || windows.listed == MOST_LISTED) letGo();
   const epoch = readEpoch();
   const space = task.space;
-  offset = peekResident(space, address, length, write);
+  const mapping = mappingAt(space, address);
+  if (mapping && addToList(windows, mapping.region.firstPage)) offset = peekIn(mapping, address, length, write);
   if (!offset || windows.summoned || task.serial != serial || !settled(task, epoch) || space.stamp >= epoch)
     return locateThroughHost(<f64>address, length, write);
   catchUpWithGrowth(<u32>((offset + length - 1) >> PAGE_SHIFT));
   remember(space, address, epoch);
   return offset;
+}
+
+/** @inline */
+function endAccess(): void {
+  if (isOwnThread()) endCopy();
 }
 
 /** The host makes a fault out of this, because a program can catch any exception but a trap. */
@@ -105,8 +146,10 @@ export function trap(): void {
 /** Touches a range, or throws, so that a copy in steps cannot stop half-way. */
 export function probe(address: u32, length: u32, write: bool): void {
   if (length) locate(address, length, write);
+  endAccess();
 }
 
+/** The host ends the copy. */
 export function locateForGuest(address: u32, length: u32, write: bool): usize {
   return locate(address, length, write);
 }
@@ -127,13 +170,16 @@ function read<T>(base: u32, offset: u32): T {
 }
 
 function readSlowly<T>(address: u64): T {
-  return load<T>(gather(address, sizeof<T>()));
+  const value = load<T>(gather(address, sizeof<T>()));
+  endAccess();
+  return value;
 }
 
 function writeSlowly<T>(address: u64, value: T): void {
   const at = locate(address, sizeof<T>(), true);
   store<T>(at ? at : reply, value);
   for (let i: u32 = 0; !at && i < sizeof<T>(); i++) store<u8>(locate(address + i, 1, true), load<u8>(reply + i));
+  endAccess();
 }
 
 /** @inline */
@@ -204,8 +250,14 @@ export function atomically(base: u32, offset: u32, kind: u32, first: u64, second
   const size = 1 << (kind & ((1 << ATOMIC_SIZE_BITS) - 1));
   const writes =
     operation != AtomicOperation.Load && operation != AtomicOperation.Wait && operation != AtomicOperation.Notify;
-  let at = ready(<u64>base + offset, 1, writes);
-  if (!at) at = locate(<u64>base + offset, 1, writes);
+  const at = ready(<u64>base + offset, 1, writes);
+  const result = operateAt(at ? at : locate(<u64>base + offset, 1, writes), operation, size, first, second);
+  if (!at) endAccess();
+  return result;
+}
+
+/** @inline */
+function operateAt(at: usize, operation: AtomicOperation, size: i32, first: u64, second: u64): u64 {
   if (operation == AtomicOperation.Notify) return atomic.notify(at, <i32>first);
   if (operation == AtomicOperation.Wait)
     return size == 4 ? atomic.wait<i32>(at, <i32>first, second) : atomic.wait<i64>(at, first, second);
@@ -220,19 +272,22 @@ export function fill(to: u32, value: u32, length: u32): void {
   const at = locate(to, length, true);
   if (at) memory.fill(at, <u8>value, length);
   else for (let i: u32 = 0; i < length; i++) store8(to, i, value);
+  endAccess();
 }
 
 /** `memory.copy` from one attached range to another. */
 export function copyWithin(to: u32, from: u32, length: u32): void {
   if (length == 0) return;
-  let source: usize, target: usize, stamp: u64;
-  // Locating the target may be a call, after which this thread no longer holds back a source that it has lost.
+  let source: usize, target: usize, stamp: u64, restsBefore: u32;
+  // Locating the target may make this thread catch up or let go, after which it no longer holds the source back.
   do {
     stamp = task.space.stamp;
+    restsBefore = rests;
     source = locate(from, length, false);
     target = locate(to, length, true);
-  } while (stamp != task.space.stamp);
+  } while (stamp != task.space.stamp || rests != restsBefore);
   if (source && target) memory.copy(target, source, length);
   else if (to <= from) for (let i: u32 = 0; i < length; i++) store8(to, i, load8(from, i));
   else for (let i = length; i > 0; i--) store8(to, i - 1, load8(from, i - 1));
+  endAccess();
 }

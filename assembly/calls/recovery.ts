@@ -3,7 +3,7 @@
 import { sleepersOf } from '../ipc/records';
 import { dropInput, freeBlock } from '../mm/blocks';
 import { catchUpWithHeap } from '../mm/extents';
-import { catchUp } from '../mm/held';
+import { releaseHeld } from '../mm/held';
 import { enforceBudget, recount } from '../mm/pages';
 import { Region } from '../mm/region';
 import { dropWindowsOf } from '../mm/windows';
@@ -74,6 +74,7 @@ function repair(): void {
   finish(journal().unfinished);
   dropInput();
   enforceBudget();
+  releaseHeld();
   sweepNamespaces();
 }
 
@@ -128,9 +129,9 @@ export function clearThread(thread: Thread): void {
     fulfil();
   }
   dropWindowsOf(thread);
-  catchUp(thread);
   releaseThread(thread);
   fulfil();
+  releaseHeld();
 }
 
 /** Exits the processes of every thread declared dead. Precondition: the lock was just taken. */

@@ -5,7 +5,7 @@ import { existingObject, keyTable, objectWithKey } from '../ipc/keys';
 import { describePermissions, highestIndexShown, objectToStat, statObject } from '../ipc/stat';
 import { overlapsMapping } from '../mm/tree';
 import { IPC_CREAT, IPC_PRIVATE, IPC_RMID, SHM_LOCK, SHM_R, SHM_UNLOCK } from '../shared/constants';
-import { EINVAL, ENOENT } from '../shared/errno';
+import { EINVAL, ENOENT, ENOMEM } from '../shared/errno';
 import { STAT_SIZE, StatBy } from '../shared/protocol';
 import { attachSegment } from '../shm/attach';
 import { lockSegment, removeSegment, setSegment, unlockSegment } from '../shm/control';
@@ -21,7 +21,7 @@ import { sync } from '../sync/state';
 import { isOwnThread } from '../sync/threads';
 import { segmentsIn } from '../task/namespaces';
 import { Task } from '../task/task';
-import { beginAs, beginTimed, callerSettled, commitWith, retry, wide } from './frame';
+import { awaitHeldPages, beginAs, beginTimed, callerSettled, commitWith, retry, wide } from './frame';
 
 /** Another thread may have taken the key since the caller looked. */
 function openOrMake(task: Task, serial: u32, key: i32, size: u64, flags: i32): i32 {
@@ -41,7 +41,10 @@ export function shmget(task: Task, serial: u32, key: i32, sizeLow: u32, sizeHigh
     if (callerSettled(task, serial, epoch) && settled(found ? found : keyTable(), epoch)) return result;
     retry();
   }
-  return openOrMake(task, serial, key, size, flags);
+  let result: i32;
+  do result = openOrMake(task, serial, key, size, flags);
+  while (result == -ENOMEM && awaitHeldPages());
+  return result;
 }
 
 export function shmat(task: Task, serial: u32, id: i32, low: u32, high: u32, flags: i32, rehearsal: bool): f64 {

@@ -1,6 +1,7 @@
 // Entry points for calls that have gone to sleep.
 
 import { sleepersOf, Waiter } from '../ipc/records';
+import { catchUp } from '../mm/held';
 import { Message, MsgWaiter } from '../msg/records';
 import { deliverMessage } from '../msg/transfer';
 import { emit } from '../shared/host';
@@ -19,9 +20,10 @@ export function bellAddress(): usize {
   return bellOf(self);
 }
 
-/** One of this thread's calls that seems to have been woken, or 0. Only `collect` knows for sure. */
+/** Answers the bell. Returns one of this thread's calls that seems to have been woken, or 0. Only `collect` knows for sure. */
 export function nextWoken(): usize {
   requireOwnThread();
+  catchUp(self);
   return atomic.load<usize>(wokenOf(self));
 }
 

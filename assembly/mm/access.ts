@@ -49,7 +49,12 @@ export function touchRange(space: AddressSpace, start: u64, end: u64, listed: bo
 /** The offset of `length` bytes, if they are accessible, resident and in one mapping; else 0. For readers. @inline */
 export function peekResident(space: AddressSpace, address: u64, length: u32, write: bool): usize {
   const mapping = mappingAt(space, address);
-  if (!mapping || !permits(mapping, write)) return 0;
+  return mapping ? peekIn(mapping, address, length, write) : 0;
+}
+
+/** `peekResident`, given the mapping that holds `address`. @inline */
+export function peekIn(mapping: Mapping, address: u64, length: u32, write: bool): usize {
+  if (!permits(mapping, write)) return 0;
   const offset = offsetIn(mapping, address);
   const first = <u32>(offset >> PAGE_SHIFT);
   if (length == 1) return stateOfPage(first) == PageState.Resident ? offset : 0;

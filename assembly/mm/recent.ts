@@ -26,7 +26,7 @@ export function forget(): void {
   newerReadable = newerWritable = olderReadable = olderWritable = knownStamp = 0;
 }
 
-/** Precondition: `current` was the process's own after `epoch` was noted. */
+/** Precondition: `current` was the process's own after `epoch` was noted, and the program's table lists the region. */
 export function remember(current: AddressSpace, address: u64, epoch: u64): void {
   const stamp = current.stamp;
   const mapping = mappingAt(current, address);

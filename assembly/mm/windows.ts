@@ -3,6 +3,10 @@
 //
 // Anyone who takes a page away first stamps, and then sets the lengths to 0. Whoever fills a slot first stores its
 // length, and then looks at the stamps. So one of the two always sees the other. Page 0 reads as a table with no windows.
+//
+// A table also lists the regions for which its program has a window or remembers a mapping, for held.ts.
+//
+//   | WindowTable | the first page of each listed region | lengths | starts | offsets |
 
 import {
   FIRST_LOOP_SLOT,
@@ -36,11 +40,16 @@ export class WindowTable {
   space: usize;
   /** The thread at whose death nobody reads it any more. */
   reader: usize;
-  /** 0 for a program that makes every access through an accessor. Its table ends here. */
+  /** 0 for a program that makes every access through an accessor. Its table ends after the list. */
   hasSlots: u32;
   /** Its next access to an attachment calls the host first. */
   summoned: u32;
+  /** The length of the list, which only the program's own thread changes. */
+  listed: u32;
 }
+
+const LIST_OFFSET: usize = offsetof<WindowTable>();
+export const MOST_LISTED: u32 = (WINDOW_LENGTHS - <i32>LIST_OFFSET) / 4;
 
 /** Its stamp guards the residence of all pages. */
 @unmanaged
@@ -53,7 +62,7 @@ export const WINDOW_TABLES_AT: usize = WINDOWS_AT + offsetof<WindowRoots>('table
 
 /** Returns 0 if there is no room. */
 export function createWindows(space: AddressSpace, hasSlots: bool): usize {
-  const table = allocateRecord<WindowTable>(hasSlots ? WINDOW_OFFSETS + 4 * WINDOW_SLOTS : offsetof<WindowTable>());
+  const table = allocateRecord<WindowTable>(hasSlots ? WINDOW_OFFSETS + 4 * WINDOW_SLOTS : WINDOW_LENGTHS);
   if (!table) return 0;
   table.space = addressOf(space);
   table.reader = addressOf(self);
@@ -82,12 +91,32 @@ export function dropWindowsOf(thread: Thread): void {
   }
 }
 
-/** `space` 0 stands for all. Needs no undoing. */
+/** @inline */
+export function lists(table: WindowTable, firstPage: u32): bool {
+  let left = atomic.load<u32>(addressOf(table), offsetof<WindowTable>('listed'));
+  while (left > 0 && load<u32>(addressOf(table) + left * 4, LIST_OFFSET - 4) != firstPage) left--;
+  return left > 0;
+}
+
+/** Comes before the look at the stamps that lets a program use a region. Returns false if there is no room. @inline */
+export function addToList(table: WindowTable, firstPage: u32): bool {
+  if (lists(table, firstPage)) return true;
+  if (!addressOf(table) || table.listed == MOST_LISTED) return false;
+  store<u32>(addressOf(table) + table.listed * 4, firstPage, LIST_OFFSET);
+  atomic.store<u32>(addressOf(table), table.listed + 1, offsetof<WindowTable>('listed'));
+  return true;
+}
+
+/** With `unlists`, its program must also have forgotten its mappings, and be using none. Needs no undoing. */
+export function closeTable(table: WindowTable, unlists: bool): void {
+  if (table.hasSlots) memory.fill(addressOf(table) + WINDOW_LENGTHS, 0, 4 * WINDOW_SLOTS);
+  if (unlists) atomic.store<u32>(addressOf(table), 0, offsetof<WindowTable>('listed'));
+}
+
+/** `space` 0 stands for all. Any other has been stamped, which makes its programs forget their mappings. */
 function closeWindows(space: usize): void {
-  for (let table = firstIn<WindowTable>(WINDOW_TABLES_AT); table; table = nextIn<WindowTable>(table!, WINDOW_LINKS)) {
-    if (table.hasSlots && (!space || table.space == space))
-      memory.fill(addressOf(table) + WINDOW_LENGTHS, 0, 4 * WINDOW_SLOTS);
-  }
+  for (let table = firstIn<WindowTable>(WINDOW_TABLES_AT); table; table = nextIn<WindowTable>(table!, WINDOW_LINKS))
+    if (!space || table.space == space) closeTable(table, space != 0 && table.reader == addressOf(self));
 }
 
 /** Comes before the last process leaves a space. It can be run again. */
@@ -132,6 +161,7 @@ export function openWindow(table: WindowTable, slot: u32, space: AddressSpace, a
   const slack = (1 << (kind >> 1)) - 1;
   const mapping = mappingAt(space, address);
   if (table.space != addressOf(space) || !mapping || !permits(mapping, (kind & 1) != 0)) return;
+  if (!addToList(table, mapping.region.firstPage)) return;
   const shift = <u32>mapping.start - <u32>mapping.data;
   const page = (address - shift) >> PAGE_SHIFT;
   let first = <u32>(mapping.data >> PAGE_SHIFT);

@@ -204,7 +204,7 @@ export const FIRST_LOOP_SLOT = WINDOW_KINDS * SLOTS_OF_A_KIND;
 export const LOOP_SLOTS = 160;
 export const WINDOW_SLOTS = FIRST_LOOP_SLOT + LOOP_SLOTS;
 /** An access fits if its distance from the start is below the length. */
-export const WINDOW_LENGTHS = 64;
+export const WINDOW_LENGTHS = 256;
 /** Negated. */
 export const WINDOW_STARTS = WINDOW_LENGTHS + 4 * WINDOW_SLOTS;
 export const WINDOW_OFFSETS = WINDOW_STARTS + 4 * WINDOW_SLOTS;

@@ -11,7 +11,7 @@ import { addressOf } from '../store/layout';
 import { append, firstIn, Links, unlink } from '../store/list';
 import { checkpoint } from './intent';
 import { abandon, mayBlock } from './lock';
-import { bellOf, reply, self, stateOf, Thread, ThreadState, wokenOf } from './threads';
+import { reply, ring, self, stateOf, Thread, ThreadState, wokenOf } from './threads';
 
 @unmanaged
 export class Sleeper {
@@ -60,8 +60,7 @@ export function wake(sleeper: Sleeper, result: i32): void {
   append(wokenOf(thread), sleeper, LINE_LINKS);
   edit(sleeper).line = 0;
   sleeper.result = result;
-  atomic.add<u32>(bellOf(thread), 1);
-  atomic.notify(bellOf(thread), -1);
+  ring(thread);
   if (thread == self) wokeOwnCall();
 }
 

@@ -41,11 +41,9 @@ export class Thread {
 /** What mm/held.ts knows of a thread. It lies outside the record too. */
 @unmanaged
 export class Reach {
-  /** The address space through which the host is copying bytes, or 0. */
+  /** The address space in which it is using pages that no table of windows lists, or 0. */
   copying: usize;
-  /** It runs a program that has no table of windows, for want of room. */
-  unlisted: u32;
-  /** Since its latest call, another thread has unmapped pages that it could reach. */
+  /** Another thread has unmapped pages that it may still be using. */
   behind: u32;
 }
 
@@ -68,6 +66,12 @@ export function bellOf(thread: Thread): usize {
 /** @inline */
 export function reachOf(thread: Thread): Reach {
   return changetype<Reach>(addressOf(thread) + REACH_OFFSET);
+}
+
+/** Makes a thread look, whether it is blocked in a call or back in its event loop. @inline */
+export function ring(thread: Thread): void {
+  atomic.add<u32>(bellOf(thread), 1);
+  atomic.notify(bellOf(thread), -1);
 }
 
 export function leaseOf(thread: Thread): usize {

@@ -88,6 +88,8 @@ export class Outline {
   globals = 0;
   /** `module.name` of each import. */
   readonly importNames: string[] = [];
+  /** The same for those that are functions. */
+  readonly functionImports: string[] = [];
   readonly exports = new Map<string, { kind: Kind; index: number }>();
 
   readonly #sections = new Map<Section, Reader>();
@@ -189,7 +191,7 @@ export class Outline {
     if (!(kind in Kind)) input.fail('unknown kind of import');
     if (kind === Kind.Memory) return this.#readMemory(input);
     if (kind === Kind.Function) {
-      this.importedFunctions++;
+      this.importedFunctions = this.functionImports.push(`${module}.${name}`);
       return void this.functionTypes.push(input.u32());
     }
     if (kind === Kind.Global) this.globals++;

@@ -9,6 +9,7 @@ import type { KernelExports } from '../module/exports.js';
 import type { Instance } from '../module/imports.js';
 import type { Link } from '../module/link.js';
 import { ACCESSOR_NAMES, DATA_SECTION } from '../passes/segments/contract.js';
+import { catchUpWhenIdle } from './idle.js';
 import type { Space } from './space.js';
 
 /** What a program's exported function throws when it accesses an address that it may not. */
@@ -69,7 +70,12 @@ async function instanceFor(link: Link): Promise<Instance> {
   const spare = released.get(link);
   released.delete(link);
   const instance: Instance =
-    spare ?? (await link.sibling((failure, detail) => trapWith(instance.raw, errorFor(failure, detail))));
+    spare ??
+    (await link.sibling((failure, detail) => {
+      if (failure !== Failure.ThreadReaped) link.endCopy();
+      instance.raw.rest(true);
+      return trapWith(instance.raw, errorFor(failure, detail));
+    }));
   return instance;
 }
 
@@ -90,7 +96,9 @@ export async function accessorsFor(
   const fail = (failure: Failure, detail: number): never => trapWith(kernel, errorFor(failure, detail));
   const instance = Object.assign(await instanceFor(link), { onSummons });
   const kernel = instance.raw;
-  kernel.bindGuest(task, serial);
+  // A supervisor, which summons, takes nothing from a process until its thread has stopped.
+  kernel.bindGuest(task, serial, onSummons !== undefined);
+  if (!onSummons) catchUpWhenIdle(link);
   let data: Uint8Array[] | undefined;
 
   /** The program's own memory, which must hold the range. */
@@ -103,6 +111,7 @@ export async function accessorsFor(
     const at = kernel.locateForGuest(to, length, 1) >>> 0;
     if (at) copyBytes(source.subarray(from, from + length), link.bytes(at + length), at);
     else space.write(to >>> 0, source.subarray(from, from + length));
+    link.endCopy();
   }
 
   function copyOut(to: number, from: number, length: number): void {
@@ -110,6 +119,7 @@ export async function accessorsFor(
     const at = kernel.locateForGuest(from, length, 0) >>> 0;
     if (at) copyBytes(link.bytes(at + length).subarray(at, at + length), target, to);
     else target.set(space.read(from >>> 0, length), to);
+    link.endCopy();
   }
 
   // An address in an attachment arrives as a negative number.

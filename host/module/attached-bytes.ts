@@ -14,19 +14,19 @@ function locate({ link, task, serial }: Handle, address: number, length: number,
 
 /** Touches a range and returns its bytes, one array for each mapping that it crosses. */
 function touch({ link, task, serial }: Handle, address: number, length: number, write: boolean): Uint8Array[] {
-  const runs = link.exchange(() => link.exports.touch(task, serial, address, length, write));
-  return rowsOf(runs, 2).map(([offset, size]) => link.bytes(offset + size).subarray(offset, offset + size));
+  try {
+    const runs = link.exchange(() => link.exports.touch(task, serial, address, length, write));
+    return rowsOf(runs, 2).map(([offset, size]) => link.bytes(offset + size).subarray(offset, offset + size));
+  } catch (error) {
+    link.endCopy();
+    throw error;
+  }
 }
 
 function piecesOf(handle: Handle, address: number, length: number, write: boolean): Uint8Array[] {
   const offset = locate(handle, address, length, write);
   if (offset === 0) return touch(handle, address, length, write);
   return [handle.link.bytes(offset + length).subarray(offset, offset + length)];
-}
-
-/** Until then, no page of the range gets another owner, even if another thread detaches it. */
-function endCopy({ link }: Handle): void {
-  Atomics.store(link.copying, 0, 0);
 }
 
 export function readBytes(handle: Handle, address: number, length: number): Uint8Array {
@@ -37,7 +37,7 @@ export function readBytes(handle: Handle, address: number, length: number): Uint
     copyBytes(piece, copy, done);
     done += piece.length;
   }
-  endCopy(handle);
+  handle.link.endCopy();
   return copy;
 }
 
@@ -54,12 +54,12 @@ function copyIn(handle: Handle, address: number, bytes: Uint8Array): void {
 export function writeBytes(handle: Handle, address: number, bytes: Uint8Array): void {
   if (!isBytes(bytes)) throw wrongType('bytes', 'a Uint8Array', bytes);
   copyIn(handle, address, bytes);
-  endCopy(handle);
+  handle.link.endCopy();
 }
 
 export function viewPieces(handle: Handle, address: number, length: number, write: boolean): Uint8Array[] {
   const pieces = piecesOf(handle, address, length, write);
-  endCopy(handle);
+  handle.link.endCopy();
   return pieces;
 }
 

@@ -17,11 +17,12 @@ export interface KernelExports {
   translateUnderLock(pid: number, address: number, write: boolean | number): number;
   translateByPid(pid: number, address: bigint, write: number): number;
   boot(maxPages: number, residentBudget: number, manPage: boolean | number, hashSeed: number): void;
-  bindGuest(process: number, processSerial: number): void;
+  bindGuest(process: number, processSerial: number, isAlone: boolean | number): void;
   makeWindows(wantsSlots: boolean | number): number;
   slotsAddress(): number;
   summon(process: number, processSerial: number): void;
   dropWindows(table: number): void;
+  rest(surely: boolean | number): void;
   refill(address: number, slot: number): void;
   locateUnderLock(address: number, length: number, write: boolean | number): number;
   trap(): void;

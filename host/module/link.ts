@@ -46,8 +46,8 @@ export class Link {
   replyQuads: BigInt64Array;
   /** One word, which moves whenever a sleeping call of this thread is woken. */
   bell: Int32Array;
-  /** One word, which `locate` and `touch` set. Clear it once the bytes have been copied. */
-  copying: Int32Array;
+  /** One word, which `locate` and `touch` set. */
+  #copying: Int32Array;
   readonly changes: RawChange[];
   /** By the address of the process's record. */
   readonly listeners = new Map<number, Listener>();
@@ -71,7 +71,7 @@ export class Link {
     this.bell = new Int32Array(buffer, exports.bellAddress(), 1);
     const [lock, name, copying] = this.exchange(() => exports.describeWords());
     Object.assign(channels.guard, { lock: new Int32Array(buffer, lock, 1), name });
-    this.copying = new Int32Array(buffer, copying, 1);
+    this.#copying = new Int32Array(buffer, copying, 1);
     this.sleepers = new Sleepers(this);
   }
 
@@ -109,7 +109,7 @@ export class Link {
     Object.assign(this.channels, { source: staging.bytes, target: staging, lease: undefined }).held.release();
     this.exports = this.raw = CLOSED_EXPORTS;
     this.#quickStat = throwClosed;
-    this.reply = this.bell = this.copying = this.channels.guard.lock = new Int32Array(1);
+    this.reply = this.bell = this.#copying = this.channels.guard.lock = new Int32Array(1);
     this.replyQuads = new BigInt64Array(0);
   }
 
@@ -132,6 +132,11 @@ export class Link {
     }
     this.#callSite ||= 100 * ++callSitesTaken;
     return stat(task, serial, id, idBits);
+  }
+
+  /** Until this, no page that the thread has looked up gets another owner, even if another thread detaches it. */
+  endCopy(): void {
+    if (this.#copying[0]) Atomics.store(this.#copying, 0, 0);
   }
 
   /** Another instance that acts for this thread, with globals and a way of throwing of its own. */

@@ -41,12 +41,16 @@ describeUnless(missingEmscripten || missingForLinux(), 'Emscripten programs besi
     ['test/wasi/programs/errors.c', '-O3', ['.']],
     ['test/emscripten/library.c', '-O0', []],
     ['test/emscripten/library.c', '-O3', []],
+    ['test/emscripten/churn.c', THREADS[1], []],
     ['test/emscripten/threads.c', '-O0 -pthread -sPTHREAD_POOL_SIZE=2', []],
     ['test/emscripten/threads.c', '-O3 -pthread -sPTHREAD_POOL_SIZE=2', []],
   ])('say the same: %s %s', (source, flags, args) => {
     // A key from ftok depends on the file system.
     const keyless = (outcome) => ({ ...outcome, stdout: outcome.stdout.replace(/^78\w{6}$/m, '78') });
-    expect(keyless(start(emcc(source, flags), { args }))).toEqual({ ...keyless(onLinux(source, args)), ...CLEAN });
+    expect(keyless(start(emcc(source, flags), { args, isProxied: flags.includes('PROXY') }))).toEqual({
+      ...keyless(onLinux(source, args)),
+      ...CLEAN,
+    });
   });
 
   it('wait for a WASI program on semaphores and queues, and share a segment with it', () => {

@@ -6,7 +6,7 @@ import { createKernel } from 'sysvipc-wasm';
 import { connect } from 'sysvipc-wasm/emscripten';
 
 const [script, settings] = process.argv.slice(2);
-const { args = [], stubs, program = script.replace(/js$/, 'wasm'), beside } = JSON.parse(settings);
+const { args = [], stubs, program = script.replace(/js$/, 'wasm'), beside, isProxied } = JSON.parse(settings);
 const create = createRequire(import.meta.url)(script);
 const kernel = await createKernel();
 const self = kernel.spawn({ abi: 'wasm32', uid: 4242, gid: 4242 });
@@ -26,6 +26,8 @@ try {
   report.error = `${error.code}: ${error.message}`;
 }
 await other;
+// The factory does not wait for a main that runs in a worker.
+while (isProxied && kernel.process(self.pid)) await new Promise((elapsed) => setTimeout(elapsed, 10));
 const observer = kernel.spawn();
 const rows = (kind) => observer.readProc(`/proc/sysvipc/${kind}`).trim().split('\n').slice(1);
 report.attachments = rows('shm').reduce((sum, row) => sum + Number(row.trim().split(/ +/)[6]), 0);

@@ -64,11 +64,24 @@ export const jobs = {
       return error.code;
     }
   },
-  /** Has a program, but makes no call until it is told to. */
-  async linger(kernel, { pid, program }, flags) {
-    await instantiate(kernel.process(pid), program);
-    meet(flags, 1);
-    Atomics.wait(flags, 2, 0);
+  /** Has a program that stores into a segment, and then does `how` until it is told to stop. It makes no call meanwhile. */
+  async linger(kernel, { pid, address, program, how }, flags) {
+    const p = kernel.process(pid);
+    const wait = () => (meet(flags, 1), Atomics.wait(flags, 2, 0));
+    const arrive = () => meet(flags, 1);
+    const { exports } = await instantiate(p, program, { host: { wait, arrive } });
+    if (how === 'sleeps in a call') {
+      exports.table.get(0)(address);
+      arrive();
+      p.semop(p.semget(1, 1, CREATE), [{ sem_num: 0, sem_op: -1 }]);
+    } else if (how === 'is back in its event loop') {
+      exports.table.get(0)(address);
+      arrive();
+      await new Promise((never) => setTimeout(never, 1e6));
+    } else {
+      exports[how](address);
+      wait();
+    }
     return kernel.check();
   },
   /** Keeps uid, gid and mode equal, and attachments a multiple of three, between calls. */

@@ -17,10 +17,12 @@ import {
   MEMORY_GROW,
   MEMORY_INIT,
   prefixed,
+  REF_FUNC,
 } from '../../binary/opcodes.js';
 import { type Outline, Section } from '../../binary/outline.js';
 import { Renumbering } from '../../binary/renumbering.js';
 import { readLocals } from '../../binary/survey.js';
+import { Borders } from './borders.js';
 import { type Accessor, ACCESSOR_NAMES } from './contract.js';
 import { copierFor } from './copier.js';
 import { Expander } from './expander.js';
@@ -77,12 +79,14 @@ export class CodeRewriter {
 
   /** Whether the code reaches segments through the kernel's memory. */
   readonly direct: boolean;
+  readonly borders: Borders;
 
   constructor(
     private readonly outline: Outline,
     private readonly reach: Reach,
   ) {
     this.direct = reach === 'direct' && outline.memories > 0;
+    this.borders = new Borders(outline);
     defineTemplates();
     this.#expander = new Expander(outline, this.#decoder);
     this.#form = outline.open(Section.Code).rest().length > LARGEST_SMALL_PROGRAM ? Form.Compact : Form.Own;
@@ -139,7 +143,13 @@ export class CodeRewriter {
     return ['init', ...(this.direct ? STAND_INS : [])];
   }
 
-  /** Their entries in the code section. */
+  /** Where an export leads. The wrappers come last. */
+  exported(index: number): number {
+    const wrapper = this.borders.wrapperFor(index);
+    return this.renumbering.index(wrapper === undefined ? index : this.outline.functions + this.added.length + wrapper);
+  }
+
+  /** The entries in the code section of all that is added. */
   addFunctions(output: Writer): void {
     const windows = [GLOBAL_GET, ...leb(this.outline.globals)];
     for (const i of this.added.keys()) {
@@ -149,6 +159,8 @@ export class CodeRewriter {
       output.sized(this.#body.result());
       this.#hint(this.outline.functions + i, 0);
     }
+    for (const index of this.borders.wrapped)
+      output.sized(this.borders.wrapperOf(index, this.renumbering.index(index)));
   }
 
   /** The content of a branch hint section, which lets an engine keep the accessor calls out of the way. */
@@ -209,7 +221,10 @@ export class CodeRewriter {
         );
         copied = input.at;
       } else if (IMMEDIATES[opcode] === Immediates.Function) {
-        output.copy(bytes, copied, decoder.immediatesAt).u32(this.renumbering.index(decoder.immediate));
+        const before = opcode === REF_FUNC ? undefined : this.borders.beforeCall(decoder.immediate);
+        output.copy(bytes, copied, decoder.start);
+        if (before) output.copy(Uint8Array.from(before));
+        output.byte(opcode).u32(this.renumbering.index(decoder.immediate));
         copied = input.at;
       } else if (opcode === LOOP && this.#templates !== TEMPLATES) {
         const turn = turnAt(input, bytes[decoder.immediatesAt]);

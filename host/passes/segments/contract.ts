@@ -52,6 +52,7 @@ export const ACCESSORS = {
   init: [[I32, I32, I32, I32], []],
   probe: [[I32, I32, I32], []],
   refill: [[I32, I32], []],
+  rest: [[I32], []],
 } as const;
 
 export type Accessor = keyof typeof ACCESSORS;

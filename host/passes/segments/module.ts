@@ -54,7 +54,7 @@ export function rewriteModule(outline: Outline, reach: Reach): Uint8Array<ArrayB
   // One for the table of windows, and one for the hidden pages.
   put(Section.Global, extended(code.renumbering.globals(outline), [globalEntry(), globalEntry()]));
   put(Section.Export, rewritten.exports(outline, code));
-  put(Section.Element, code.renumbering.elements(outline));
+  put(Section.Element, rewritten.elements(outline, code));
   putUnchanged(Section.DataCount);
   putCustom('metadata.code.branch_hint', code.hints());
   output.byte(Section.Code).sized(functions);

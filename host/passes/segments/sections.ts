@@ -7,7 +7,7 @@ import { stackPointerOf } from '../../binary/initial-state.js';
 import { extended, mapList } from '../../binary/lists.js';
 import { unsupported } from '../../binary/module-error.js';
 import { Kind, type Outline, readMemoryLimits, Section } from '../../binary/outline.js';
-import { NOT_ACTIVE, readSegmentHead } from '../../binary/renumbering.js';
+import { NOT_ACTIVE, readSegmentHead, Renumbering } from '../../binary/renumbering.js';
 import { ACCESSORS_MODULE, WASI_MODULE } from '../import-modules.js';
 import type { CodeRewriter } from './code.js';
 import {
@@ -57,19 +57,25 @@ export function imports(outline: Outline, direct: boolean): Writer {
 }
 
 export function declarations(outline: Outline, code: CodeRewriter): Writer {
-  const added = code.added.map((like) => new Writer().u32(accessorType(outline, like)).result());
+  const added = [
+    ...code.added.map((like) => accessorType(outline, like)),
+    ...code.borders.wrapped.map((index) => outline.functionTypes[index]),
+  ].map((type) => new Writer().u32(type).result());
   return extended(outline.open(Section.Function), added);
 }
 
+/** The flags of an element segment that only declares functions. */
+const DECLARATIVE = 3;
 const RESERVED = [MEMORY_EXPORT, START_EXPORT, WINDOWS_EXPORT, HIDDEN_EXPORT, FIXED_EXPORT, STACK_EXPORT];
 
-export function exports(outline: Outline, { renumbering, direct }: CodeRewriter): Writer {
+export function exports(outline: Outline, code: CodeRewriter): Writer {
+  const { renumbering, direct } = code;
   const reserved = RESERVED.find((name) => outline.exports.has(name));
   if (reserved) throw unsupported(`it exports ${reserved}, which is reserved`);
   const stack = stackPointerOf(outline);
   const isFixed = outline.initialBytes === outline.maximumPages * WASM_PAGE_SIZE;
   const start = outline.has(Section.Start) ? [renumbering.index(outline.open(Section.Start).u32())] : [];
-  return extended(renumbering.exports(outline), [
+  return extended(new Renumbering((index) => code.exported(index)).exports(outline), [
     ...(direct ? [exportEntry(WINDOWS_EXPORT, Kind.Global, outline.globals)] : []),
     ...[HIDDEN_EXPORT, ...(isFixed ? [FIXED_EXPORT] : [])].map((name) =>
       exportEntry(name, Kind.Global, outline.globals + 1),
@@ -78,6 +84,13 @@ export function exports(outline: Outline, { renumbering, direct }: CodeRewriter)
     ...(outline.memories > 0 ? [exportEntry(MEMORY_EXPORT, Kind.Memory, 0)] : []),
     ...start.map((index) => exportEntry(START_EXPORT, Kind.Function, index)),
   ]);
+}
+
+/** Code may refer to a function only if a section names it, which the exports no longer do for a wrapped one. */
+export function elements(outline: Outline, { renumbering, borders }: CodeRewriter): Writer {
+  const declared = new Writer().byte(DECLARATIVE).byte(0).u32(borders.wrapped.length);
+  for (const index of borders.wrapped) declared.u32(renumbering.index(index));
+  return extended(renumbering.elements(outline), [declared.result()]);
 }
 
 export function functions(outline: Outline, code: CodeRewriter): Writer {
@@ -93,7 +106,7 @@ export function functions(outline: Outline, code: CodeRewriter): Writer {
       output,
     );
   };
-  mapList(input, output, rewriteFunction, code.added.length);
+  mapList(input, output, rewriteFunction, code.added.length + code.borders.wrapped.length);
   code.addFunctions(output);
   return output;
 }

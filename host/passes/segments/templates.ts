@@ -82,6 +82,8 @@ import {
   SIMD_PREFIX,
   V128,
   VOID,
+  WAIT_32,
+  WAIT_64,
 } from '../../binary/opcodes.js';
 import {
   call,
@@ -287,8 +289,12 @@ function defineAtomics(): void {
     });
   }
   atomic(0x00, AtomicOperation.Notify, 2, [I32], I32);
-  atomic(0x01, AtomicOperation.Wait, 2, [I32, I64], I32);
-  atomic(0x02, AtomicOperation.Wait, 3, [I64, I64], I32);
+  atomic(WAIT_32, AtomicOperation.Wait, 2, [I32, I64], I32);
+  atomic(WAIT_64, AtomicOperation.Wait, 3, [I64, I64], I32);
+  // A wait can last for ever, and no freed page should have to wait with it.
+  for (const opcode of [WAIT_32, WAIT_64].map((wait) => prefixed(ATOMIC_PREFIX, wait)))
+    TEMPLATES[opcode] = Int16Array.from([...constant(1), ...call('rest'), ...(TEMPLATES[opcode] as Int16Array)]);
+
   // From 0x10, each operation has seven opcodes, for these types and sizes.
   const types = [I32, I64, I32, I32, I64, I64, I64];
   const log2Sizes = [2, 3, 0, 1, 0, 1, 2];

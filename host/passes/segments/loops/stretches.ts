@@ -13,7 +13,7 @@
 // nothing. A group without a stride is tested in each turn, and if that fails the careful version takes over (resumption.ts).
 //
 // Another thread may take a window away during a stretch. The kernel keeps those pages from any new owner until this
-// thread's next call, which is the careful turn that follows.
+// thread's next lookup, which is the careful turn that follows.
 
 import { Reader } from '../../../binary/bytes.js';
 import { SAVED_TYPES } from '../../../binary/effects.js';
