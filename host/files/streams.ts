@@ -2,16 +2,16 @@
 
 import { wasi } from '@bjorn3/browser_wasi_shim';
 import { CallerError, failWith } from './errno.js';
-import { HUNG_UP, NOT_READY, OpenFile, type Stat } from './open-file.js';
+import { type Awaitable, HUNG_UP, NOT_READY, OpenFile, type Stat } from './open-file.js';
 
-/** Gives the next bytes, or `undefined` at the end. */
+/** Gives the next bytes, which are not none, or `undefined` at the end. */
 export type Pull = () => Promise<Uint8Array | undefined>;
 
 /** It looks like a pipe, or like a terminal. */
 abstract class Stream extends OpenFile {
-  constructor(reads: boolean, terminal: boolean) {
+  constructor(reads: boolean, writes: boolean, terminal: boolean) {
     const type = terminal ? wasi.FILETYPE_CHARACTER_DEVICE : wasi.FILETYPE_SOCKET_STREAM;
-    super({ type, reads, writes: !reads, seeks: false });
+    super({ type, reads, writes, seeks: false });
   }
 
   stat(): Stat {
@@ -19,35 +19,47 @@ abstract class Stream extends OpenFile {
   }
 }
 
-/** Pulls only when a program asks. An error counts as the end. */
+/** Pulls only when a program asks. What a pull throws comes out of that call or the next. */
 export class InputStream extends Stream {
   #bytes: Uint8Array = new Uint8Array(0);
   #state: 'idle' | 'pulling' | 'ended' = 'idle';
+  #failure: unknown;
 
+  /** What is written to a terminal's input appears on `screen`. */
   constructor(
     private readonly pull: Pull,
     terminal: boolean,
+    private readonly screen?: OpenFile,
   ) {
-    super(true, terminal);
+    super(true, screen !== undefined, terminal);
+    screen?.retain();
+  }
+
+  protected override close(): void {
+    this.screen?.release();
+  }
+
+  override write(bytes: Uint8Array): Awaitable<number> {
+    return (this.screen as OpenFile).write(bytes, null);
   }
 
   async #refill(): Promise<void> {
     this.#state = 'pulling';
-    const bytes = await this.pull().catch(() => undefined);
+    const bytes = await this.pull().catch((error) => void (this.#failure = error));
     [this.#bytes, this.#state] = [bytes ?? this.#bytes, bytes ? 'idle' : 'ended'];
   }
 
   /** Gives a source that has its bytes at hand one turn of the event loop. */
   override async readiness(writing: boolean): Promise<number> {
-    if (writing) return NOT_READY;
+    if (writing) return this.screen ? 0 : NOT_READY;
     if (this.#bytes.length === 0 && this.#state === 'idle')
       await Promise.race([this.#refill(), new Promise((elapsed) => setTimeout(elapsed))]);
+    if (this.#failure) throw this.#failure;
     return this.#bytes.length || (this.#state === 'ended' ? HUNG_UP : NOT_READY);
   }
 
   override async read(length: number): Promise<Uint8Array> {
-    while (this.#bytes.length === 0 && this.#state !== 'ended')
-      if ((await this.readiness(false)) === NOT_READY) failWith(wasi.ERRNO_AGAIN);
+    if (this.#bytes.length === 0 && (await this.readiness(false)) === NOT_READY) failWith(wasi.ERRNO_AGAIN);
     const taken = this.#bytes.subarray(0, length);
     this.#bytes = this.#bytes.subarray(length);
     return taken;
@@ -60,7 +72,7 @@ export class OutputStream extends Stream {
     private readonly push: (bytes: Uint8Array) => unknown,
     terminal: boolean,
   ) {
-    super(false, terminal);
+    super(false, true, terminal);
   }
 
   override readiness(writing: boolean): number {

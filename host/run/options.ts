@@ -4,14 +4,14 @@ import { ModuleError } from '../binary/module-error.js';
 import { checkOptions, isBytes, wrongType } from '../common/arguments.js';
 import { builtin, IN_NODE } from '../common/platform.js';
 import { decodeText, encodeText, latin1Of, printable } from '../common/text.js';
+import { CallerError } from '../files/errno.js';
 import { standardFile } from '../files/host/standard.js';
 import { type HostSystem, hostSystem } from '../files/host/system.js';
 import { MemoryTree } from '../files/memory/tree.js';
 import { OpenFile } from '../files/open-file.js';
-import { InputStream, OutputStream } from '../files/streams.js';
+import { InputStream, OutputStream, type Pull } from '../files/streams.js';
 import { CREDENTIAL_NAMES, type Credentials, encodeCredentials } from '../kernel/credentials.js';
-import type { ModuleBytes } from '../link/compile.js';
-import { bytesAt, bytesIn } from '../link/compile.js';
+import { bytesAt, bytesIn, type ModuleBytes } from '../link/compile.js';
 import { openDescriptors } from './directories.js';
 import { prepare, type Prepared } from './prepare.js';
 import type { Program } from './supervisor/member.js';
@@ -22,7 +22,7 @@ export interface RunProgram extends Credentials {
   /** Its `argv`, which starts with its own name. Default: that name alone. */
   args?: readonly string[];
   env?: Readonly<Record<string, string>>;
-  /** Default: nothing to read. */
+  /** Default: nothing to read. If an iterable throws, `run` kills the programs and rejects. */
   stdin?: string | Uint8Array | AsyncIterable<string | Uint8Array>;
   /** The program waits for a promise that this returns. Default: Node's own stream, or a page's console. */
   stdout?: (bytes: Uint8Array) => unknown;
@@ -61,15 +61,20 @@ function stringsByName(name: string, value: unknown): [string, string][] {
   ]);
 }
 
-function inputFrom(stdin: RunProgram['stdin'] = '', terminal: boolean): OpenFile {
+function pullFrom(stdin: RunProgram['stdin'] = ''): Pull {
   const isWhole = typeof stdin === 'string' || isBytes(stdin);
   if (!isWhole && typeof stdin?.[Symbol.asyncIterator] !== 'function')
     throw wrongType('stdin', 'a string, a Uint8Array or an async iterable', stdin);
   const chunks = isWhole ? [stdin].values() : stdin[Symbol.asyncIterator]();
-  return new InputStream(async () => {
-    const { value } = await chunks.next();
-    return typeof value === 'string' ? encodeText(value) : value;
-  }, terminal);
+  async function next(): ReturnType<Pull> {
+    for (let step; !(step = await chunks.next()).done;) {
+      const bytes = typeof step.value === 'string' ? encodeText(step.value) : step.value;
+      if (!isBytes(bytes)) throw wrongType('each chunk of stdin', 'a string or a Uint8Array', bytes);
+      if (bytes.length > 0) return bytes;
+    }
+    return undefined;
+  }
+  return () => next().catch((error) => Promise.reject(new CallerError(error)));
 }
 
 function outputFrom(fd: 1 | 2, write: RunProgram['stdout'], terminal: boolean, system?: HostSystem): OpenFile {
@@ -130,7 +135,7 @@ export async function programFrom(
     ));
   known.set(program, prepared);
   const words = args?.length ? Array.from(args, (word) => cString('each of args', word)) : [name];
-  const [input, system] = [inputFrom(stdin, terminal), IN_NODE ? await hostSystem() : undefined];
+  const [pull, system] = [pullFrom(stdin), IN_NODE ? await hostSystem() : undefined];
   const advice = (path: string): string => `dirs: [${JSON.stringify(path)}] to its options, or pass files to run`;
   const directories = { dirs: await directoriesFrom(dirs), system, memory, advice };
   const complain = async (line: string): Promise<unknown> =>
@@ -141,7 +146,12 @@ export async function programFrom(
     env: Object.fromEntries(stringsByName('env', env)),
     credentials,
     open() {
-      const streams = [input, outputFrom(1, stdout, terminal, system), outputFrom(2, stderr, terminal, system)];
+      const output = outputFrom(1, stdout, terminal, system);
+      const streams = [
+        new InputStream(pull, terminal, terminal ? output : undefined),
+        output,
+        outputFrom(2, stderr, terminal, system),
+      ];
       const say = (line: string): unknown => complain(`${words[0]}: ${line}`).catch(() => undefined);
       return openDescriptors(streams, directories, prepared.usesPaths, say);
     },

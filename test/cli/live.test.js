@@ -54,6 +54,34 @@ describeUnless(missingForLinux(), 'a live kernel', () => {
     },
   );
 
+  it('writes its file again if that is removed', async () => {
+    const { file, on, serve } = terminals();
+    const server = await serve();
+    on('ipcmk', '-Q');
+    fs.rmSync(file);
+    expect(on('ipcmk', '-Q')).toMatchObject({ status: 0, stderr: '' });
+    on('run', roles(), 'client');
+    await server.ended;
+    expect(JSON.parse(on('ipcs', '--json').stdout).queues).toHaveLength(2);
+  });
+
+  it('keeps neither the threads nor the memory of a command that has finished', async () => {
+    const { folder, on, serve, keeper } = terminals();
+    await serve();
+    fs.writeFileSync(
+      `${folder}/a.c`,
+      `#include <stdlib.h>\n#include <string.h>\n#include <sys/wait.h>\n#include <unistd.h>
+      int main(void) { memset(malloc(40 << 20), 1, 40 << 20); for (int i = 0; i < 6; i++) if (!fork()) return usleep(300000);
+        while (wait(0) > 0); }`,
+    );
+    const status = (name) =>
+      Number(fs.readFileSync(`/proc/${keeper().pid}/status`, 'utf8').match(`${name}:\\s*(\\d+)`)[1]);
+    const [threads, kibibytes] = [status('Threads'), status('VmRSS')];
+    expect(on('run', `${folder}/a.c`).status).toBe(0);
+    await expect.poll(() => status('Threads')).toBeLessThanOrEqual(threads + 1);
+    await expect.poll(() => status('VmRSS')).toBeLessThan(kibibytes + 80_000);
+  });
+
   it('shows sleepers, lets ipcrm wake them, and redraws a watch', async () => {
     const { on, start } = terminals();
     on('ipcmk', '-S1');

@@ -101,6 +101,14 @@ describe('run', () => {
     expect([listSegments(kernel.spawn()), kernel.check()]).toMatchObject([[{ attachments: 0 }], []]);
   });
 
+  it.each([
+    [() => Promise.reject(new RangeError('no more')), /no more/],
+    [async () => ({ done: false, value: 5 }), /each chunk of stdin must be/],
+    [async () => ({ done: false }), /each chunk of stdin must be/],
+  ])('takes no failure of the input for its end: %#', async (next, cause) => {
+    await expect(outputOf('echo', { stdin: { [Symbol.asyncIterator]: () => ({ next }) } })).rejects.toThrow(cause);
+  });
+
   it('refuses the 129th process', async () => {
     expect(await outputOf('crowd')).toEqual([137, '127, then EAGAIN\n']);
   });

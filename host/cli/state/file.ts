@@ -61,10 +61,13 @@ export async function reading<T>(file: string, use: (source: Source | undefined)
   }
 }
 
+/** The version of a file that is not there. */
+export const ABSENT = '';
+
 /** Differs once the file has been replaced or written to. */
 export function versionOf(file: string): string {
   const found = fs.statSync(file, { throwIfNoEntry: false, bigint: true });
-  return found ? `${found.ino} ${found.size} ${found.mtimeNs}` : '';
+  return found ? `${found.ino} ${found.size} ${found.mtimeNs}` : ABSENT;
 }
 
 /** Only root can give a file away. Anyone else who may write another's file takes it over. */

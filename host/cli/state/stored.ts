@@ -7,7 +7,7 @@ import { runningPids } from '../../run/supervisor/running.js';
 import { readContents, type Source } from '../../snapshot/container.js';
 import { fingerprintOf, writeSnapshot } from '../../snapshot/transfer.js';
 import { causeOf, CommandError } from '../output.js';
-import { reading, replaceWith, versionOf } from './file.js';
+import { ABSENT, reading, replaceWith, versionOf } from './file.js';
 import { createClaim } from './lock.js';
 import { MAX_BYTES } from './option.js';
 
@@ -53,12 +53,13 @@ export class StoredKernel {
     return new StoredKernel(await loadKernel(path, name, purpose), path, name, version);
   }
 
-  /** Does nothing if nothing has changed. */
+  /** Does nothing if nothing has changed. A file that has been removed meanwhile is written again. */
   save(): Promise<void> {
     const { kernel, path } = this;
     return explained('save', this.name, () => {
       const fingerprint = fingerprintOf(kernel.link);
-      if (fingerprint !== undefined && fingerprint === this.#fingerprint) return;
+      const wasRemoved = this.version !== ABSENT && versionOf(path) === ABSENT;
+      if (fingerprint !== undefined && fingerprint === this.#fingerprint && !wasRemoved) return;
       const draft = createClaim(path);
       try {
         replaceWith(
@@ -66,8 +67,8 @@ export class StoredKernel {
           draft,
           (sink) => writeSnapshot(kernel.link, sink, runningPids(kernel)),
           () => {
-            if (versionOf(path) !== this.version)
-              throw new Error("something else changed it, so this command's changes are lost");
+            if (![this.version, ABSENT].includes(versionOf(path)))
+              throw new Error('something else changed it, and it was left as it is');
           },
         );
       } finally {

@@ -27,11 +27,21 @@ class ReadAheadInput extends InputStream {
   }
 }
 
-function reopened({ fs }: HostSystem, fd: StandardFd): number | undefined {
-  const { O_RDONLY, O_WRONLY, O_NONBLOCK, O_NOCTTY } = fs.constants;
+/** A shell opens its terminal once for all three streams, so each can be read and written. */
+function goesBothWays({ fs }: HostSystem, fd: StandardFd): boolean {
+  const info = `/proc/self/fdinfo/${fd}`;
+  const flags = fs.existsSync(info) && /^flags:\s*(\d+)/m.exec(fs.readFileSync(info, 'utf8'));
+  return Boolean(flags && parseInt(flags[1], 8) & fs.constants.O_RDWR);
+}
+
+function reopened({ fs }: HostSystem, fd: StandardFd, bothWays: boolean): number | undefined {
+  const { O_RDONLY, O_WRONLY, O_RDWR, O_NONBLOCK, O_NOCTTY } = fs.constants;
   try {
     if (process.platform !== 'linux') return undefined;
-    return fs.openSync(`/proc/self/fd/${fd}`, (fd === 0 ? O_RDONLY : O_WRONLY) | O_NONBLOCK | O_NOCTTY);
+    return fs.openSync(
+      `/proc/self/fd/${fd}`,
+      (bothWays ? O_RDWR : fd === 0 ? O_RDONLY : O_WRONLY) | O_NONBLOCK | O_NOCTTY,
+    );
   } catch {
     return undefined;
   }
@@ -41,16 +51,17 @@ function open(system: HostSystem, fd: StandardFd): OpenFile {
   const { fs, isatty, controlOf } = system;
   const stats = fs.fstatSync(fd);
   const mayBlock = stats.isFIFO() || stats.isSocket() || (stats.isCharacterDevice() && isatty(fd));
+  const bothWays = !stats.isFIFO() && goesBothWays(system, fd);
   const made = (used: number, flags: number, whenClosed?: () => void): OpenFile =>
     new HostFile(
       system,
       used,
-      { reads: fd === 0, writes: fd > 0, flags },
+      { reads: bothWays || fd === 0, writes: bothWays || fd > 0, flags },
       () => [(inUse[fd] = undefined), whenClosed?.()],
       true,
     );
 
-  const own = mayBlock && !stats.isSocket() ? reopened(system, fd) : undefined;
+  const own = mayBlock && !stats.isSocket() ? reopened(system, fd, bothWays) : undefined;
   if (own !== undefined) return made(own, 0, () => fs.closeSync(own));
   const control = mayBlock || stats.isFile() ? controlOf?.(fd) : undefined;
   if (!control) return mayBlock && fd === 0 ? new ReadAheadInput(isatty(fd)) : made(fd, 0);

@@ -62,7 +62,7 @@ async function fork(table: ProcessTable, parent: Member, image: ForkImage): Prom
     const settled = new Promise((resolve) => (child.onProgress = resolve));
     void hand(table, child, image);
     // Whoever has several children is likely to want more, and their workers can start side by side.
-    table.pool.warm(Math.min(table.living.length - 2, MOST_AHEAD));
+    parent.party.pool.warm(Math.min(table.living.filter(({ party }) => party === parent.party).length - 2, MOST_AHEAD));
     await settled;
   }
   parent.unborn = undefined;
@@ -149,7 +149,7 @@ export async function hand(table: ProcessTable, member: Member, image?: ForkImag
     table.end(member, status, isStillborn ? undefined : complaint);
   }
   if (!member.isAlive) return;
-  const runner = await (member.promised = table.pool.take()).catch((error: Error) => error);
+  const runner = await (member.promised = party.pool.take()).catch((error: Error) => error);
   if (!member.isAlive) return;
   member.promised = undefined;
   if (runner instanceof Error) return image ? end(SIGNALS.SIGKILL) : party.onError(runner);
@@ -160,7 +160,7 @@ export async function hand(table: ProcessTable, member: Member, image?: ForkImag
   runner.onMessage = (message) => {
     if (message[0] === 'done') {
       member.runner = undefined;
-      table.pool.giveBack(runner);
+      party.pool.giveBack(runner);
       end(message[1], message[2]);
     } else if (message[0] === 'started' || message[0] === 'slept') {
       member.stage = Stage.Running;

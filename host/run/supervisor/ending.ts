@@ -24,14 +24,14 @@ function stopThread(table: ProcessTable, member: Member, runner: Runner): Promis
   return new Promise((stopped) => {
     const terminate = (): void => {
       clearTimeout(timer);
-      stopped(table.pool.discard(runner));
+      stopped(member.party.pool.discard(runner));
     };
     const timer = setTimeout(terminate, GRACE);
     runner.onFailure = terminate;
     runner.onMessage = ([kind]) => {
       if (kind !== 'done') return;
       clearTimeout(timer);
-      stopped(table.pool.giveBack(runner));
+      stopped(member.party.pool.giveBack(runner));
     };
     member.set(Word.Ended, 1);
     member.answer(0);
@@ -69,7 +69,7 @@ export async function end(table: ProcessTable, member: Member, status: number, c
   Object.assign(member, { stage: Stage.Stopping, status, complaint });
   clearTimeout(member.timer?.handle);
   if (member.unborn?.stage === Stage.Starting) table.end(member.unborn, SIGNALS.SIGKILL);
-  if (member.promised) table.pool.offer(member.promised);
+  if (member.promised) member.party.pool.offer(member.promised);
   if (member.runner) await stopThread(table, member, member.runner);
   Object.assign(member, { stage: Stage.Releasing, runner: undefined });
   await release(table, member);

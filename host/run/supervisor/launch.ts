@@ -9,6 +9,7 @@ import { shellStatus, SIGNALS } from '../signals.js';
 import { hand, MOST_RUNNING } from './answers.js';
 import { end } from './ending.js';
 import { Member, type Party, type Program } from './member.js';
+import { Pool } from './pool.js';
 import { TABLES } from './running.js';
 import { INIT_PID, ProcessTable } from './table.js';
 
@@ -45,7 +46,7 @@ function membersFor(kernel: Kernel, programs: Program[], party: Party): Member[]
 }
 
 async function startInOrder(table: ProcessTable, members: Member[]): Promise<void> {
-  table.pool.warm(members.length + Number(members.some(({ program }) => program.forks)));
+  members[0]?.party.pool.warm(members.length + Number(members.some(({ program }) => program.forks)));
   for (const member of members) {
     let timer: ReturnType<typeof setTimeout> | undefined;
     if (!member.isAlive) continue;
@@ -78,6 +79,7 @@ export function launch(kernel: Kernel, programs: Program[]): Launch {
   }
 
   const party: Party = {
+    pool: new Pool(kernel),
     onEnd(member) {
       const { pid, program, status, complaint } = member;
       const report = async (): Promise<void> => {
@@ -101,10 +103,12 @@ export function launch(kernel: Kernel, programs: Program[]): Launch {
   }
 
   async function follow(): Promise<number[]> {
+    table.pools.add(party.pool);
     await startInOrder(table, members).catch(party.onError);
     if (members.length > 0) await finished;
     await Promise.all(reports);
-    await (table.living.length === 0 ? table.pool.drain() : table.pool.reaped());
+    await party.pool.drain();
+    table.pools.delete(party.pool);
     if (errors.length > 0) throw errors[0];
     return members.map(({ status }) => status);
   }

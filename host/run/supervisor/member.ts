@@ -5,7 +5,7 @@ import type { Credentials, FullCredentials } from '../../kernel/credentials.js';
 import { Process } from '../../kernel/process.js';
 import type { Prepared } from '../prepare.js';
 import { MAILBOX_DATA_AT, MAILBOX_DATA_SIZE, Word } from '../protocol.js';
-import type { Runner } from './pool.js';
+import { Pool, type Runner } from './pool.js';
 
 /** A program as it was given, which its descendants share. */
 export interface Program extends Prepared {
@@ -22,6 +22,7 @@ export interface Program extends Prepared {
 
 /** The programs of one call of `run`, and their descendants. */
 export interface Party {
+  readonly pool: Pool;
   /** Called when one of them has ended. */
   onEnd(member: Member): void;
   onError(error: unknown): void;

@@ -1,4 +1,5 @@
-// The workers of one kernel. One whose process has ended takes the next, since starting one takes a hundred forks' time.
+// The workers of one run. One whose process has ended takes the next, since starting one takes a hundred forks' time.
+// None goes on to another run, which would keep the first one's memory.
 
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Job, Notice, Question, ToWorker } from '../protocol.js';

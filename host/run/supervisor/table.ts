@@ -31,15 +31,14 @@ export class ProcessTable {
   /** With those that have ended and are yet to be waited for. */
   readonly members = new Map<number, Member>();
   readonly named = new NamedSemaphores();
-  readonly pool: Pool;
+  /** Those of the runs that are under way. */
+  readonly pools = new Set<Pool>();
 
   /** `ender` is that of ending.ts. */
   constructor(
     readonly kernel: Kernel,
     private readonly ender: (table: ProcessTable, member: Member, status: number, complaint?: string) => Promise<void>,
-  ) {
-    this.pool = new Pool(kernel);
-  }
+  ) {}
 
   /** Those that may still hold anything. */
   get living(): Member[] {
@@ -59,8 +58,9 @@ export class ProcessTable {
       try {
         return !this.kernel.link.closed && this.kernel.process(pid) === process ? call(process) : undefined;
       } catch (error) {
-        if (!(error instanceof KernelError && error.code === 'ERR_LOCK_TIMEOUT' && this.pool.isReaping)) throw error;
-        await this.pool.reaped();
+        const reaping = [...this.pools].filter((pool) => pool.isReaping);
+        if (!(error instanceof KernelError && error.code === 'ERR_LOCK_TIMEOUT' && reaping.length > 0)) throw error;
+        await Promise.all(reaping.map((pool) => pool.reaped()));
       }
     }
   }
