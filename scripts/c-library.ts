@@ -3,7 +3,9 @@
 import * as packaged from '@yowasp/clang';
 import { createHash } from 'node:crypto';
 import { cpSync, existsSync, writeFileSync } from 'node:fs';
-import { PROCESS_CALLS } from '../host/run/process-calls.js';
+import { encodeText } from '../host/common/text.js';
+import { PRIVATE_CALLS, PROCESS_CALLS } from '../host/run/process-calls.js';
+import { DEFAULTS, DEFAULTS_FILE } from '../host/toolchain/flags.js';
 import { filesUnder } from '../host/toolchain/on-disk.js';
 import { type Files, load, OUR_FOLDER, type Outcome, runClang, runTool } from '../host/toolchain/packaged.js';
 
@@ -28,8 +30,32 @@ function filesOf({ status, files }: Outcome): Files {
   return files;
 }
 
+/** The calls that a program may make without a header, by why there are none, each with its number of parameters. */
+const STAND_INS = {
+  PROGRAMS: { system: 1, popen: 2, execv: 2, execvp: 2, execve: 3 },
+  PIPES: { pipe: 1, mkfifo: 2 },
+  SOCKETS: { socket: 3 },
+  SHM_OPEN: { shm_open: 3 },
+  THREADS: { pthread_create: 4, pthread_join: 2, pthread_detach: 1, pthread_cancel: 1 },
+};
+
+/** The members that are made by including a source with some definitions. */
+function variants(): [path: string, text: Uint8Array][] {
+  const standIns = Object.entries(STAND_INS).flatMap(([why, calls]) =>
+    Object.entries(calls).map(([name, count]) => {
+      const parameters = Array.from({ length: count }, (_, i) => `int p${i}`).join();
+      return [name, 'stand-in.c', `NAME ${name}`, `WHY __SYSVIPC_NO_${why}`, `PARAMETERS ${parameters}`];
+    }),
+  );
+  const plain = ['clock', 'times', 'daemon', 'umask'].map((name) => [name, 'plain-names.c', `ONLY_${name}`]);
+  return [...standIns, ...plain].map(([name, source, ...definitions]) => [
+    `/library/for-${name}.c`,
+    encodeText(`${definitions.map((text) => `#define ${text}\n`).join('')}#include "${source}"\n`),
+  ]);
+}
+
 async function compile(files: Files): Promise<Uint8Array> {
-  const sources = [...files.keys()].filter((path) => path.endsWith('.c')).sort();
+  const sources = [...files.keys()].filter((path) => path.endsWith('.c') && !path.endsWith('/stand-in.c')).sort();
   const objects = sources.map((path) => path.replace(/^.*\/(.*)c$/, '$1o'));
   await load(packaged, () => undefined);
   const compiled = filesOf(await runClang(packaged, [...FLAGS, '-c', ...sources], files, listeners));
@@ -39,7 +65,11 @@ async function compile(files: Files): Promise<Uint8Array> {
 export async function buildToolchain(): Promise<void> {
   for (const part of ['system-v', 'posix']) cpSync(`${SOURCE}/include/${part}`, 'dist/include', { recursive: true });
   for (const part of ['include/system-v', 'emscripten']) cpSync(`${SOURCE}/${part}`, 'dist/emcc', { recursive: true });
-  const files = new Map([...filesUnder('dist/include', OUR_FOLDER), ...filesUnder(`${SOURCE}/library`, '/library')]);
+  const files = new Map([
+    ...filesUnder('dist/include', OUR_FOLDER),
+    ...filesUnder(`${SOURCE}/library`, '/library'),
+    ...variants(),
+  ]);
   for (const path of files.keys()) if (!/\.[ch]$/.test(path)) files.delete(path);
   // Compiling takes most of a build's time, so the result is kept for as long as its sources stay the same.
   const hash = [...files].reduce(
@@ -49,5 +79,9 @@ export async function buildToolchain(): Promise<void> {
   const kept = `build/libsysvipc-${hash.digest('hex').slice(0, 16)}.a`;
   if (!existsSync(kept)) writeFileSync(kept, await compile(files));
   cpSync(kept, 'dist/include/libsysvipc.a');
-  writeFileSync('dist/include/runner.imports', PROCESS_CALLS.join('\n'));
+  writeFileSync(
+    'dist/include/runner.imports',
+    PROCESS_CALLS.filter((name) => !PRIVATE_CALLS.includes(name)).join('\n'),
+  );
+  writeFileSync(`dist/include/${DEFAULTS_FILE}`, DEFAULTS.join('\n'));
 }

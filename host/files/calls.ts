@@ -80,8 +80,9 @@ export class FileCalls {
   }
 
   #directory(fd: number, rights: number): OpenDirectory {
-    const isDirectory = this.descriptors.get(fd).file instanceof OpenDirectory;
-    return isDirectory ? (this.#file(fd, rights) as OpenDirectory) : failWith(wasi.ERRNO_NOTDIR);
+    const descriptor = rights === wasi.RIGHTS_FD_READDIR ? this.descriptors.get(fd) : this.descriptors.getStart(fd);
+    if (!(descriptor.file instanceof OpenDirectory)) failWith(wasi.ERRNO_NOTDIR);
+    return rights & ~descriptor.rights ? failWith(wasi.ERRNO_NOTCAPABLE) : descriptor.file;
   }
 
   #forTransfer(fd: number, writes: boolean, isPositioned: boolean): OpenFile {
@@ -158,7 +159,7 @@ export class FileCalls {
   }
 
   async describe(fd: number): Promise<Uint8Array> {
-    const { file, rights, inheriting } = this.descriptors.get(fd);
+    const { file, rights, inheriting } = this.descriptors.getDescribed(fd);
     return quads(file.nature.type | ((await file.flags()) << 16), rights, inheriting);
   }
 
@@ -187,7 +188,7 @@ export class FileCalls {
   }
 
   givenName(fd: number): Uint8Array {
-    const { file, isGiven } = this.descriptors.get(fd);
+    const { file, isGiven } = this.descriptors.getStart(fd);
     return isGiven ? bytesOfLatin1((file as OpenDirectory).tree.name) : failWith(wasi.ERRNO_BADF);
   }
 
@@ -211,7 +212,8 @@ export class FileCalls {
     const descriptor = this.descriptors.get(fd);
     if (exactly && fd === to) return fd;
     if (!exactly && to < 0) failWith(wasi.ERRNO_INVAL);
-    return this.descriptors.put(exactly ? to : this.descriptors.vacancy(to), { ...descriptor, isGiven: false });
+    const number = exactly ? to : this.descriptors.vacancy(to, descriptor.file instanceof OpenDirectory);
+    return this.descriptors.put(number, { ...descriptor, isGiven: false });
   }
 
   /** `how` holds WASI's `oflags`. Returns the descriptor, and the answer to `isConnected`. */
@@ -229,15 +231,17 @@ export class FileCalls {
     const needed = (creates ? wasi.RIGHTS_PATH_CREATE_FILE : 0) | (truncates ? wasi.RIGHTS_PATH_FILESTAT_SET_SIZE : 0);
     const directory = this.#directory(fd, wasi.RIGHTS_PATH_OPEN | needed);
     const [rights, inheriting] = [base, inherited].map((given) => Number(given & BigInt(ALL_RIGHTS)));
-    if ((rights | inheriting) & ~this.descriptors.get(fd).inheriting) failWith(wasi.ERRNO_NOTCAPABLE);
+    if ((rights | inheriting) & ~this.descriptors.getStart(fd).inheriting) failWith(wasi.ERRNO_NOTCAPABLE);
     if (how >= 2 * wasi.OFLAGS_TRUNC || flags & ~ALL_FLAGS || (creates && has(wasi.OFLAGS_DIRECTORY)))
       failWith(wasi.ERRNO_INVAL);
-    const [number, writes] = [this.descriptors.vacancy(), (rights & WRITING) !== 0];
+    const numbers = [false, true].map((forDirectory) => this.descriptors.vacancy(0, forDirectory));
+    const writes = (rights & WRITING) !== 0;
     const reads = !writes || (rights & wasi.RIGHTS_FD_READ) !== 0;
     const wants = { directory: has(wasi.OFLAGS_DIRECTORY), writing: (rights & wasi.RIGHTS_FD_WRITE) !== 0 };
     const opening = { reads, writes, creates, exclusive: has(wasi.OFLAGS_EXCL), truncates, flags };
     const file = openAt([directory, path], follows, wants, opening);
     if (file instanceof OpenDirectory) file.setFlags(flags);
+    const number = numbers[Number(file instanceof OpenDirectory)];
     const passesOn = file instanceof OpenDirectory ? inheriting : 0;
     this.descriptors.put(number, { file, rights: rights & rightsFor(file.nature), inheriting: passesOn });
     return [number, this.isConnected(number)];

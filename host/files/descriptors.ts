@@ -26,24 +26,52 @@ export function descriptorFor(file: OpenFile): Descriptor {
 export class Descriptors {
   #table: (Descriptor | undefined)[];
 
-  constructor(entries: (Descriptor | undefined)[]) {
+  /**
+   * The given directories that the program has closed, as a daemon closes everything. Its C library still reaches every
+   * path through their numbers, so they stay for that alone, and no other directory gets such a number.
+   */
+  readonly #closed: Map<number, Descriptor>;
+
+  /** With `onLost`, a closed directory is gone as WASI demands, and that is called when the program tries to use it. */
+  constructor(
+    entries: (Descriptor | undefined)[],
+    private readonly onLost?: (name: string) => void,
+    closed = new Map<number, Descriptor>(),
+  ) {
     this.#table = entries;
-    for (const entry of entries) entry?.file.retain();
+    this.#closed = closed;
+    for (const entry of [...entries, ...closed.values()]) entry?.file.retain();
   }
 
   /** For a child. */
   copy(): Descriptors {
-    return new Descriptors([...this.#table]);
+    return new Descriptors([...this.#table], this.onLost, new Map(this.#closed));
   }
 
   get(fd: number): Descriptor {
     return this.#table[fd] ?? failWith(wasi.ERRNO_BADF);
   }
 
+  /** What a path starts from. */
+  getStart(fd: number): Descriptor {
+    const closed = this.#closed.get(fd);
+    if (closed && !this.onLost) return closed;
+    if (closed) this.onLost?.((closed.file as OpenDirectory).tree.name);
+    return this.get(fd);
+  }
+
+  /** The C library asks for this before it opens a path. A file may have the number of a closed directory meanwhile. */
+  getDescribed(fd: number): Descriptor {
+    const open = this.#table[fd];
+    const closed = this.onLost ? undefined : this.#closed.get(fd);
+    return open ? { ...open, inheriting: (closed ?? open).inheriting } : this.getStart(fd);
+  }
+
   /** The lowest number that is free, from `least` up. */
-  vacancy(least = 0): number {
+  vacancy(least = 0, forDirectory = false): number {
     const hole = this.#table.indexOf(undefined, least);
     const fd = hole >= 0 ? hole : Math.max(this.#table.length, least);
+    if (forDirectory && !this.onLost && this.#closed.has(fd)) return this.vacancy(fd + 1, true);
     return fd < MOST_DESCRIPTORS ? fd : failWith(least < MOST_DESCRIPTORS ? wasi.ERRNO_MFILE : wasi.ERRNO_INVAL);
   }
 
@@ -54,11 +82,17 @@ export class Descriptors {
     const old = this.#table[fd];
     this.#table[fd] = descriptor;
     descriptor?.file.retain();
-    old?.file.release();
+    if (old?.isGiven) this.#closed.set(fd, old);
+    else old?.file.release();
+    if (descriptor?.file instanceof OpenDirectory) {
+      this.#closed.get(fd)?.file.release();
+      this.#closed.delete(fd);
+    }
     return fd;
   }
 
   closeAll(): void {
-    for (const entry of this.#table.splice(0)) entry?.file.release();
+    for (const entry of [...this.#table.splice(0), ...this.#closed.values()]) entry?.file.release();
+    this.#closed.clear();
   }
 }

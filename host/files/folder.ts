@@ -22,6 +22,8 @@ export interface Folder {
   stat(name: string): Stat | undefined;
   /** Precondition: it is a directory. */
   enter(name: string): Folder;
+  /** Whether the names lead through directories alone, if that can be told faster than by asking for each. */
+  areDirectories?(names: string[]): boolean;
   names(): string[];
   readLink(name: string): string;
   /** Where in this tree an absolute link leads, as a path from its top. */

@@ -12,6 +12,8 @@ import { OpenFile, type Stat, type Times } from './open-file.js';
 const MOST_LINKS = 40;
 export const LONGEST_PATH = 4095;
 const LONGEST_NAME = 255;
+/** In names. */
+const SHORT_PATH = 4;
 
 /** A path from an open directory. */
 export type Route = [start: OpenDirectory, path: string];
@@ -57,7 +59,16 @@ function resolve([start, path]: Route, how: Last, creates = false): Place {
   if (path.startsWith('/')) failWith(wasi.ERRNO_NOTCAPABLE);
   if (start instanceof Nowhere) start.onMissing?.(namesIn(path)[0], path);
   let [walked, endsInSlash] = [[start.folder()], path.endsWith('/')];
-  for (let links = 0, rest = namesIn(path); ;) {
+  let rest = namesIn(path);
+  // Asking for each name of a long path would make the host walk all that come before it, again and again.
+  if (rest.length > SHORT_PATH && !rest.includes('..')) {
+    const leading = rest.slice(0, -1).filter((name) => name !== '.');
+    if (walked[0].areDirectories?.(leading)) {
+      for (const name of leading) walked.push(walked[walked.length - 1].enter(name));
+      rest = rest.slice(-1);
+    }
+  }
+  for (let links = 0; ;) {
     const name = rest.shift() ?? '.';
     if (name === '..' && walked.length === 1) failWith(wasi.ERRNO_NOTCAPABLE);
     if (name === '..') walked.pop();

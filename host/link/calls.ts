@@ -1,17 +1,28 @@
 // The `sysvipc` import module: the C calls, and the ids that WASI has no way to ask for.
 
-import { ERESTARTNOHAND } from '../../assembly/shared/errno.js';
+import { EPERM, ERESTARTNOHAND } from '../../assembly/shared/errno.js';
 import { Identity, SEMBUF_SIZE } from '../../assembly/shared/protocol.js';
 import { CONVENTIONS } from '../abi/abis.js';
-import { CALL_NAMES, type CallName, describeArguments, describeCall, describeOperations } from '../common/trace.js';
+import {
+  CALL_NAMES,
+  type CallName,
+  describeArguments,
+  describeCall,
+  describeOperations,
+  hex,
+} from '../common/trace.js';
 import type { Process } from '../kernel/process.js';
 import { rowsOf } from '../module/link.js';
+import { ATTACHMENTS_START } from '../passes/segments/contract.js';
 import { wasiResult } from './errno.js';
 import { mappingCalls } from './mappings.js';
 import type { Space } from './space.js';
 import { unsigned } from './staging.js';
 
 export type CCall = (...args: number[]) => number;
+
+export const tooLow = (address: number): string =>
+  `${hex(address)} lies in the program's own memory; shared memory needs an address from ${hex(ATTACHMENTS_START)} up`;
 
 /** As many as strace shows. */
 const MOST_OPERATIONS_SHOWN = 32;
@@ -34,6 +45,8 @@ function shownArguments(space: Space, name: CallName, args: number[]): (number |
 export interface CallHooks {
   /** Gets a line for each System V call, as strace would print it. */
   trace?: (line: string) => void;
+  /** Gets a line for the user, when a call fails for a limit of this library. */
+  hint?: (line: string) => unknown;
   /** Wraps each System V call. Results are Linux's. */
   around?: (call: CCall) => CCall;
   /** Called whenever one is about to wait. */
@@ -79,6 +92,7 @@ export function callsFor(process: Process, space: Space, hooks: CallHooks): Reco
       let result: number;
       do result = made(a, b, c, d, e);
       while (result === -ERESTARTNOHAND);
+      if (result === -EPERM && name === 'shmat') hooks.hint?.(`shmat: ${tooLow(b)}`);
       return wasiResult(result);
     };
   }

@@ -4,8 +4,7 @@ import { Reader } from '../binary/bytes.js';
 import { unsupported } from '../binary/module-error.js';
 import { readMemoryLimits } from '../binary/outline.js';
 import { checkOptions, wrongType } from '../common/arguments.js';
-import type { Process } from '../kernel/process.js';
-import { checkProcess } from '../kernel/process.js';
+import { checkProcess, type Process } from '../kernel/process.js';
 import { ACCESSORS_MODULE, CALLS_MODULE } from '../passes/import-modules.js';
 import {
   KERNEL_IMPORT,
@@ -18,6 +17,7 @@ import {
 import { accessorsFor } from './accessors.js';
 import { type CallHooks, callsFor } from './calls.js';
 import type { CompileOptions } from './compile.js';
+import { withMissingCalls } from './missing.js';
 import { Space } from './space.js';
 import { isTrusted } from './trust.js';
 
@@ -76,14 +76,19 @@ function memoriesFor(process: Process, module: WebAssembly.Module): WebAssembly.
 export async function linkProgram(
   process: Process,
   module: WebAssembly.Module,
-  given: WebAssembly.Imports,
+  provided: WebAssembly.Imports,
   { space = new Space(process.handle), adapt, onSummons, ...hooks }: LinkOptions,
 ): Promise<Linked> {
+  let instance: WebAssembly.Instance;
+  const errno = (): number | undefined => (instance?.exports.errno as WebAssembly.Global | undefined)?.value;
+  const given = withMissingCalls(module, provided, space, errno, hooks.hint ?? ((line) => console.error('%s', line)));
   const needs = WebAssembly.Module.imports(module);
   if (!needs.some((entry) => entry.module === ACCESSORS_MODULE)) {
     if (needs.some((entry) => entry.module === CALLS_MODULE))
       throw unsupported("it was not rewritten; use this package's compile()");
-    return { instance: await WebAssembly.instantiate(module, given), space, start() {}, release() {} };
+    instance = await WebAssembly.instantiate(module, given);
+    if (instance.exports.memory instanceof WebAssembly.Memory) space.memory = instance.exports.memory;
+    return { instance, space, start() {}, release() {} };
   }
 
   const direct = needs.some((entry) => entry.module === ACCESSORS_MODULE && entry.kind === 'memory');
@@ -96,10 +101,10 @@ export async function linkProgram(
   };
   const imports: WebAssembly.Imports = bare({});
   for (const { module: name } of needs) {
-    const provided = Object.hasOwn(ours, name) ? ours[name] : given[name];
-    imports[name] ??= direct && name.startsWith('wasi') && provided ? wrapped(provided) : provided;
+    const found = Object.hasOwn(ours, name) ? ours[name] : given[name];
+    imports[name] ??= direct && name.startsWith('wasi') && found ? wrapped(found) : found;
   }
-  const instance = await WebAssembly.instantiate(module, imports);
+  instance = await WebAssembly.instantiate(module, imports);
   const { [MEMORY_EXPORT]: memory, [START_EXPORT]: start, [WINDOWS_EXPORT]: windows } = instance.exports;
   if (memory instanceof WebAssembly.Memory) space.memory = memory;
   process.bind({ memory: space.memory ?? new Uint8Array(0) });

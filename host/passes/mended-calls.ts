@@ -2,11 +2,11 @@
 //
 // The linker sends a direct call of that kind to a function `signature_mismatch:NAME` that traps, and this gives each of
 // those a body, as far as the module still has the function meant and its names. `main` is called through the table
-// (toolchain/library/main.c), and is found by way of an export, so that works without names.
+// (toolchain/library/main.c), and is found by a mark in the data, so that works without names.
 
 import { addedFunctions } from '../binary/additions.js';
 import { type Code, constant, leb } from '../binary/code.js';
-import { exportedConstant, initialBytes, initialElement } from '../binary/initial-state.js';
+import { exportedConstant, initialBytes, initialData, initialElement } from '../binary/initial-state.js';
 import { indexesByName, Named } from '../binary/names.js';
 import {
   CALL,
@@ -26,8 +26,11 @@ import { Outline, Section, type Signature } from '../binary/outline.js';
 import { Renumbering } from '../binary/renumbering.js';
 import { Survey } from '../binary/survey.js';
 import { viewOf } from '../common/bytes.js';
+import { bytesOfLatin1 } from '../common/text.js';
 
-/** The address of two pointers, of which one is to the program's main. */
+/** In the data, this is followed by a pointer to what the C library takes for `main`. */
+const MAIN_MARK = 'sysvipc calls main:\x01';
+/** An older library exports the address of two such pointers. */
 const MAINS_EXPORT = '__sysvipc_mains';
 const USUAL_MAIN: Signature = { parameters: [I32, I32], results: [I32] };
 /** The list that follows the arguments. */
@@ -82,13 +85,26 @@ function withStubsMended(outline: Outline): Outline {
   return new Outline(outline.with({ [Section.Code]: survey.code((index) => bodies.get(index)) }));
 }
 
+/** Where those pointers lie. */
+function mainPointers(outline: Outline): number[] {
+  const exported = exportedConstant(outline, MAINS_EXPORT);
+  if (exported !== undefined) return [exported, exported + 4];
+  const mark = bytesOfLatin1(MAIN_MARK);
+  return (outline.exports.has('errno') ? initialData(outline) : []).flatMap(([start, bytes]) => {
+    const found: number[] = [];
+    for (let at = 0; (at = bytes.indexOf(1, at + 1)) > 0;)
+      if (bytes[at - 1] === mark.at(-2) && mark.every((byte, i) => bytes[at + 1 - mark.length + i] === byte))
+        found.push(start + at + 1);
+    return found;
+  });
+}
+
 /** An adapter takes the place of `main` in the table. */
 function withMainMended(outline: Outline): Outline {
-  const address = exportedConstant(outline, MAINS_EXPORT);
-  if (address === undefined) return outline;
+  const pointers = mainPointers(outline).map((address) => viewOf(initialBytes(outline, address, 4)).getUint32(0, true));
+  if (pointers.length === 0) return outline;
   outline.requireValid();
-  const pointers = viewOf(initialBytes(outline, address, 8));
-  const mains = [0, 4].flatMap((at) => initialElement(outline, pointers.getUint32(at, true)) ?? []);
+  const mains = pointers.flatMap((place) => initialElement(outline, place) ?? []);
   const main = mains.find((index) => JSON.stringify(outline.signatureOf(index)) !== JSON.stringify(USUAL_MAIN));
   if (main === undefined) return outline;
   const signature = outline.signatureOf(main);

@@ -153,7 +153,7 @@ export async function programFrom(
         outputFrom(2, stderr, terminal, system),
       ];
       const say = (line: string): unknown => complain(`${words[0]}: ${line}`).catch(() => undefined);
-      return openDescriptors(streams, directories, prepared.usesPaths, say);
+      return openDescriptors(streams, directories, prepared, say);
     },
     trace,
     complain,

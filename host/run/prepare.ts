@@ -5,6 +5,7 @@ import { Reader } from '../binary/bytes.js';
 import { ModuleError, unsupported } from '../binary/module-error.js';
 import { Outline, readMemoryLimits } from '../binary/outline.js';
 import { compile, compileRewritten, type ModuleBytes, originalIn, originalOf, outlineOf } from '../link/compile.js';
+import { ALLOWS_MISSING } from '../link/missing.js';
 import { ACCESSORS_MODULE, CALLS_MODULE, PROCESS_MODULE, WASI_MODULE } from '../passes/import-modules.js';
 import { withAdapters } from '../passes/mended-calls.js';
 import { withProcessSupport } from '../passes/processes.js';
@@ -15,22 +16,30 @@ export interface Prepared {
   forks: boolean;
   /** Whether it finds its directories by their names, and then uses paths. */
   usesPaths: boolean;
+  /** Whether it was built with our flags, and so expects Linux's rules where WASI's differ. */
+  isForLinux: boolean;
   /** Of the memory that it imports, if it uses any of the process calls. */
   limits?: WebAssembly.MemoryDescriptor;
 }
 
-function requireKnownImports(names: string[]): void {
+function requireKnownImports(names: string[], allowsMissing = false): void {
   const provided = (name: string): boolean =>
     [WASI_MODULE, CALLS_MODULE, ACCESSORS_MODULE].some((module) => name.startsWith(`${module}.`)) ||
+    (allowsMissing && name.startsWith(`${PROCESS_MODULE}.`)) ||
     PROCESS_CALLS.some((call) => name === `${PROCESS_MODULE}.${call}`);
   const foreign = names.find((name) => !provided(name));
   if (foreign)
     throw new ModuleError('ERR_WASM_UNSUPPORTED', `it imports ${foreign}, which is not part of WASI preview 1`);
 }
 
-function factsOf(imports: string[]): Pick<Prepared, 'forks' | 'usesPaths'> {
+function factsOf(module: WebAssembly.Module, imports: string[]): Prepared {
   const has = (start: string): boolean => imports.some((name) => name.startsWith(`${WASI_MODULE}.${start}`));
-  return { forks: imports.includes(`${PROCESS_MODULE}.fork`), usesPaths: has('fd_prestat_dir_name') && has('path_') };
+  return {
+    module,
+    forks: imports.includes(`${PROCESS_MODULE}.fork`),
+    usesPaths: has('fd_prestat_dir_name') && has('path_'),
+    isForLinux: WebAssembly.Module.exports(module).some(({ name }) => name === 'errno'),
+  };
 }
 
 function requireCommand(module: WebAssembly.Module): void {
@@ -46,7 +55,7 @@ function plain(module: WebAssembly.Module): Prepared {
   requireCommand(module);
   if (imports.some((name) => name.startsWith(`${PROCESS_MODULE}.`)))
     throw unsupported('it uses fork, signals or locks, so pass its bytes');
-  return { module, ...factsOf(imports) };
+  return factsOf(module, imports);
 }
 
 /** A process of a run starts with no attachment, so a program that cannot make one keeps its accesses as they are. */
@@ -63,7 +72,7 @@ export async function prepare(program: ModuleBytes | WebAssembly.Module): Promis
   const given = outlineOf(source as ModuleBytes);
   const outline = withAdapters(originalIn(given) ?? given);
   if (!outline.importedModules.has(PROCESS_MODULE)) return plain(await compileToRun(outline));
-  requireKnownImports(outline.importNames);
+  requireKnownImports(outline.importNames, outline.exports.has(ALLOWS_MISSING));
   if (outline.importNames.length > outline.importedFunctions) throw unsupported('it imports more than functions');
   const supported = new Outline(withProcessSupport(outline));
   const module = await compileToRun(supported);
@@ -71,5 +80,5 @@ export async function prepare(program: ModuleBytes | WebAssembly.Module): Promis
   const { shared } = readMemoryLimits(new Reader(outline.ownLimits as Uint8Array));
   const maximum = supported.maximumPages === Infinity ? undefined : supported.maximumPages;
   const limits = { initial: supported.initialBytes / WASM_PAGE_SIZE, maximum, shared };
-  return { module, ...factsOf(outline.importNames), limits };
+  return { ...factsOf(module, outline.importNames), limits };
 }

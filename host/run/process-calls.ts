@@ -5,7 +5,7 @@ const prefixed = <P extends string, N extends string>(prefix: P, names: readonly
 
 export const LIFE_CALLS = [
   ...(['fork', 'wait', 'waitpid', 'getpid', 'getppid', 'getpgrp', 'getpgid', 'setpgid', 'setsid'] as const),
-  ...(['getuid', 'geteuid', 'getgid', 'getegid', 'clock', 'dup', 'dup2', 'dupfd', 'getpagesize'] as const),
+  ...(['getuid', 'geteuid', 'getgid', 'getegid', 'clock', 'dup', 'dup2', 'dupfd', 'getpagesize', 'identify'] as const),
 ];
 
 export const SIGNAL_CALLS = [
@@ -48,6 +48,9 @@ export const LOCK_CALLS = [
   ...prefixed('pthread_spin_', ['lock', 'trylock', 'unlock']),
   ...prefixed('pthread_barrier_', ['init', 'destroy', 'wait']),
 ];
+
+/** Those that only the C library knows, under names of its own. */
+export const PRIVATE_CALLS = ['identify'];
 
 export const PROCESS_CALLS: readonly string[] = [...LIFE_CALLS, ...SIGNAL_CALLS, ...SEMAPHORE_CALLS, ...LOCK_CALLS];
 

@@ -28,8 +28,10 @@ export enum Word {
   ChildFlags,
   /** The word on which it sleeps for a lock: an index into the kernel's memory, or the complement of a named semaphore's. */
   SleepsAt,
+  /** Four words for its `BusyClock`, from an even index. */
+  Clock = 14,
   /** A `SignalInfo` for each signal. */
-  Infos,
+  Infos = Clock + 4,
 }
 
 export const infoIndex = (signal: number): number => Word.Infos + 4 * signal;
@@ -70,6 +72,8 @@ export interface Job {
   args: string[];
   env: Record<string, string>;
   trace: boolean;
+  /** For `realClock`. */
+  lead: number;
   pid: number;
   mailbox: Int32Array;
   /** The values of the named semaphores. */
@@ -95,6 +99,13 @@ export interface Questions {
   /** The next part of the latest answer's bytes. */
   rest: [];
   trace: [line: string];
+  /** Tells the user something, once for each program. */
+  hint: [line: string];
+  /** The milliseconds that the children which it has waited for were busy, as whole ones and microseconds. */
+  childrenTime: [];
+  startSession: [];
+  /** For ftok: the device and the inode of any path, as two 64-bit numbers. */
+  identify: [path: string];
   openSemaphore: [name: string, create: boolean, exclusive: boolean, mode: number, value: number];
   closeSemaphore: [index: number];
   unlinkSemaphore: [name: string];

@@ -49,7 +49,13 @@ export const FROM_KERNEL: SignalInfo = [Origin.Kernel, 0, 0, 0];
 
 export const WNOHANG = 1;
 export const WUNTRACED = 2;
+export const WEXITED = 4;
 export const WCONTINUED = 8;
+export const WNOWAIT = 0x1000000;
+/** The C library sets this to have the options taken as waitid takes them. */
+export const AS_WAITID = 0x800000;
+/** __WNOTHREAD and __WALL, which change nothing where every child comes from fork. */
+export const OF_THREADS = 0x60000000;
 
 // Statuses as wait(2) gives them. That of a fatal signal is the signal's number.
 export const exitedWith = (code: number): number => (code & 0xff) << 8;

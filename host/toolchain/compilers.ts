@@ -1,11 +1,11 @@
-// Finding a compiler for WASI, and calling it as people call `cc`.
+// Finding a compiler for WASI.
 
 import { spawnSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { CPLUSPLUS } from './languages.js';
+import { quietly } from './flags.js';
 import { PACKAGE, type Packaged } from './packaged.js';
 import { planIn } from './plan.js';
 
@@ -19,28 +19,15 @@ export const HOW_TO_GET_ONE =
 /** Older and newer names of one target. A toolchain may have its libraries under only one. */
 const TARGETS = ['--target=wasm32-wasi', '--target=wasm32-wasip1'];
 
-/** WASI has these in its C library, or has no use for them. clang would take `-pthread` to mean shared memory. */
-const NEEDLESS =
-  /^(-pthread|-lpthread|-lrt|-ldl|-lstdc\+\+|-rdynamic|-m32|-m64|-fPIC|-fpic|-fPIE|-fpie|-pie|-no-pie|-march=.*|-mtune=.*)$/;
-/** What an object that was C++ asks of its library. */
-const NEEDS_LIBRARY = /_Z(NSt|NKSt|St|n[wa]|d[la]|TV)|__cxa_(guard|pure)/;
+/** Debian's clang looks here too, where a feature test would find all the headers of Linux. */
+const HOST_HEADERS = ['/usr/include', '/usr/local/include'];
 
-function usesCPlusPlus(args: string[]): boolean {
-  const isObject = (word: string): boolean => /\.[oa]$/.test(word) && existsSync(word);
-  return args.some(
-    (word, i) =>
-      CPLUSPLUS.test(word) ||
-      /^(-x)?c\+\+$|^-lstdc/.test(word) ||
-      (args[i - 1] !== '-o' && isObject(word) && NEEDS_LIBRARY.test(readFileSync(word, 'latin1'))),
-  );
-}
-
-/** The user's arguments as clang for WASI should get them, without our flags. */
-export function adapted(args: string[]): string[] {
-  const kept = args.filter((word) => !NEEDLESS.test(word));
-  const libraries = ['--start-no-unused-arguments', '-lc++', '-lc++abi', '--end-no-unused-arguments'];
-  // The C++ libraries for WASI have no exceptions.
-  return usesCPlusPlus(args) ? ['-fno-exceptions', ...kept, ...libraries] : kept;
+/** The flags that keep a compiler's step to the headers for WASI. */
+function withoutHostHeaders(step: string[]): string[] {
+  const folders = step.filter((_, i) => step[i - 1] === '-internal-isystem');
+  if (!folders.includes(HOST_HEADERS[0])) return [];
+  const kept = folders.filter((folder) => !HOST_HEADERS.includes(folder));
+  return quietly(['-nostdinc', '-nostdinc++', ...kept.flatMap((folder) => ['-idirafter', folder])]);
 }
 
 /** Whether a linker's command has all its parts. Asking is several times faster than trying to build something. */
@@ -53,15 +40,24 @@ function canLink([linker, ...words]: string[], libraries: string[]): boolean {
 }
 
 /** The command, with the first target for which it can build. One that it accepts without a warning is better. */
-function withTarget([command, ...given]: string[], args: string[]): string[] | undefined {
-  const libraries = ['libc.a', ...(usesCPlusPlus(args) ? ['libc++.a'] : [])];
+function withTarget([command, ...given]: string[], usesCPlusPlus: boolean): string[] | undefined {
+  const libraries = ['libc.a', ...(usesCPlusPlus ? ['libc++.a'] : [])];
+  const trial = ['-###', usesCPlusPlus ? '-xc++' : '-xc', '-'];
   let fallback: string[] | undefined;
   for (const target of TARGETS) {
-    const { status, stderr } = spawnSync(command, [...given, target, '-###', '-lc'], { encoding: 'utf8' });
+    const { status, stderr } = spawnSync(command, [...given, target, ...trial], { encoding: 'utf8' });
     const { steps, remarks } = planIn(status === 0 ? stderr : '');
-    if (steps.length === 0 || !canLink(steps[0], libraries)) continue;
-    if (remarks.length === 0) return [command, ...given, target];
-    fallback ??= [command, ...given, target];
+    if (
+      steps.length < 2 ||
+      !canLink(
+        steps[1].filter((word) => word !== steps[0][steps[0].indexOf('-o') + 1]),
+        libraries,
+      )
+    )
+      continue;
+    const found = [command, ...given, target, ...withoutHostHeaders(steps[0])];
+    if (remarks.length === 0) return found;
+    fallback ??= found;
   }
   return fallback;
 }
@@ -79,7 +75,7 @@ export function packageEntry(): string | undefined {
 }
 
 /** A compiler that the user has named is used even if it fails here, so that it can say why. */
-export async function findCompiler(args: string[]): Promise<Compiler | undefined> {
+export async function findCompiler(usesCPlusPlus: boolean): Promise<Compiler | undefined> {
   const { SYSVIPC_CC: named, WASI_SDK_PATH: sdk } = process.env;
   const chosen = named
     ? existsSync(named)
@@ -90,7 +86,7 @@ export async function findCompiler(args: string[]): Promise<Compiler | undefined
       : undefined;
   if (chosen?.[0] !== PACKAGE) {
     if (chosen?.some((word) => /^--?target(=|$)/.test(word))) return chosen;
-    const found = withTarget(chosen ?? ['clang'], args) ?? (chosen && [...chosen, TARGETS[1]]);
+    const found = withTarget(chosen ?? ['clang'], usesCPlusPlus) ?? (chosen && [...chosen, TARGETS[1]]);
     if (found) return found;
   }
   const entry = packageEntry();

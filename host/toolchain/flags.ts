@@ -1,9 +1,21 @@
 // The flags that make clang for WASI build a program that was written for Linux. They are the same for every version of it.
 
+import { ALLOWS_MISSING } from '../link/missing.js';
+
 /** gcc 12 only warns of these, and a newer clang refuses them. */
 const OLD_C = [
-  ...['implicit-function-declaration', 'implicit-int', 'int-conversion', 'return-type', 'return-mismatch'],
-  ...['incompatible-pointer-types', 'incompatible-function-pointer-types'],
+  ...['implicit-function-declaration', 'implicit-int', 'int-conversion', 'return-type'],
+  'incompatible-pointer-types',
+];
+
+/** clang puts the flags of this file before all others, so the user's own override them, wherever they stand. */
+export const DEFAULTS_FILE = 'defaults.cfg';
+export const DEFAULTS = [
+  // Turning a diagnostic off and on again makes it a plain warning, which -Werror then makes an error.
+  ...OLD_C.map((name) => `-Wno-${name} -W${name}`),
+  '-D__unix__ -D__unix',
+  // Linux's 8 MiB of stack instead of 64 KiB, placed so that overflowing it faults.
+  '-Wl,--stack-first,-z,stack-size=8388608',
 ];
 
 const COMPILING = [
@@ -14,37 +26,45 @@ const COMPILING = [
   ...['-include', 'sysvipc-prelude.h'],
   // Stop wasi-libc's headers from deprecating getpid and clock.
   ...['-D_WASI_EMULATED_GETPID', '-D_WASI_EMULATED_PROCESS_CLOCKS'],
-  ...['-Wno-unknown-warning-option', ...OLD_C.map((name) => `-Wno-error=${name}`)],
-  // A newer clang would take the struct that semctl is to fill for one that it reads.
-  '-Wno-uninitialized-const-pointer',
 ];
 
 /** The library has to come between these and their callers inside wasi-libc. */
 const WRAPPED = ['vfprintf', 'vfscanf', '__stdio_read'];
 
-/** The runner sets errno, and mends a main that has another type than its caller expects. */
-const EXPORTED = ['errno', '__sysvipc_mains'];
-
 const LINKING = [
-  // Linux's 8 MiB of stack instead of 64 KiB, placed so that overflowing it faults.
-  '-Wl,--stack-first,-z,stack-size=8388608',
   // From this fork learns that it need not copy the unused stack.
   '-Wl,--export=__data_end',
   // The runner calls handlers and main through the table. Unless it is exported, wasm-opt empties what it sees no call of.
   '-Wl,--export-table',
   // The linker wraps only a name that it has met.
   `-Wl,${WRAPPED.map((name) => `--wrap=${name},--undefined=${name}`).join()}`,
-  `-Wl,${EXPORTED.map((name) => `--export-if-defined=${name}`).join()}`,
+  // The runner sets errno.
+  '-Wl,--export-if-defined=errno',
   // Otherwise printing a long double aborts.
   '-lc-printscan-long-double',
 ];
 
+/** Every function that is missing becomes an import, for which the runner stands in (host/link/missing.ts). */
+const ALLOWING_MISSING = [`-Wl,--import-undefined,--undefined=${ALLOWS_MISSING},--export=${ALLOWS_MISSING}`];
+/** Lets ftok ask the runner about any path. */
+export const FTOK_ANYWHERE = '-Wl,--undefined=__sysvipc_identify';
+
+/** Compiling and linking each leave some flags unused. */
+export const quietly = (flags: string[]): string[] => [
+  '--start-no-unused-arguments',
+  ...flags,
+  '--end-no-unused-arguments',
+];
+
 /** `folder` holds the headers and the library. */
-export function wasiFlags(folder: string): string[] {
+export function wasiFlags(folder: string, allowsMissing = false): string[] {
   const files = [`${folder}/libsysvipc.a`, `--allow-undefined-file=${folder}/runner.imports`];
-  const linking = [...files.flatMap((file) => ['-Xlinker', file]), ...LINKING];
-  // Compiling and linking each leave some of these unused.
-  return ['-isystem', folder, ...COMPILING, '--start-no-unused-arguments', ...linking, '--end-no-unused-arguments'];
+  const linking = [
+    ...files.flatMap((file) => ['-Xlinker', file]),
+    ...LINKING,
+    ...(allowsMissing ? ALLOWING_MISSING : []),
+  ];
+  return ['--config', `${folder}/${DEFAULTS_FILE}`, ...quietly(['-isystem', folder, ...COMPILING, ...linking])];
 }
 
 /** `folder` holds the System V headers and library.js. */

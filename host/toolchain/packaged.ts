@@ -98,9 +98,11 @@ export async function runClang(
   listeners: Listeners,
 ): Promise<Outcome> {
   const plan = new Writer();
-  const asking = { stdout: listeners.stdout, stderr: (bytes: Uint8Array) => void plan.copy(bytes) };
+  const asking = { stdout: () => undefined, stderr: (bytes: Uint8Array) => void plan.copy(bytes) };
   let outcome = await runTool(packaged, ['clang', '-###', ...args], files, asking);
   const { steps, remarks } = planIn(decodeText(plan.result()));
+  // A driver that is asked about itself answers before it plans anything.
+  if (steps.length === 0 && outcome.status === 0) return runTool(packaged, ['clang', ...args], files, listeners);
   if (remarks.length > 0) listeners.stderr(encodeText(`${remarks.join('\n')}\n`));
   for (const words of steps) {
     if (outcome.status === 0)

@@ -54,11 +54,11 @@ export const TOOLCHAINS = {
   packaged: { run: buildWithPackage },
 };
 
-const CHOSEN = process.env.TOOLCHAIN ?? Object.keys(TOOLCHAINS).find((name) => !TOOLCHAINS[name].missing);
+export const CHOSEN = process.env.TOOLCHAIN ?? Object.keys(TOOLCHAINS).find((name) => !TOOLCHAINS[name].missing);
 export const compiler = TOOLCHAINS[CHOSEN].run;
 
 /** The programs have old declarations on purpose. */
-const WARNINGS = ['-Wall', '-Wextra', '-Werror', '-Wno-deprecated-non-prototype'];
+const WARNINGS = ['-Wall', '-Wextra', '-Werror', '-Wno-unknown-warning-option', '-Wno-deprecated-non-prototype'];
 
 /** Compiles and then links. Given -O when it links, clang runs any wasm-opt that it finds, which is slow and strips names. */
 export function compileForWasi(source, ...flags) {

@@ -2,21 +2,23 @@
 
 import * as packaged from '@yowasp/clang';
 import { workerData } from 'node:worker_threads';
-import { adapted } from '../../host/toolchain/compilers.ts';
+import { carryOut, requestOf } from '../../host/toolchain/adapting.ts';
 import { compileOnDisk } from '../../host/toolchain/on-disk.ts';
 import { load } from '../../host/toolchain/packaged.ts';
 
 const { port, answered, folder } = workerData;
 
-async function compile({ args, input }) {
+async function compile({ args, input, encoding }) {
   const [stdout, stderr] = [[], []];
   await load(packaged, () => undefined);
-  const status = await compileOnDisk(packaged, adapted(args), folder, {
+  const listeners = {
     stdout: (bytes) => stdout.push(bytes),
     stderr: (bytes) => stderr.push(bytes),
     stdin: input && Buffer.from(input),
-  });
-  return { status, stdout: `${Buffer.concat(stdout)}`, stderr: `${Buffer.concat(stderr)}` };
+  };
+  const request = requestOf(args);
+  const status = await carryOut(request, (items) => compileOnDisk(packaged, items, { folder, ...request }, listeners));
+  return { status, stdout: Buffer.concat(stdout).toString(encoding), stderr: `${Buffer.concat(stderr)}` };
 }
 
 port.on('message', async (request) => {

@@ -20,12 +20,12 @@ function start() {
   return port1;
 }
 
-export function buildWithPackage(args, { cwd = '.', input } = {}) {
+export function buildWithPackage(args, { cwd = '.', input, encoding } = {}) {
   const home = process.cwd();
   process.chdir(cwd);
   try {
     answered[0] = 0;
-    (port ??= start()).postMessage({ args, input });
+    (port ??= start()).postMessage({ args, input, encoding });
     if (Atomics.wait(answered, 0, 0, 100_000) === 'timed-out') throw new Error('@yowasp/clang does not answer');
     return receiveMessageOnPort(port).message;
   } finally {

@@ -94,8 +94,6 @@ for (const name of ['debian', 'current']) {
   );
 }
 
-const NO_PROGRESS = /^sysvipc: .*@yowasp.*\n/gm;
-
 for (const [name, { missing, command = ['@yowasp/clang'] }] of Object.entries(TOOLCHAINS)) {
   const env = { ...ENVIRONMENT, SYSVIPC_CC: command.filter((word) => !word.startsWith('--target')).join(' ') };
 
@@ -106,7 +104,7 @@ for (const [name, { missing, command = ['@yowasp/clang'] }] of Object.entries(TO
       it('is the CC of a Makefile', () => {
         const cwd = project();
         const { status, stderr } = runToEnd('make', [`CC='${process.execPath}' '${CLI}' cc`], { cwd, env });
-        expect([status, stderr.replace(NO_PROGRESS, '')]).toEqual([0, '']);
+        expect([status, stderr]).toEqual([0, '']);
         expect(sysvipc(['run', 'a.wasm'], { cwd })).toEqual(COUNTED);
         expect(fs.readFileSync(`${cwd}/main.d`, 'utf8')).toMatch(/^main.o: my\\ src\/main.c[^]* my\\ headers\/named.h/);
       });

@@ -46,8 +46,8 @@ describe('the headers', () => {
   it.each(['-xc -std=gnu89', '-xc -std=c11', '-xc -D_GNU_SOURCE', '-xc++ -fno-exceptions'])(
     'all go together with %s',
     (flags) => {
-      const names = readdirSync(`${root}dist/include`, { recursive: true }).filter(
-        (name) => /^(sys\/)?[a-z]+\.h$/.test(name) && name !== 'netdb.h',
+      const names = readdirSync(`${root}dist/include`, { recursive: true }).filter((name) =>
+        /^(sys\/)?[a-z]+\.h$/.test(name),
       );
       const input = [...names, ...names.toReversed()].map((name) => `#include <${name}>\n`).join('');
       expect([check(input, `-Wall -Wextra -Werror -Wno-#warnings ${flags}`).stderr, names.length > 30]).toEqual([
@@ -66,6 +66,7 @@ describe('the headers', () => {
     '#include <sys/sem.h>\n#include <sys/shm.h>\nlong time(); int stat, clock, getpid;',
     '#include <time.h>\nlong time(); time_t f(void) { return time(0); }',
     '#include <stdio.h>\nint gets;',
+    '#include <syslog.h>\n#include <poll.h>\n#if !defined __unix__ || !defined LOG_PERROR || !defined POLLPRI\n#error\n#endif',
     '#include <sys/sem.h>\nshort all[2]; int f() { return semctl(1, NULL, IPC_RMID) + semctl(1, NULL, GETALL, all) + semctl(1, 0, SETVAL, 0); }',
     '#include <stdlib.h>\n#include <fcntl.h>\nvoid srand(); int open(const char *, int, ...); void *p = srand;',
     '#define uint8_t unsigned char\n#include <stdio.h>\n#include <sys/shm.h>\n#include <unistd.h>\nuint8_t byte;',

@@ -28,7 +28,8 @@ describe('a program', () => {
       '#include <stdlib.h>\n#include <sys/mman.h>\nint main() { return system("a") + shm_unlink("a"); }',
       /another program[^]*no shm_open|no shm_open[^]*another program/,
     ],
-    ['#include <netdb.h>', /'netdb.h' file not found/],
+    ['#include <netdb.h>\nint main() { return !gethostbyname("a"); }', /has no sockets/],
+    ['#include <dlfcn.h>\nint main() { return !dlopen("a", RTLD_NOW); }', /cannot load a library/],
     ['int mian() { return 0; }', /undefined symbol: main/],
   ])('fails at build time: %s', (source, cause) => {
     expect(buildAndRun(source, ['-w'])).toMatchObject({ status: 1, stderr: expect.stringMatching(cause) });
@@ -69,7 +70,7 @@ describe('C as old textbooks write it', () => {
   it('has the functions that complain', () => {
     const source = `#include <err.h>\n#include <error.h>
     int main() { error(0, ENOENT, "no %s", "key"); warnx("%d", 2); errno = EEXIST; err(3, NULL); }`;
-    const stderr = 'no key: No such file or directory\n2\nFile exists\n';
+    const stderr = 'a.wasm: no key: No such file or directory\na.wasm: 2\na.wasm: File exists\n';
     expect(buildAndRun(source, [])).toEqual({ status: 3, stdout: '', stderr });
   });
 });

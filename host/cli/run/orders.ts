@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import type { Directories } from '../../run/directories.js';
 import { NOT_EXECUTABLE } from '../../run/protocol.js';
 import type { Program } from '../../run/supervisor/member.js';
+import { FTOK_ANYWHERE } from '../../toolchain/flags.js';
 import { isSource } from '../../toolchain/languages.js';
 import { caller } from '../caller.js';
 import { type Options, type Parsed, parseOptions, wholeNumber } from '../options.js';
@@ -24,6 +25,8 @@ export const OPTIONS = {
 /** The first of `args` is the program's file. */
 export interface Order extends Pick<Program, 'args' | 'env' | 'credentials'>, Pick<Directories, 'dirs' | 'umask'> {
   trace: boolean;
+  /** The command's directory, for a program that it has built from source. That one may use ftok on any path. */
+  cwd?: string;
 }
 
 const LARGEST_ID = 2 ** 32 - 2;
@@ -61,6 +64,7 @@ function orderFrom({ options, operands: args }: Group): Order {
     env: Object.fromEntries(given('env').flatMap(variable)),
     dirs: Object.fromEntries(given('dir').map(directory)),
     trace: given('trace').length > 0,
+    cwd: isSource(args[0]) ? process.cwd() : undefined,
     credentials: { ...user, gid: gid ?? user.gid },
   };
 }
@@ -74,7 +78,12 @@ async function built(source: string): Promise<Uint8Array> {
   const { compileC } = await import('../cc.js');
   const folder = mkdtempSync(join(tmpdir(), 'sysvipc-'));
   try {
-    const status = await compileC([source.startsWith('-') ? `./${source}` : source, '-o', join(folder, 'a.wasm')]);
+    const status = await compileC([
+      source.startsWith('-') ? `./${source}` : source,
+      FTOK_ANYWHERE,
+      '-o',
+      join(folder, 'a.wasm'),
+    ]);
     if (status !== 0) throw new CommandError(`${source}: it does not build`, NOT_EXECUTABLE);
     return readFileSync(join(folder, 'a.wasm'));
   } finally {

@@ -2,7 +2,7 @@
 
 import { hostSystem } from '../../files/host/system.js';
 import type { OpenFile } from '../../files/open-file.js';
-import { openDescriptors } from '../../run/directories.js';
+import { openDescriptors, statAnywhere } from '../../run/directories.js';
 import { prepare, type Prepared } from '../../run/prepare.js';
 import type { Program } from '../../run/supervisor/member.js';
 import { type Order, refusal } from './orders.js';
@@ -25,7 +25,7 @@ export async function programsFrom(
   const modules = new Map<string, Prepared>();
   const programs: Program[] = [];
   const [system, advice] = [await hostSystem(), (path: string) => `--dir ${path}`];
-  for (const { trace, dirs, umask, ...order } of orders) {
+  for (const { trace, dirs, umask, cwd, ...order } of orders) {
     const [file] = order.args;
     const ready = modules.get(file) ?? (await prepared(file, files.get(file) as Uint8Array));
     modules.set(file, ready);
@@ -33,9 +33,8 @@ export async function programsFrom(
       ...order,
       ...ready,
       open: () =>
-        openDescriptors(streams(), { dirs, umask, system, advice }, ready.usesPaths, (line) =>
-          say(`sysvipc: ${file}: ${line}`),
-        ),
+        openDescriptors(streams(), { dirs, umask, system, advice }, ready, (line) => say(`sysvipc: ${file}: ${line}`)),
+      identify: cwd === undefined ? undefined : (path) => statAnywhere({ dirs, system, advice }, cwd, path),
       trace: trace ? say : undefined,
       complain: (line) => say(`sysvipc: ${line}`),
     });

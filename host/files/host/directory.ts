@@ -19,6 +19,7 @@ interface Mount {
   umask: number;
 }
 
+const HANDLES = '/proc/self/fd/';
 const native = (path: string): Buffer => Buffer.from(path, 'latin1');
 const isSame = (a: BigIntStats | undefined, b: BigIntStats): boolean => a?.dev === b.dev && a.ino === b.ino;
 
@@ -37,7 +38,7 @@ export class HostDirectory extends OpenDirectory {
     const { fs } = mount.system;
     const fd = fs.openSync(native(path), fs.constants.O_RDONLY | fs.constants.O_DIRECTORY);
     super(tree);
-    const [handle, stats] = [`/proc/self/fd/${fd}`, fs.fstatSync(fd, { bigint: true })];
+    const [handle, stats] = [HANDLES + fd, fs.fstatSync(fd, { bigint: true })];
     const hasHandle = isSame(fs.statSync(handle, { bigint: true, throwIfNoEntry: false }), stats);
     [this.#fd, this.#path, this.#identity] = hasHandle ? [fd, handle, undefined] : [fd, path, stats];
   }
@@ -86,6 +87,22 @@ class HostFolder implements Folder {
 
   enter(name: string): Folder {
     return new HostFolder(this.mount, `${this.path}/${name}`);
+  }
+
+  /** Linux tells where an open directory is, and that is the path as written only if the path has no link in it. */
+  areDirectories(names: string[]): boolean {
+    if (!this.path.startsWith(HANDLES)) return false;
+    const [fs, path] = [this.#fs, names.join('/')];
+    let fd: number | undefined;
+    try {
+      fd = fs.openSync(this.#at(path), fs.constants.O_RDONLY | fs.constants.O_DIRECTORY);
+      const [start, reached] = [this.path, HANDLES + fd].map((link) => fs.readlinkSync(link, 'latin1'));
+      return reached === `${start}/${path}`.replace(/^\/\//, '/');
+    } catch {
+      return false;
+    } finally {
+      if (fd !== undefined) fs.closeSync(fd);
+    }
   }
 
   names(): string[] {

@@ -68,7 +68,7 @@ export class HostFile extends OpenFile {
 
   /** Whether a writer is there, or has been. Only a read can tell of one that has not written yet. */
   override isConnected(): boolean {
-    return (this.#isConnected ||= Boolean(this.#controlled()?.isReady(false)) || this.#lookAhead() !== HUNG_UP);
+    return (this.#isConnected ||= Boolean(this.#controlled()?.poll(false)) || this.#lookAhead() !== HUNG_UP);
   }
 
   #lookAhead(): number {
@@ -86,7 +86,9 @@ export class HostFile extends OpenFile {
     if (this.#isRegular) return writing ? 0 : Math.max(Number(this.#stats().size - this.seek(0n, wasi.WHENCE_CUR)), 0);
     const control = this.#controlled();
     if (!control || (this.#ahead && !writing)) return writing ? 0 : this.#lookAhead();
-    return control.isReady(writing) ? 1 : NOT_READY;
+    const state = control.poll(writing);
+    // A socket says so while it still has bytes to give.
+    return state === 'hung up' && !this.#stats().isSocket() ? HUNG_UP : state ? 1 : NOT_READY;
   }
 
   override setFlags(flags: number): void {

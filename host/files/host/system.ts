@@ -61,8 +61,8 @@ export class Control {
     this.#call('sched_yield');
   }
 
-  /** Takes 2 ms if it is not. Precondition: the descriptor does not block, since this would make it so. */
-  isReady(writing: boolean): boolean {
+  /** Takes 2 ms if it is not ready. Precondition: the descriptor does not block, since this would make it so. */
+  poll(writing: boolean): 'ready' | 'hung up' | undefined {
     const view = this.#view;
     new Uint8Array(view.buffer).fill(0, 0, EVENTS_AT);
     view.setUint8(SUBSCRIPTION.tag, writing ? wasi.EVENTTYPE_FD_WRITE : wasi.EVENTTYPE_FD_READ);
@@ -70,7 +70,10 @@ export class Control {
     view.setBigUint64(SUBSCRIPTION.size + SUBSCRIPTION.timeout, POLL_NANOSECONDS, true);
     // A file that cannot be polled is always ready.
     const errno = this.#calls.poll_oneoff(0, EVENTS_AT, 2, 2 * EVENTS_AT);
-    return errno !== 0 || view.getUint8(EVENTS_AT + EVENT.tag) !== wasi.EVENTTYPE_CLOCK;
+    if (errno !== 0) return 'ready';
+    if (view.getUint8(EVENTS_AT + EVENT.tag) === wasi.EVENTTYPE_CLOCK) return undefined;
+    const hasHungUp = view.getUint16(EVENTS_AT + EVENT.flags, true) || view.getUint16(EVENTS_AT + EVENT.error, true);
+    return hasHungUp ? 'hung up' : 'ready';
   }
 }
 

@@ -99,7 +99,7 @@ export function fileCalls(self: Self, handlers: Handlers, transfers: Transfers):
       self.put(at, new Uint8Array(Int32Array.of(wasi.PREOPENTYPE_DIR, bytes('givenName', fd).length).buffer)),
     fd_prestat_dir_name(fd: number, at: number, room: number) {
       const name = bytes('givenName', fd);
-      self.put(at, name.length > room >>> 0 ? failWith(wasi.ERRNO_NOBUFS) : name);
+      self.put(at, name.length > room >>> 0 ? failWith(wasi.ERRNO_NAMETOOLONG) : name);
     },
     fd_readdir: (fd: number, at: number, room: number, cookie: bigint, used: number) =>
       putCut(at, room, used, bytes('list', fd, room >>> 0, cookie)),

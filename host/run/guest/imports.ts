@@ -3,16 +3,17 @@
 import { wasi } from '@bjorn3/browser_wasi_shim';
 import { PAGE_SIZE } from '../../../assembly/shared/constants.js';
 import { EINTR, ERESTARTNOHAND } from '../../../assembly/shared/errno.js';
-import { Errno, failWith } from '../../files/errno.js';
+import { Errno } from '../../files/errno.js';
+import { LONGEST_PATH } from '../../files/paths.js';
 import { type CallHooks, callsFor } from '../../link/calls.js';
 import { bare } from '../../link/program.js';
 import { RESTORE_IMPORT, SAVE_IMPORT } from '../../passes/fork/contract.js';
 import { PROCESS_MODULE, WASI_MODULE } from '../../passes/import-modules.js';
 import { POINT_IMPORT } from '../../passes/signal-points.js';
+import { nanosecondsIn } from '../clocks.js';
 import type { Calls, LIFE_CALLS } from '../process-calls.js';
 import { NOT_YET, Word } from '../protocol.js';
 import { WNOHANG } from '../signals.js';
-import { nanosecondsIn } from './clocks.js';
 import { fileCalls } from './file-calls.js';
 import type { Forking } from './forking.js';
 import { Futexes } from './futexes.js';
@@ -49,8 +50,12 @@ function lifeCalls(self: Self, handlers: Handlers, transfers: Transfers, forking
     getpgrp: () => self.ask('group', pid),
     getpgid: (of) => self.ask('group', of || pid),
     setpgid: (of, group) => self.ask('group', of || pid, group || of || pid) && 0,
-    setsid: () => (self.ask('group', pid) === pid ? failWith(wasi.ERRNO_PERM) : self.ask('group', pid, pid)),
-    clock: () => nanosecondsIn(self.busyTime),
+    setsid: () => self.ask('startSession'),
+    identify(path, into) {
+      self.put(into, self.askForBytes('identify', self.stringAt(path, LONGEST_PATH)));
+      return 0;
+    },
+    clock: () => nanosecondsIn(self.busy.read()),
     dup: (fd) => self.ask('file', 'duplicate', fd, 0, false),
     dupfd: (fd, least) => self.ask('file', 'duplicate', fd, least, false),
     dup2: (fd, to) => (transfers.forget(), self.ask('file', 'duplicate', fd, to, true)),
@@ -136,9 +141,11 @@ export function importsFor(self: Self, handlers: Handlers, forking: Forking): We
 /** How the System V calls meet signals. */
 export function callHooksFor(self: Self, handlers: Handlers): CallHooks {
   return {
+    hint: (line) => self.ask('hint', line),
     trace: self.job.trace ? (line) => self.ask('trace', line) : undefined,
     beforeWaiting() {
       self.noteSleep();
+      self.busy.pause();
       // Whether the call is made again depends on whether a handler runs.
       if (self.word(Word.Stopped) || self.word(Word.Ended) || handlers.interrupts())
         self.process.interrupt({ stop: true });
@@ -146,6 +153,7 @@ export function callHooksFor(self: Self, handlers: Handlers): CallHooks {
     around: (call) => (a, b, c, d, e) => {
       handlers.deliver();
       const result = call(a, b, c, d, e);
+      self.busy.resume();
       const { runs } = handlers;
       handlers.deliver();
       return result === -ERESTARTNOHAND && handlers.runs !== runs ? -EINTR : result;

@@ -3,7 +3,7 @@
 import { wasi } from '@bjorn3/browser_wasi_shim';
 import { failWith } from '../../files/errno.js';
 import type { Calls, LOCK_CALLS } from '../process-calls.js';
-import { monotonicTime, realTime } from './clocks.js';
+import { monotonicTime, realTime } from '../clocks.js';
 import type { Futexes } from './futexes.js';
 import type { Handlers } from './handlers.js';
 import type { Self } from './self.js';

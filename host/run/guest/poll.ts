@@ -5,7 +5,7 @@ import { viewOf } from '../../common/bytes.js';
 import { errnoOf, failWith } from '../../files/errno.js';
 import { EVENT, SUBSCRIPTION } from '../../files/events.js';
 import { HUNG_UP, NOT_READY } from '../../files/open-file.js';
-import { monotonicTime, realTime } from './clocks.js';
+import { monotonicTime, realTime } from '../clocks.js';
 import { Handlers } from './handlers.js';
 import { Patience } from './patience.js';
 import { Self } from './self.js';

@@ -2,10 +2,12 @@
 
 import { wasi } from '@bjorn3/browser_wasi_shim';
 import { bytesToOverwrite, copyBytes } from '../../common/bytes.js';
+import { latin1Of } from '../../common/text.js';
 import { failWith } from '../../files/errno.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Process } from '../../kernel/process.js';
 import { Space } from '../../link/space.js';
+import { BusyClock, realClock } from '../clocks.js';
 import {
   type Job,
   MAILBOX_DATA_AT,
@@ -43,8 +45,7 @@ export class Self {
   readonly semaphores: number[];
   /** Known before any of the program's code runs. */
   exports: WebAssembly.Exports = {};
-  readonly #born = performance.now();
-  #asleepFor = 0;
+  readonly busy: BusyClock;
   #hasSlept = false;
 
   constructor(
@@ -54,17 +55,15 @@ export class Self {
     readonly post: Post,
   ) {
     this.mailbox = job.mailbox;
+    this.busy = new BusyClock(job.mailbox);
+    this.busy.start();
+    realClock.lead = job.lead;
     this.semaphores = job.image?.semaphores ?? [];
     this.space = new Space(process.handle);
   }
 
   word(index: Word): number {
     return Atomics.load(this.mailbox, index);
-  }
-
-  /** Milliseconds since it started, less those that it has slept. */
-  get busyTime(): number {
-    return performance.now() - this.#born - this.#asleepFor;
   }
 
   /** The signals that are waiting for their action. */
@@ -89,9 +88,9 @@ export class Self {
   }
 
   waitOn(words: Int32Array, index: number, value: number, milliseconds: number): void {
-    const start = performance.now();
+    this.busy.pause();
     Atomics.wait(words, index, value, milliseconds);
-    this.#asleepFor += performance.now() - start;
+    this.busy.resume();
     this.requireAlive();
     this.kernel.link.exports.distrustLease();
   }
@@ -159,6 +158,14 @@ export class Self {
   /** `get`, for the C calls, to which a null pointer is no address. */
   bytesAt(address: number, length: number): Uint8Array {
     return address === 0 ? failWith(wasi.ERRNO_FAULT) : this.get(address, length);
+  }
+
+  /** One character for each byte. */
+  stringAt(address: number, longest: number): string {
+    const bytes = this.bytesAt(address, Math.max(this.space.reach(address >>> 0, longest + 1, false), 1));
+    const end = bytes.indexOf(0);
+    if (end < 0) failWith(bytes.length > longest ? wasi.ERRNO_NAMETOOLONG : wasi.ERRNO_FAULT);
+    return latin1Of(bytes.subarray(0, end));
   }
 
   intsAt(address: number, count: number): number[] {

@@ -5,7 +5,7 @@ import { encodeText } from '../../common/text.js';
 import { failWith } from '../../files/errno.js';
 import { Word } from '../protocol.js';
 import { exitedWith, LAST_SIGNAL } from '../signals.js';
-import { monotonicTime, nanosecondsIn, realTime } from './clocks.js';
+import { monotonicTime, nanosecondsIn, realTime } from '../clocks.js';
 import type { WasiCall } from './file-calls.js';
 import { Exit, Self } from './self.js';
 
@@ -14,11 +14,16 @@ const RANDOM_STEP = 65536;
 /** WASI has no SIGSTKFLT, so from here its numbers are one below Linux's. */
 const WASI_SIGCHLD = 16;
 
+/** No clock of WASI's, so another runtime refuses it, and the C library then reports no time. */
+const CHILDREN_CLOCK = 0x53595356;
+
 export function wasiCalls(self: Self): Record<string, WasiCall> {
   const putWords = (at: number, words: number[]): void => self.put(at, new Uint8Array(Int32Array.from(words).buffer));
   const putTime = (at: number, time: number): void =>
     self.put(at, new Uint8Array(BigUint64Array.of(nanosecondsIn(time)).buffer));
-  const clocks = [realTime, monotonicTime, () => self.busyTime, () => self.busyTime];
+  const busy = (): number => self.busy.read();
+  const children = (): number => self.ask('childrenTime') + self.word(Word.Detail) / 1000;
+  const clocks: Record<number, () => number> = { ...[realTime, monotonicTime, busy, busy], [CHILDREN_CLOCK]: children };
   const clock = (id: number): (() => number) => clocks[id] ?? failWith(wasi.ERRNO_INVAL);
 
   /** The call that measures a list of strings, and the one that copies it. */

@@ -3,9 +3,10 @@
 import { wasi } from '@bjorn3/browser_wasi_shim';
 import { copyBytes } from '../../common/bytes.js';
 import { FileCalls } from '../../files/calls.js';
-import { CallerError, errnoOf } from '../../files/errno.js';
+import { CallerError, errnoOf, failWith } from '../../files/errno.js';
 import type { Awaitable } from '../../files/open-file.js';
 import { isTrusted } from '../../link/trust.js';
+import { realClock, realTime } from '../clocks.js';
 import {
   type ForkImage,
   MAILBOX_DATA_AT,
@@ -52,7 +53,7 @@ async function fork(table: ProcessTable, parent: Member, image: ForkImage): Prom
     const made = new Member(process, parent.program, parent.party, parent.group, parent.descriptors.copy());
     for (const word of [Word.Blocked, Word.Handled, Word.Ignored, Word.ChildFlags]) made.set(word, parent.word(word));
     made.set(Word.Parent, parent.pid);
-    Object.assign(made, { parent, origin: parent.origin, semaphores: [...parent.semaphores] });
+    Object.assign(made, { parent, origin: parent.origin, session: parent.session, semaphores: [...parent.semaphores] });
     for (const index of made.semaphores) table.named.count(index, 1);
     table.members.set(made.pid, (parent.unborn = made));
     return made;
@@ -69,8 +70,19 @@ async function fork(table: ProcessTable, parent: Member, image: ForkImage): Prom
   return child.parent ? child.pid : -wasi.ERRNO_AGAIN;
 }
 
+/** For one run. */
+const MOST_HINTS = 100;
+
+async function forCaller(call: () => unknown): Promise<void> {
+  try {
+    await call();
+  } catch (error) {
+    throw new CallerError(error);
+  }
+}
+
 function answerersFor(table: ProcessTable, member: Member): Answerers {
-  const { trace } = member.program;
+  const { program } = member;
   const files = new FileCalls(member.descriptors);
   return {
     fork: (image) => fork(table, member, image),
@@ -85,20 +97,28 @@ function answerersFor(table: ProcessTable, member: Member): Answerers {
     },
     group(pid, group) {
       const target = table.members.get(pid);
+      if (group !== undefined && group < 0) return -wasi.ERRNO_INVAL;
       if (!target || (group !== undefined && target !== member && target.parent !== member)) return -wasi.ERRNO_SRCH;
       if (group === undefined) return target.group;
-      if (group < 0) return -wasi.ERRNO_INVAL;
-      const exists = table.living.some((other) => other.group === group && other.party === member.party);
-      return group === pid || exists ? (target.group = group) : -wasi.ERRNO_PERM;
+      const isNear = (other: Member): boolean => other.party === member.party && other.session === member.session;
+      const exists = group === pid || table.living.some((other) => other.group === group && isNear(other));
+      return exists && isNear(target) && target.session !== pid ? (target.group = group) : -wasi.ERRNO_PERM;
+    },
+    startSession: () =>
+      table.living.some(({ group }) => group === member.pid)
+        ? -wasi.ERRNO_PERM
+        : (member.session = member.group = member.pid),
+    childrenTime: () => [Math.floor(member.childrenTime), Math.floor((member.childrenTime % 1) * 1000)],
+    identify(path) {
+      const { dev, ino } = program.identify?.(path) ?? failWith(wasi.ERRNO_NOSYS);
+      return new Uint8Array(BigUint64Array.of(dev, ino).buffer);
+    },
+    async hint(line) {
+      const [text, { hints }] = [`${program.args[0]}: ${line}`, member.party];
+      if (!hints.has(text) && hints.size < MOST_HINTS && hints.add(text)) await forCaller(() => program.complain(text));
     },
     file: (name, ...args) => Reflect.apply(files[name], files, args),
-    async trace(line) {
-      try {
-        await trace?.(`[pid ${member.pid}] ${line}`);
-      } catch (error) {
-        throw new CallerError(error);
-      }
-    },
+    trace: (line) => forCaller(() => program.trace?.(`[pid ${member.pid}] ${line}`)),
     openSemaphore(...request) {
       const index = table.named.open(member.identity, ...request);
       if (index >= 0) member.semaphores.push(index);
@@ -169,7 +189,9 @@ export async function hand(table: ProcessTable, member: Member, image?: ForkImag
       answer(message as Question).catch(party.onError);
     }
   };
+  // This notices if the system's clock has been set.
+  realTime();
   const { module, limits, args, env } = program;
   const [trusted, trace, named] = [isTrusted(module), program.trace !== undefined, table.named.values];
-  runner.post({ module, origin, trusted, limits, args, env, trace, pid, mailbox, named, image });
+  runner.post({ module, origin, trusted, limits, args, env, trace, lead: realClock.lead, pid, mailbox, named, image });
 }

@@ -10,6 +10,7 @@
 //
 // So nothing that a process holds is given away while it could still use it.
 
+import { BusyClock } from '../clocks.js';
 import { SA_NOCLDWAIT, Word } from '../protocol.js';
 import { setOf, SIGNALS } from '../signals.js';
 import { Member, Stage } from './member.js';
@@ -66,7 +67,7 @@ function report(table: ProcessTable, member: Member): void {
 /** Does nothing to a process that is ending already. */
 export async function end(table: ProcessTable, member: Member, status: number, complaint?: string): Promise<void> {
   if (!member.isAlive) return;
-  Object.assign(member, { stage: Stage.Stopping, status, complaint });
+  Object.assign(member, { stage: Stage.Stopping, status, complaint, busyTime: new BusyClock(member.mailbox).read() });
   clearTimeout(member.timer?.handle);
   if (member.unborn?.stage === Stage.Starting) table.end(member.unborn, SIGNALS.SIGKILL);
   if (member.promised) member.party.pool.offer(member.promised);

@@ -80,6 +80,7 @@ export function launch(kernel: Kernel, programs: Program[]): Launch {
 
   const party: Party = {
     pool: new Pool(kernel),
+    hints: new Set(),
     onEnd(member) {
       const { pid, program, status, complaint } = member;
       const report = async (): Promise<void> => {

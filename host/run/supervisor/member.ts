@@ -1,6 +1,7 @@
 // The supervisor's record of a process.
 
 import { Descriptors } from '../../files/descriptors.js';
+import type { Stat } from '../../files/open-file.js';
 import type { Credentials, FullCredentials } from '../../kernel/credentials.js';
 import { Process } from '../../kernel/process.js';
 import type { Prepared } from '../prepare.js';
@@ -18,11 +19,15 @@ export interface Program extends Prepared {
   trace?: (line: string) => unknown;
   /** Gets a line for the user, such as how the program died if it was by a trap. */
   complain(line: string): unknown;
+  /** The status of any path that the program may use for ftok, which is a string of bytes. */
+  identify?(path: string): Pick<Stat, 'dev' | 'ino'>;
 }
 
 /** The programs of one call of `run`, and their descendants. */
 export interface Party {
   readonly pool: Pool;
+  /** What the user has been told. */
+  readonly hints: Set<string>;
   /** Called when one of them has ended. */
   onEnd(member: Member): void;
   onError(error: unknown): void;
@@ -55,6 +60,11 @@ export class Member {
   /** For wait(2), and what the user should hear of it. Known from `Stopping` on. */
   status = 0;
   complaint: string | undefined;
+  /** In milliseconds: its own, known from `Stopping` on, and that of the children which it has waited for. */
+  busyTime = 0;
+  childrenTime = 0;
+  /** The pid of its session's leader. The programs of a run start in a session that is nobody's. */
+  session = 0;
   /** A stop or a continuation that its parent has not yet heard of. */
   change: number | undefined;
   /** The named semaphores that it has open. */

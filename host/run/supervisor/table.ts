@@ -6,21 +6,24 @@ import type { Kernel } from '../../kernel/kernel.js';
 import { Process } from '../../kernel/process.js';
 import { infoIndex, NOT_YET, SA_NOCLDSTOP, Word } from '../protocol.js';
 import {
+  AS_WAITID,
   CONTINUED,
   FROM_KERNEL,
   HARMLESS,
   LAST_SIGNAL,
+  OF_THREADS,
   Origin,
   setOf,
   SIGNALS,
   stoppedBy,
   STOPPING,
   WCONTINUED,
+  WEXITED,
   WNOHANG,
+  WNOWAIT,
   WUNTRACED,
 } from '../signals.js';
-import type { Member } from './member.js';
-import { Stage } from './member.js';
+import { type Member, Stage } from './member.js';
 import { NamedSemaphores } from './named.js';
 import { Pool } from './pool.js';
 
@@ -125,17 +128,24 @@ export class ProcessTable {
     return permitted.length > 0 || pid === -1 ? 0 : -wasi.ERRNO_PERM;
   }
 
-  wait(parent: Member, pid: number, options: number): [result: number, status?: number] {
-    if (options & ~(WNOHANG | WUNTRACED | WCONTINUED)) return [-wasi.ERRNO_INVAL];
-    const children = this.#select(parent, pid).filter((member) => member.parent === parent);
+  wait(parent: Member, pid: number, given: number): [result: number, status?: number] {
+    const known = WNOHANG | WUNTRACED | WCONTINUED | OF_THREADS | (given & AS_WAITID && AS_WAITID | WEXITED | WNOWAIT);
+    const options = given & AS_WAITID ? given : given | WEXITED;
+    if (given & ~known || !(options & (WEXITED | WUNTRACED | WCONTINUED))) return [-wasi.ERRNO_INVAL];
+    const children = this.#select(parent, pid).filter(
+      (member) => member.parent === parent && (options & WEXITED || member.stage < Stage.Ended),
+    );
     for (const child of children) {
-      const { change } = child;
-      const status = child.stage === Stage.Ended ? child.status : undefined;
-      if (status !== undefined) this.members.delete(child.pid);
-      else if (change !== undefined && options & (change === CONTINUED ? WCONTINUED : WUNTRACED))
-        child.change = undefined;
-      else continue;
-      return [child.pid, status ?? change];
+      const hasEnded = child.stage === Stage.Ended;
+      const status = hasEnded ? child.status : child.change;
+      if (status === undefined || !(hasEnded || options & (status === CONTINUED ? WCONTINUED : WUNTRACED))) continue;
+      if (options & WNOWAIT) return [child.pid, status];
+      child.change = undefined;
+      if (hasEnded) {
+        this.members.delete(child.pid);
+        parent.childrenTime += child.busyTime + child.childrenTime;
+      }
+      return [child.pid, status];
     }
     return [children.length > 0 ? NOT_YET : -wasi.ERRNO_CHILD];
   }

@@ -12,6 +12,8 @@ static uint64_t now(void) {
 }
 
 int clock_nanosleep(clockid_t clock, int flags, const struct timespec *time, struct timespec *left) {
+  if (!time) return EFAULT;
+  if (clock != CLOCK_REALTIME && clock != CLOCK_MONOTONIC) return ENOTSUP;
   if (time->tv_nsec < 0 || time->tv_nsec >= SECOND || time->tv_sec < 0) return EINVAL;
   uint64_t length = time->tv_sec >= UINT64_MAX / SECOND / 2 ? UINT64_MAX / 2 : time->tv_sec * SECOND + time->tv_nsec;
   uint64_t start = left ? now() : 0;

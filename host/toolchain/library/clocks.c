@@ -1,5 +1,6 @@
 /* The processor's time. The runner counts the time that a process has not slept. */
 #include "library.h"
+#include <errno.h>
 #include <sys/resource.h>
 #include <sys/times.h>
 #include <time.h>
@@ -17,13 +18,21 @@ static long long nanoseconds(__wasi_clockid_t clock) {
 
 DEFAULT clock_t clock(void) { return nanoseconds(processor_clock); }
 
+/* Of the children that have been waited for. Only the runner has this clock (host/run/guest/wasi-calls.ts). */
+static long long of_children(void) {
+  long long time = nanoseconds(0x53595356);
+  return time < 0 ? 0 : time;
+}
+
 DEFAULT clock_t times(struct tms *spent) {
-  if (spent) *spent = (struct tms){.tms_utime = nanoseconds(processor_clock) / TICK};
+  if (spent) *spent = (struct tms){.tms_utime = nanoseconds(processor_clock) / TICK, .tms_cutime = of_children() / TICK};
   return nanoseconds(__WASI_CLOCKID_MONOTONIC) / TICK;
 }
 
 DEFAULT int getrusage(int who, struct rusage *usage) {
-  long long time = who == RUSAGE_SELF ? nanoseconds(processor_clock) : 0;
+  if (who != RUSAGE_SELF && who != RUSAGE_CHILDREN) return FAIL(EINVAL);
+  if (!usage) return FAIL(EFAULT);
+  long long time = who == RUSAGE_SELF ? nanoseconds(processor_clock) : of_children();
   *usage = (struct rusage){.ru_utime = {time / SECOND, time % SECOND / 1000}};
   return 0;
 }

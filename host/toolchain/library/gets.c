@@ -2,7 +2,7 @@
 #include "library.h"
 #include <stdio.h>
 
-char *gets(char *line) {
+DEFAULT char *gets(char *line) {
   char *end = line;
   int byte;
   while ((byte = getchar()) != EOF && byte != '\n') *end++ = byte;

@@ -8,11 +8,22 @@
 
 #define FAIL(number) (errno = (number), -1)
 
+/* The runner finds `main` by the mark in front of the pointer (host/passes/mended-calls.ts). No export leads there, so
+   the linker drops a pointer that nothing uses, whichever file it has met first. */
+#define MARKED_MAIN(function)                                                                                          \
+  static volatile struct {                                                                                             \
+    __attribute__((nonstring)) char mark[20];                                                                          \
+    Main *call;                                                                                                        \
+  } target = {"sysvipc calls main:\1", function}
+
 typedef int Main(int, char **);
 /* clang gives the first name to a main that has two parameters, and leaves any other its own. */
 extern Main main_with_arguments __asm__("__main_argc_argv"), main_as_written __asm__("main");
 
-void __sysvipc_complain(const char *cause, const char *format, __builtin_va_list values);
+/* WASI's flags for what a program gives to open. */
+int __sysvipc_open_flags(int);
+
+void __sysvipc_complain(const char *name, const char *cause, const char *format, __builtin_va_list values);
 
 /* For a function whose last named parameter is `format`. */
 #define WITH_VALUES(call)             \

@@ -5,7 +5,7 @@
 #include <sysexits.h>
 #include <wasi/api.h>
 
-static Main *volatile target = main_with_arguments;
+MARKED_MAIN(main_with_arguments);
 
 /* As on Linux, the environment follows the arguments. */
 DEFAULT int __main_void(void) {
@@ -17,5 +17,5 @@ DEFAULT int __main_void(void) {
   /* node:wasi refuses to fill an empty list. */
   if (count && __wasi_args_get(list, text)) _Exit(EX_OSERR);
   if (variables && __wasi_environ_get(list + count + 1, text + size)) _Exit(EX_OSERR);
-  return target(count, (char **)list);
+  return target.call(count, (char **)list);
 }

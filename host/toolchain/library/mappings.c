@@ -1,5 +1,6 @@
 /* mmap. A shared mapping is a segment that has no key, which fork passes on. A private one is a part of the heap. */
 #include "library.h"
+#include "private-pages.h"
 #include <errno.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -15,37 +16,10 @@ long map_shared(void *, size_t, int) __SYSVIPC_IMPORT(mmap);
 long unmap_shared(void *, size_t) __SYSVIPC_IMPORT(munmap);
 long protect_shared(void *, size_t, int) __SYSVIPC_IMPORT(mprotect);
 
-/* A private mapping. It goes back to the heap when the last of its pages is unmapped. */
-static struct block {
-  struct block *next;
-  char *start;
-  size_t pages, mapped;
-  char is_mapped[];
-} *blocks;
 
 static int is_shared(const void *address) { return (intptr_t)address < 0; }
 static size_t pages_for(size_t length) { return length / PAGE + (length % PAGE != 0); }
 static void *refuse(int number) { return errno = number, MAP_FAILED; }
-
-static void *map_new(size_t pages) {
-  struct block *block = malloc(sizeof *block + pages);
-  char *start = block && pages < SIZE_MAX / PAGE ? aligned_alloc(PAGE, pages * PAGE) : NULL;
-  if (!start) return free(block), refuse(ENOMEM);
-  *block = (struct block){blocks, start, pages, pages};
-  memset(block->is_mapped, 1, pages);
-  return (blocks = block)->start;
-}
-
-/* Any other place may be in use by the heap. */
-static void *map_again(char *start, size_t pages) {
-  for (struct block *block = blocks; block; block = block->next) {
-    size_t first = (size_t)(start - block->start) / PAGE;
-    if (first >= block->pages || pages > block->pages - first) continue;
-    for (char *flag = block->is_mapped + first; pages-- > 0; *flag++ = 1) block->mapped += !*flag;
-    return start;
-  }
-  return refuse(ENOMEM);
-}
 
 /* A private mapping of a file is a copy of it. */
 static void *fill(char *start, size_t length, int fd, off_t offset) {
@@ -67,21 +41,15 @@ DEFAULT void *mmap(void *address, size_t length, int protection, int flags, int 
     return refuse(ENODEV);
   }
   if (flags & MAP_SHARED) return (void *)__sysvipc_result(map_shared(is_fixed ? address : NULL, length, protection));
-  char *start = is_fixed ? map_again(address, pages_for(length)) : map_new(pages_for(length));
-  return start == MAP_FAILED ? start : fill(start, length, is_anonymous ? -1 : fd, offset);
+  if (is_fixed && !__sysvipc_retake_pages(address, pages_for(length))) return refuse(ENOMEM);
+  char *start = is_fixed ? address : __sysvipc_take_pages(pages_for(length));
+  return start ? fill(start, length, is_anonymous ? -1 : fd, offset) : refuse(ENOMEM);
 }
 
 DEFAULT int munmap(void *address, size_t length) {
   if (is_shared(address)) return __sysvipc_result(unmap_shared(address, length));
   if (length == 0 || (uintptr_t)address % PAGE) return FAIL(EINVAL);
-  size_t first = (uintptr_t)address / PAGE, end = first + pages_for(length);
-  for (struct block **link = &blocks, *block; (block = *link);) {
-    size_t own = (uintptr_t)block->start / PAGE;
-    for (size_t page = first > own ? first : own; page < end && page < own + block->pages; page++)
-      block->mapped -= block->is_mapped[page - own], block->is_mapped[page - own] = 0;
-    if (block->mapped > 0) link = &block->next;
-    else *link = block->next, free(block->start), free(block);
-  }
+  __sysvipc_give_pages(address, pages_for(length));
   return 0;
 }
 
@@ -92,4 +60,7 @@ DEFAULT int mprotect(void *address, size_t length, int protection) {
 }
 
 /* No mapping has a file to be written to. */
-DEFAULT int msync(void *address, size_t length, int flags) { return (uintptr_t)address % PAGE ? FAIL(EINVAL) : 0; }
+DEFAULT int msync(void *address, size_t length, int flags) {
+  int is_both = flags & MS_ASYNC && flags & MS_SYNC;
+  return (uintptr_t)address % PAGE || is_both || flags & ~(MS_ASYNC | MS_SYNC | MS_INVALIDATE) ? FAIL(EINVAL) : 0;
+}

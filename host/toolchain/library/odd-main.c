@@ -1,6 +1,6 @@
 /* For a program whose main has not two parameters. See main.c. A program with no main fails to link here. */
 #include "library.h"
 
-static Main *volatile target = main_as_written;
+MARKED_MAIN(main_as_written);
 
-DEFAULT int __main_argc_argv(int count, char **arguments) { return target(count, arguments); }
+DEFAULT int __main_argc_argv(int count, char **arguments) { return target.call(count, arguments); }

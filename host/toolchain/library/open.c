@@ -1,16 +1,43 @@
-/* On Linux O_RDONLY is 0, so programs leave it out, and old ones write 1 and 2 for the other two. */
+/* On Linux O_RDONLY is 0, so programs leave it out, and old ones write the other flags as numbers too. WASI's O_APPEND
+   is 1, which would be O_WRONLY there, so <fcntl.h> gives it Linux's number, and these calls translate it. */
 #include "library.h"
 #include <fcntl.h>
+#include <stdarg.h>
+#include <wasi/api.h>
 
 int their_open(const char *, int, ...) __asm__("open");
 int their_openat(int, const char *, int, ...) __asm__("openat");
+int their_fcntl(int, int, ...) __asm__("fcntl");
 
-/* Here 1 is O_APPEND and 2 is O_DSYNC, which mean nothing for a file that is only read. */
-static int with_access(int flags) {
-  if (flags & O_ACCMODE) return flags;
-  if (flags == 1) return O_WRONLY;
-  return flags & 2 ? (flags & ~2) | O_RDWR : flags | O_RDONLY;
+enum { LINUX_WRONLY = 1, LINUX_RDWR = 2, LINUX_CREAT = 0100, LINUX_EXCL = 0200, LINUX_TRUNC = 01000 };
+
+static int moved(int flags, int from, int to) { return flags & from ? (flags & ~from) | to : flags; }
+
+int __sysvipc_open_flags(int flags) {
+  if (!(flags & O_ACCMODE)) {
+    flags = moved(moved(flags, LINUX_WRONLY, O_WRONLY), LINUX_RDWR, O_RDWR);
+    if (!(flags & O_ACCMODE)) flags |= O_RDONLY;
+  }
+  flags = moved(moved(moved(flags, LINUX_CREAT, O_CREAT), LINUX_EXCL, O_EXCL), LINUX_TRUNC, O_TRUNC);
+  /* Linux ignores the bits that it does not know, such as those of a mode that has strayed in. */
+  return moved(flags, O_APPEND, __WASI_FDFLAGS_APPEND) & ~05440;
 }
 
-DEFAULT int open(const char *path, int flags, ...) { return their_open(path, with_access(flags), 0); }
-DEFAULT int openat(int from, const char *path, int flags, ...) { return their_openat(from, path, with_access(flags), 0); }
+DEFAULT int open(const char *path, int flags, ...) { return their_open(path, __sysvipc_open_flags(flags), 0); }
+
+DEFAULT int openat(int from, const char *path, int flags, ...) {
+  return their_openat(from, path, __sysvipc_open_flags(flags), 0);
+}
+
+DEFAULT int fcntl(int fd, int command, ...) {
+  if (command == F_GETFL) {
+    int flags = their_fcntl(fd, command);
+    return flags < 0 ? flags : moved(flags, __WASI_FDFLAGS_APPEND, O_APPEND);
+  }
+  if (command != F_SETFL && command != F_SETFD) return their_fcntl(fd, command);
+  va_list values;
+  va_start(values, command);
+  int flags = va_arg(values, int);
+  va_end(values);
+  return their_fcntl(fd, command, command == F_SETFL ? __sysvipc_open_flags(flags) : flags);
+}

@@ -5,5 +5,9 @@
 
 long their_sysconf(int) __asm__("sysconf");
 
-int getpagesize(void) { return SHMLBA; }
-DEFAULT long sysconf(int name) { return name == _SC_PAGESIZE ? SHMLBA : name == _SC_CLK_TCK ? 100 : their_sysconf(name); }
+DEFAULT int getpagesize(void) { return SHMLBA; }
+DEFAULT long sysconf(int name) {
+  if (name == _SC_PAGESIZE) return SHMLBA;
+  if (name == _SC_OPEN_MAX) return getdtablesize();
+  return name == _SC_CLK_TCK ? 100 : their_sysconf(name);
+}

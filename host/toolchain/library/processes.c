@@ -22,17 +22,25 @@ DEFAULT int daemon(int keeps_directory, int keeps_streams) {
 }
 
 DEFAULT pid_t wait4(pid_t pid, int *status, int options, struct rusage *usage) {
-  if (usage) *usage = (struct rusage){0};
-  return waitpid(pid, status, options);
+  struct rusage before, after;
+  getrusage(RUSAGE_CHILDREN, &before);
+  pid_t child = waitpid(pid, status, options);
+  if (child <= 0 || !usage) return child;
+  getrusage(RUSAGE_CHILDREN, &after);
+  *usage = (struct rusage){0};
+  timersub(&after.ru_utime, &before.ru_utime, &usage->ru_utime);
+  return child;
 }
 
 DEFAULT pid_t wait3(int *status, int options, struct rusage *usage) { return wait4(WAIT_ANY, status, options, usage); }
 
-/* waitpid always reports an exit, so WEXITED is a must. */
+/* With this, waitpid takes the options of waitid (host/run/signals.ts). */
+enum { AS_WAITID = 0x800000 };
+
 DEFAULT int waitid(idtype_t type, id_t id, siginfo_t *info, int options) {
   int status;
-  if (!(options & WEXITED) || type > P_PGID) return FAIL(EINVAL);
-  pid_t pid = waitpid(type == P_ALL ? WAIT_ANY : type == P_PID ? (pid_t)id : -(pid_t)id, &status, options & ~WEXITED);
+  if (type > P_PGID || (type != P_ALL && (pid_t)id < (type == P_PID))) return FAIL(EINVAL);
+  pid_t pid = waitpid(type == P_ALL ? WAIT_ANY : type == P_PID ? (pid_t)id : -(pid_t)id, &status, options | AS_WAITID);
   if (pid < 0 || !info) return pid < 0 ? -1 : 0;
   *info = (siginfo_t){.si_signo = pid ? SIGCHLD : 0, .si_pid = pid, .si_uid = pid ? getuid() : 0};
   if (pid == 0) return 0;

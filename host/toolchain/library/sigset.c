@@ -3,7 +3,7 @@
 #include <signal.h>
 #include <stddef.h>
 
-__sighandler_t sigset(int signal, __sighandler_t handler) {
+DEFAULT __sighandler_t sigset(int signal, __sighandler_t handler) {
   struct sigaction old, action = {.sa_handler = handler};
   sigset_t before, set = {0};
   if (sigaddset(&set, signal) < 0 || sigaction(signal, handler == SIG_HOLD ? NULL : &action, &old) < 0) return SIG_ERR;

@@ -1,5 +1,6 @@
 /* See syslog.h. */
 #include "library.h"
+#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 #include <syslog.h>
@@ -22,7 +23,7 @@ DEFAULT void vsyslog(int priority, const char *format, va_list values) {
   if (!(options & LOG_PERROR) || !(mask & LOG_MASK(LOG_PRI(priority)))) return;
   vsnprintf(text, sizeof text, format, values);
   if (options & LOG_PID) sprintf(pid, "[%d]", getpid());
-  dprintf(2, "%s%s: %s%s", name ? name : "program", pid, text, *text && text[strlen(text) - 1] == '\n' ? "" : "\n");
+  dprintf(2, "%s%s: %s%s", name ? name : program_invocation_short_name, pid, text, *text && text[strlen(text) - 1] == '\n' ? "" : "\n");
 }
 
 DEFAULT void syslog(int priority, const char *format, ...) { WITH_VALUES(vsyslog(priority, format, values)); }

@@ -40,20 +40,34 @@ DEFAULT int pthread_spin_destroy(pthread_spinlock_t *lock) { return 0; }
 enum { KEYS = 128 };
 static const void *values[KEYS];
 static char is_taken[KEYS];
+static void (*destructors[KEYS])(void *);
 
 DEFAULT pthread_t pthread_self(void) { return (pthread_t)values; }
 DEFAULT int pthread_equal(pthread_t one, pthread_t other) { return one == other; }
-DEFAULT void pthread_exit(void *result) { exit(0); }
+
+DEFAULT void pthread_exit(void *result) {
+  for (int key = 0; key < KEYS; key++) {
+    void *value = (void *)values[key];
+    values[key] = NULL;
+    if (is_taken[key] && value && destructors[key]) destructors[key](value);
+  }
+  exit(0);
+}
 
 DEFAULT int pthread_once(pthread_once_t *once, void (*start)(void)) {
   if (*once == PTHREAD_ONCE_INIT) *once = 1, start();
   return 0;
 }
 
-/* The only thread ends with its process, and then no destructor runs. */
 DEFAULT int pthread_key_create(pthread_key_t *key, void (*destructor)(void *)) {
-  for (*key = 0; *key < KEYS; ++*key)
-    if (!is_taken[*key]) return is_taken[*key] = 1, values[*key] = NULL, 0;
+  for (int vacant = 0; vacant < KEYS; vacant++) {
+    if (is_taken[vacant]) continue;
+    is_taken[vacant] = 1;
+    values[vacant] = NULL;
+    destructors[vacant] = destructor;
+    *key = vacant;
+    return 0;
+  }
   return EAGAIN;
 }
 

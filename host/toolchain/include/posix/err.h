@@ -1,4 +1,4 @@
-/* Replaces wasi-libc's header, whose functions it lacks. A program does not know its name, so no message starts with it. */
+/* Replaces wasi-libc's header, whose functions it lacks. */
 #ifndef _ERR_H
 #define _ERR_H
 

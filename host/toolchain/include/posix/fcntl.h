@@ -9,6 +9,9 @@ __SYSVIPC_GIVE_BACK(open)
 #define __SYSVIPC_FCNTL_H
 __SYSVIPC_BEGIN
 
+/* See library/open.c. */
+#undef O_APPEND
+#define O_APPEND 02000
 #define O_NDELAY O_NONBLOCK
 #define O_FSYNC O_SYNC
 #define FNDELAY O_NONBLOCK
@@ -34,6 +37,7 @@ __SYSVIPC_BEGIN
 
 __SYSVIPC_TAKE(__SYSVIPC_LIBRARY, open)
 __SYSVIPC_TAKE(__SYSVIPC_LIBRARY, openat)
+__SYSVIPC_TAKE(__SYSVIPC_LIBRARY, fcntl)
 
 int __sysvipc_dupfd(int, int) __SYSVIPC_RUNNER(dupfd);
 

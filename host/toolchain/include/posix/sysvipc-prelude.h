@@ -13,7 +13,7 @@
 #pragma redefine_extname srand48 __sysvipc_undeclared_srand48
 #pragma redefine_extname open __sysvipc_undeclared_open
 
-/* These take any number of arguments, so library/missing.c cannot stand in for them. */
+/* These take any number of arguments, so library/stand-in.c cannot stand in for them. */
 #include <__sysvipc_missing.h>
 int execl(const char *, const char *, ...) __SYSVIPC_NO_PROGRAMS(execl);
 int execlp(const char *, const char *, ...) __SYSVIPC_NO_PROGRAMS(execlp);

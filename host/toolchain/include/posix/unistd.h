@@ -28,6 +28,13 @@ int setpgrp(void) __SYSVIPC_LIBRARY(setpgrp);
 int daemon(int, int) __SYSVIPC_LIBRARY(daemon);
 unsigned ualarm(unsigned, unsigned) __SYSVIPC_LIBRARY(ualarm);
 int getpagesize(void);
+int getdtablesize(void);
+int brk(void *);
+__SYSVIPC_TAKE(__SYSVIPC_LIBRARY, sbrk)
+/* As with glibc, a program that asks for POSIX alone gets the getopt that stops at an operand. */
+#if !defined _POSIX_C_SOURCE || defined _GNU_SOURCE || defined _BSD_SOURCE || defined _XOPEN_SOURCE
+__SYSVIPC_TAKE(__SYSVIPC_LIBRARY, getopt)
+#endif
 __SYSVIPC_TAKE(__SYSVIPC_LIBRARY, sleep)
 __SYSVIPC_TAKE(__SYSVIPC_LIBRARY, sysconf)
 

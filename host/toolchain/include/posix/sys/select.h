@@ -1,4 +1,4 @@
-/* wasi-libc refuses a select that would sleep for ever. */
+/* The library has a select that answers as Linux's does. */
 #include_next <sys/select.h>
 
 #ifndef __SYSVIPC_SYS_SELECT_H

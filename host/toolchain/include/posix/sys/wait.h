@@ -9,6 +9,8 @@
 #include <bits/alltypes.h>
 __SYSVIPC_BEGIN
 
+#define WNOWAIT 0x1000000
+#define __WALL 0x40000000
 #define WAIT_ANY (-1)
 #define WAIT_MYPGRP 0
 #define WCOREFLAG 0x80
@@ -20,7 +22,6 @@ struct rusage;
 pid_t wait(int *) __SYSVIPC_RUNNER(wait);
 pid_t waitpid(pid_t, int *, int) __SYSVIPC_RUNNER(waitpid);
 int waitid(idtype_t, id_t, siginfo_t *, int) __SYSVIPC_LIBRARY(waitid);
-/* These report no use of resources. */
 pid_t wait3(int *, int, struct rusage *) __SYSVIPC_LIBRARY(wait3);
 pid_t wait4(pid_t, int *, int, struct rusage *) __SYSVIPC_LIBRARY(wait4);
 

@@ -50,7 +50,7 @@ static __inline__ long __sysvipc_result(long __result) {
 
 #ifdef __EMSCRIPTEN__
 #define __sysvipc_file stat
-#define __sysvipc_stat stat
+#define __SYSVIPC_IDENTIFY stat
 /* Emscripten's own ids are constants, which would not be those that an object records. */
 #define __SYSVIPC_ID(type, name)                     \
   type __sysvipc_##name(void) __SYSVIPC_IMPORT(name); \
@@ -66,6 +66,9 @@ struct __sysvipc_file {
   __UINT64_TYPE__ st_dev, st_ino, __rest[16];
 };
 int __sysvipc_stat(const char *, struct __sysvipc_file *) __asm__("stat");
+/* Only a program that `sysvipc run` has built has this. */
+int __sysvipc_identify(const char *, struct __sysvipc_file *) __attribute__((__weak__));
+#define __SYSVIPC_IDENTIFY (__sysvipc_identify ? __sysvipc_identify : __sysvipc_stat)
 #endif
 
 #ifdef __SYSVIPC_WITH_FTOK
@@ -75,7 +78,7 @@ static __inline__
 #endif
 key_t ftok(const char *__path, int __id) {
   struct __sysvipc_file __file;
-  if (__sysvipc_stat(__path, &__file) < 0) return -1;
+  if (__SYSVIPC_IDENTIFY(__path, &__file) < 0) return -1;
   return (key_t)((unsigned)__id << 24 | (unsigned)(__file.st_dev & 0xff) << 16 | (unsigned)(__file.st_ino & 0xffff));
 }
 

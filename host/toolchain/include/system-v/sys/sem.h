@@ -6,6 +6,11 @@
 #define __NEED_struct_timespec
 #include <bits/alltypes.h>
 
+/* A newer clang would take the struct that semctl is to fill for one that it reads. */
+#if __has_warning("-Wuninitialized-const-pointer")
+#pragma clang diagnostic ignored "-Wuninitialized-const-pointer"
+#endif
+
 #define SEM_UNDO 0x1000
 
 #define GETPID 11
