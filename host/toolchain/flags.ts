@@ -38,8 +38,10 @@ const LINKING = [
   '-Wl,--export-table',
   // The linker wraps only a name that it has met.
   `-Wl,${WRAPPED.map((name) => `--wrap=${name},--undefined=${name}`).join()}`,
-  // The runner sets errno.
-  '-Wl,--export-if-defined=errno',
+  // See library/main.c.
+  '-Wl,--wrap=__sysvipc_call_main',
+  // The runner sets errno, and new objects heed the umask.
+  '-Wl,--export-if-defined=errno,--export-if-defined=__sysvipc_umask',
   // Otherwise printing a long double aborts.
   '-lc-printscan-long-double',
 ];

@@ -71,7 +71,7 @@ describeUnless(missingForLinux(), 'a live kernel', () => {
     fs.writeFileSync(
       `${folder}/a.c`,
       `#include <stdlib.h>\n#include <string.h>\n#include <sys/wait.h>\n#include <unistd.h>
-      int main(void) { memset(malloc(40 << 20), 1, 40 << 20); for (int i = 0; i < 6; i++) if (!fork()) return usleep(300000);
+      int main(void) { memset(malloc(60 << 20), 1, 60 << 20); for (int i = 0; i < 6; i++) if (!fork()) return usleep(300000);
         while (wait(0) > 0); }`,
     );
     const status = (name) =>
@@ -79,7 +79,7 @@ describeUnless(missingForLinux(), 'a live kernel', () => {
     const [threads, kibibytes] = [status('Threads'), status('VmRSS')];
     expect(on('run', `${folder}/a.c`).status).toBe(0);
     await expect.poll(() => status('Threads')).toBeLessThanOrEqual(threads + 1);
-    await expect.poll(() => status('VmRSS')).toBeLessThan(kibibytes + 80_000);
+    await expect.poll(() => status('VmRSS')).toBeLessThan(kibibytes + 120_000);
   });
 
   it('shows sleepers, lets ipcrm wake them, and redraws a watch', async () => {

@@ -65,7 +65,7 @@ describe('the command line', () => {
     for (const part of ['dist', 'package.json']) cpSync(root + part, `${cwd}/package/${part}`, { recursive: true });
     symlinkSync(`${root}node_modules`, `${cwd}/node_modules`);
     const cflags = (options) => runToEnd(process.execPath, [`${cwd}/package/dist/cli.js`, 'cflags'], options);
-    expect(existsSync(`${cwd}/${cflags({ cwd }).stdout.split(' ')[1]}/sys/shm.h`)).toBe(true);
+    expect(existsSync(`${cwd}/${cflags({ cwd }).stdout.match(/-isystem (\S+)/)[1]}/sys/shm.h`)).toBe(true);
     expect(cflags()).toMatchObject({ status: 1, stderr: expect.stringContaining('a shell would split') });
   });
 });

@@ -1,11 +1,11 @@
-/* Calls a main that is not `int main(void)`. It does so through the table, where a type that differs links all the same,
-   and where the runner can then mend it (host/passes/mended-calls.ts), with or without the names of functions. */
+/* Starts a program whose main is not `int main(void)`. */
 #include "library.h"
 #include <stdlib.h>
 #include <sysexits.h>
 #include <wasi/api.h>
 
-MARKED_MAIN(main_with_arguments);
+/* The flags make this lead to main-pointer.c. The linker follows that only once it has met all the program's files. */
+Main __sysvipc_call_main;
 
 /* As on Linux, the environment follows the arguments. */
 DEFAULT int __main_void(void) {
@@ -17,5 +17,5 @@ DEFAULT int __main_void(void) {
   /* node:wasi refuses to fill an empty list. */
   if (count && __wasi_args_get(list, text)) _Exit(EX_OSERR);
   if (variables && __wasi_environ_get(list + count + 1, text + size)) _Exit(EX_OSERR);
-  return target.call(count, (char **)list);
+  return __sysvipc_call_main(count, (char **)list);
 }

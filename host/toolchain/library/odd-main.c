@@ -1,4 +1,4 @@
-/* For a program whose main has not two parameters. See main.c. A program with no main fails to link here. */
+/* For a program whose main has not two parameters. See main-pointer.c. A program with no main fails to link here. */
 #include "library.h"
 
 MARKED_MAIN(main_as_written);
