@@ -1,7 +1,19 @@
 // The order of the layers, which docs/architecture.md draws. Folders on one line never import each other.
 
 const LAYERS = {
-  assembly: ['shared', 'store', 'sync', 'user', 'mm', 'ipc', 'shm sem msg', 'task', 'inspect snapshot', 'calls'],
+  assembly: [
+    'shared',
+    'store',
+    'sync',
+    'user',
+    'mm',
+    'ipc',
+    'shm sem msg shmem',
+    'map futex',
+    'task',
+    'inspect snapshot',
+    'calls',
+  ],
   host: [
     'common',
     'module',

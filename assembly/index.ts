@@ -1,5 +1,6 @@
 export * from './calls/access';
 export * from './calls/boot';
+export * from './calls/futex';
 export * from './calls/guest';
 export * from './calls/kernel';
 export * from './calls/memory';
@@ -9,6 +10,7 @@ export * from './calls/proc';
 export * from './calls/process';
 export * from './calls/sem';
 export * from './calls/shm';
+export * from './calls/shmem';
 export * from './calls/sleep';
 export * from './calls/snapshot';
 export { narrowStatIds } from './ipc/stat';

@@ -52,3 +52,14 @@ export {
   type SemaphoresStat,
   type SemaphoreState,
 } from './objects/semaphores.js';
+export type { NamedStatus, ObjectStatus } from './kernel/object-status.js';
+export {
+  createSharedMemory,
+  type CreateSharedMemoryOptions,
+  listSharedMemory,
+  openSharedMemory,
+  type OpenSharedMemoryOptions,
+  type SharedMemory,
+  type SharedMemoryStat,
+  type WaitOutcome,
+} from './objects/shared-memory.js';

@@ -35,7 +35,6 @@ const STAND_INS = {
   PROGRAMS: { system: 1, popen: 2, execv: 2, execvp: 2, execve: 3 },
   PIPES: { pipe: 1, mkfifo: 2 },
   SOCKETS: { socket: 3 },
-  SHM_OPEN: { shm_open: 3 },
   THREADS: { pthread_create: 4, pthread_join: 2, pthread_detach: 1, pthread_cancel: 1 },
 };
 

@@ -28,6 +28,52 @@ it('opens the stored snapshot, whole', async () => {
   expect(stat(hermit, 0).shm_perm).toMatchObject({ uid: 0, gid: 65534, mode: 0o2600 });
 });
 
+it('opens a snapshot of format version 2, whole', async () => {
+  const { kernel } = await start({ restore: readFileSync(`${root}test/fixtures/version-2.snapshot`) });
+  const [p, thread, child] = [1, 2, 3].map((pid) => kernel.process(pid));
+  const message = new c.MsgBuf(1);
+  expect([...thread.read(0x10000 + PAGE - 1, 2), valuesOf(p, 0, 1), p.msgrcv(0, message), message.mtype]).toEqual([
+    1,
+    2,
+    [3],
+    1,
+    7,
+  ]);
+  const handle = p.memfdCreate('a');
+  expect([thread.fstat(handle).st_size, child.fstat(handle)]).toEqual([0, null]);
+  for (const each of [p, thread, child]) each.exit();
+  expect(valuesOf(kernel.spawn(), 0, 1)).toEqual([0]);
+});
+
+it('restores objects with their handles, their mappings and their place in the swap queue', async () => {
+  const probe = (kernel, pids) =>
+    pids.flatMap((pid) => {
+      const p = kernel.process(pid);
+      if (!p) return [];
+      const bytes = p.attachments().map(({ addr }) => p.translate(addr) >= 0 && p.read(addr, 1)[0]);
+      const handles = [0, 1, 2].map((handle) => [
+        p.fstat(handle),
+        p.addSeals(handle, c.F_SEAL_WRITE),
+        p.ftruncate(handle, 9),
+      ]);
+      const seen = [bytes, handles, kernel.reclaim(1), usage(p), p.shmList(), p.readProc('/proc/self/maps')];
+      p.exit();
+      return seen;
+    });
+  const property = fc.asyncProperty(TRACES['moved objects'], async (trace) => {
+    const clock = () => 5000;
+    const kernel = await c.createKernel({ maxBytes: 64 * MIB, residentPages: 6, clock });
+    const take = stepper(kernel);
+    trace.forEach((step, i) => take(step, i + 1));
+    const restore = kernel.snapshot();
+    const copy = await c.createKernel({ restore, clock });
+    expect(Buffer.from(copy.snapshot()).equals(restore)).toBe(true);
+    const pids = trace.map((_, i) => i + 1);
+    expect([probe(copy, pids), copy.check()]).toEqual([probe(kernel, pids), []]);
+  });
+  await fc.assert(property, { seed: 9, numRuns: 60 });
+});
+
 it('behaves after a restore as the original does', async () => {
   const probe = (kernel, pids) =>
     pids.flatMap((pid) => {
@@ -115,7 +161,7 @@ it.each([
   ['truncated', FIXTURE.subarray(0, -1)],
   ['checksum', FIXTURE.with(-1, 1)],
   ['damaged', Uint8Array.of(...FIXTURE, 0)],
-  ['newer', FIXTURE.with(8, 3)],
+  ['newer', FIXTURE.with(8, 4)],
   ['not a sysvipc-wasm snapshot', new Uint8Array(64)],
 ])('refuses by name: %s', async (name, restore) => {
   await expect(c.createKernel({ restore })).rejects.toThrow(name);
@@ -125,6 +171,8 @@ it('refuses or survives any tables with a right checksum', async () => {
   const rich = await c.createKernel({ restore: FIXTURE });
   c.createSemaphores(rich.process(1), { key: 1, values: [2, 3] }).acquireSync(1);
   c.createQueue(rich.process(1), { key: 1 }).sendSync('text');
+  c.createSharedMemory(rich.process(1), { name: '/a', size: 9, maxSize: 2 * PAGE }).bytes.fill(1);
+  rich.process(1).mmap(0, PAGE, c.PROT_NONE, c.MAP_PRIVATE | c.MAP_ANONYMOUS);
   const original = rich.snapshot();
   const value = fc.oneof(
     fc.integer({ min: -2, max: 9 }),
@@ -135,7 +183,8 @@ it('refuses or survives any tables with a right checksum', async () => {
   let opened = 0;
   const property = fc.asyncProperty(fc.array(change, { minLength: 1, maxLength: 3 }), async (changes) => {
     const { tables, readData } = readContents(sourceOf(original));
-    const data = [...tables[Section.pages].map(([, , count]) => new Uint8Array(count * PAGE)), new Uint8Array(4)];
+    const pagesOf = (section) => tables[section].map(([, , count]) => new Uint8Array(count * PAGE));
+    const data = [...pagesOf(Section.pages), new Uint8Array(4), ...pagesOf(Section.chunkPages)];
     readData(data);
     const rows = tables.flat();
     for (const [r, column, to] of changes) {

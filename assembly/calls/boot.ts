@@ -5,7 +5,7 @@ import { growMemory, heap, HOLE_TAG_SIZE } from '../mm/extents';
 import { AddressSpace, Mapping } from '../mm/space';
 import { raise } from '../shared/host';
 import { Failure, Table } from '../shared/protocol';
-import { SPARE_MAPPINGS } from '../shm/mappings';
+import { SPARE_MAPPINGS } from '../map/mappings';
 import { SEGMENT_SIZE } from '../shm/records';
 import { config, PAGE_STATES_AT, pagesFor } from '../store/layout';
 import { createPool } from '../store/pool';

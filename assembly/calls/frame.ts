@@ -1,7 +1,6 @@
 // The frame around a call. A writer has `begin`, the rule, `commit`; a reader has sync/reader.ts's loop.
 // A call names its process by record and serial, which tells the process from later users of its slot.
 
-import { firstDeadNamespace } from '../ipc/namespace';
 import { catchUpWithHeap } from '../mm/extents';
 import { catchUp, held, releaseHeld } from '../mm/held';
 import { monotonic, raise } from '../shared/host';
@@ -12,9 +11,9 @@ import { intent } from '../sync/intent';
 import { abandon, holder, lockPolitely, lockTimeout, mayBlock, tryLock, unlock } from '../sync/lock';
 import { reapsPending } from '../sync/state';
 import { reply, requireOwnThread, self, slotOfLockName } from '../sync/threads';
-import { sweepNamespaces } from '../task/namespaces';
+import { IPC_ROOTS_AT } from '../store/layout';
 import { Task } from '../task/task';
-import { awaitHolder, clearDeadThreads } from './recovery';
+import { awaitHolder, clearDeadThreads, sweep } from './recovery';
 
 /** A 64-bit argument, which comes as two halves because a bigint would be allocated. @inline */
 export function wide(low: u32, high: u32): u64 {
@@ -85,7 +84,7 @@ export function beginTimed(task: Task, serial: u32): void {
 
 /** @inline */
 export function commit(): void {
-  if (firstDeadNamespace()) sweepNamespaces();
+  if (load<u64>(IPC_ROOTS_AT)) sweep();
   unlock();
 }
 

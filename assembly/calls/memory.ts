@@ -1,15 +1,37 @@
-// Entry points for what Linux's other memory calls do to attachments. Each returns -errno on failure.
+// Entry points for mmap, and for what Linux's other memory calls do to attachments. Each returns -errno on failure.
 
 import { emitMapping } from '../inspect/listing';
-import { backedEnd, exposeMapping } from '../mm/space';
+import { advise, pinPages } from '../map/advice';
+import { inodeBehind, isPrivateRegion } from '../map/backing';
+import { protectPages, unmapPages } from '../map/detach';
+import { mapPages } from '../map/mmap';
+import { remapPages, showOtherPages } from '../map/remap';
+import { isPart } from '../mm/region';
+import { exposeMapping, lineOf, Mapping } from '../mm/space';
 import { firstEndingAbove, nextMapping } from '../mm/tree';
+import { ENOMEM } from '../shared/errno';
 import { emit } from '../shared/host';
-import { advise, pinPages } from '../shm/advice';
-import { protectPages, unmapPages } from '../shm/detach';
-import { remapPages, showOtherPages } from '../shm/remap';
 import { edit } from '../store/journal';
 import { Task } from '../task/task';
-import { beginAs, beginTimed, commit, commitWith } from './frame';
+import { awaitHeldPages, begin, beginAs, beginTimed, commit, commitWith } from './frame';
+
+export function mmap(
+  task: Task,
+  serial: u32,
+  address: f64,
+  length: f64,
+  prot: u32,
+  flags: i32,
+  handle: i32,
+  offset: f64,
+  rehearsal: bool,
+): f64 {
+  while (true) {
+    beginTimed(task, serial);
+    const result = commitWith(mapPages(task, <u64>address, <u64>length, prot, flags, handle, <u64>offset, rehearsal));
+    if (result != -ENOMEM || !awaitHeldPages()) return <f64>result;
+  }
+}
 
 export function munmap(task: Task, serial: u32, address: f64, length: f64): i32 {
   beginTimed(task, serial);
@@ -19,6 +41,14 @@ export function munmap(task: Task, serial: u32, address: f64, length: f64): i32 
 export function mprotect(task: Task, serial: u32, address: f64, length: f64, prot: u32): i32 {
   beginTimed(task, serial);
   return commitWith(protectPages(task, <u64>address, <u64>length, prot));
+}
+
+/** False too for a process that has exited. */
+export function mapsObjects(task: Task, serial: u32): bool {
+  begin();
+  let mapping: Mapping | null = task.serial == serial ? firstEndingAbove(task.space, 0) : null;
+  while (mapping && !isPart(mapping.region)) mapping = nextMapping(task.space, mapping);
+  return commitWith(mapping != null);
 }
 
 export function watchMappings(task: Task, serial: u32): void {
@@ -70,8 +100,10 @@ export function attachments(task: Task, serial: u32, start: f64, end: f64): void
   let mapping = firstEndingAbove(task.space, <u64>start);
   for (; mapping && <f64>mapping.start < end; mapping = nextMapping(task.space, mapping!)) {
     emitMapping(mapping);
-    emit(<f64>backedEnd(mapping));
-    emit(<f64>exposeMapping(mapping));
+    emit(<f64>lineOf(mapping));
+    emit(exposeMapping(mapping));
+    emit(inodeBehind(mapping.region));
+    emit(u32(isPrivateRegion(mapping.region)));
   }
   commit();
 }

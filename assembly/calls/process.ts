@@ -1,8 +1,8 @@
 // Entry points for processes and namespaces. A call that names a process to the host emits its handle.
 
-import { ESRCH } from '../shared/errno';
-import { emit } from '../shared/host';
-import { AbiId, Identity } from '../shared/protocol';
+import { ENOMEM, ESRCH } from '../shared/errno';
+import { emit, raise } from '../shared/host';
+import { AbiId, Failure, Identity } from '../shared/protocol';
 import { edit } from '../store/journal';
 import { addressOf } from '../store/layout';
 import { beginRead } from '../sync/reader';
@@ -38,15 +38,18 @@ export function findProcess(pid: i32): void {
 
 export function fork(task: Task, serial: u32, pid: i32, watched: bool): void {
   beginTimed(task, serial);
-  commitNaming(cloneTask(task, pid, 0, watched));
+  const child = cloneTask(task, pid, 0, watched);
+  commitNaming(child);
+  if (!child) raise(Failure.NoRoomForChild, 0);
 }
 
 /** Returns 0 or -errno. */
 export function clone(task: Task, serial: u32, pid: i32, flags: i32, watched: bool): i32 {
   beginTimed(task, serial);
   const refusal = refuseClone(task, flags);
-  commitNaming(refusal ? null : cloneTask(task, pid, flags, watched));
-  return -refusal;
+  const child: Task | null = refusal ? null : cloneTask(task, pid, flags, watched);
+  commitNaming(child);
+  return child ? 0 : -(refusal || ENOMEM);
 }
 
 export function holdNamespaces(task: Task, serial: u32): void {

@@ -8,19 +8,25 @@ import { enforceBudget, recount } from '../mm/pages';
 import { Region } from '../mm/region';
 import { dropWindowsOf } from '../mm/windows';
 import { destroyQueue } from '../msg/control';
-import { Message, MsgWaiter, Queue } from '../msg/records';
+import { messageOf, MsgWaiter, Queue } from '../msg/records';
 import { returnMessage, serveQueue } from '../msg/waking';
 import { assignValues, destroySet } from '../sem/control';
 import { serveSleepers } from '../sem/operations';
 import { SemaphoreSet } from '../sem/records';
 import { EINTR } from '../shared/errno';
 import { SleepingCall, Table } from '../shared/protocol';
-import { markRange } from '../shm/advice';
-import { finishAttach } from '../shm/attach';
-import { detachPieces, protectRange, unmapRange } from '../shm/detach';
-import { inheritMappings } from '../shm/mappings';
+import { markRange } from '../map/advice';
+import { finishAttach } from '../map/attach';
+import { detachPieces, protectRange, unmapRange } from '../map/detach';
+import { carryOutMap } from '../map/mmap';
+import { FutexWaiter } from '../futex/lines';
+import { passOn, serveWaiters } from '../futex/waking';
+import { firstDeadNamespace } from '../ipc/namespace';
+import { tidyObjects } from '../shmem/object';
+import { MemoryObject } from '../shmem/records';
+import { finishResize } from '../shmem/size';
 import { SegmentTable } from '../shm/records';
-import { carryOutRemap } from '../shm/remap';
+import { carryOutRemap } from '../map/remap';
 import { sweepOrphans } from '../shm/sweep';
 import { order } from '../store/epoch';
 import { journal, rollBack } from '../store/journal';
@@ -32,7 +38,7 @@ import { lockTimeout, tryLock, unlock, Wait, waitForHolder, wakeLockWaiters } fr
 import { CALLER_LINKS, LINE_LINKS, Sleeper, wake } from '../sync/sleepers';
 import { REAPS_WANTED_AT, sync } from '../sync/state';
 import { declareDead, releaseThread, requireOwnThread, stateOf, Thread, ThreadState, wokenOf } from '../sync/threads';
-import { execTask, exitTask, interruptTask } from '../task/lifecycle';
+import { execTask, exitTask, finishClone, interruptTask } from '../task/lifecycle';
 import { sweepNamespaces } from '../task/namespaces';
 import { Task } from '../task/task';
 import { finishLeaving } from '../task/unshare';
@@ -62,9 +68,18 @@ function finish(operation: Operation): void {
   if (operation == Operation.RemoveQueue) destroyQueue(changetype<Queue>(subject));
   if (operation == Operation.Interrupt) interruptTask(task, stated.flags != 0);
   if (operation == Operation.ChangeNamespace) finishLeaving(task, stated.flags != 0);
-  if (operation == Operation.Fork) inheritMappings(task, changetype<Task>(subject));
+  if (operation == Operation.Fork) finishClone(changetype<Task>(subject), task);
+  if (operation == Operation.Map || operation == Operation.Move) carryOutMap(task);
+  if (operation == Operation.Resize) finishResize(changetype<MemoryObject>(subject), stated.start);
+  if (operation == Operation.WakeWord) serveWaiters();
   if (operation == Operation.Exec) execTask(task);
   if (operation == Operation.Exit) exitTask(task);
+}
+
+/** Frees the namespaces and objects that the call has let go of. */
+export function sweep(): void {
+  if (firstDeadNamespace()) sweepNamespaces();
+  tidyObjects();
 }
 
 /** Undoes or finishes the call of a dead holder whose lock this thread has just taken. */
@@ -75,7 +90,7 @@ function repair(): void {
   dropInput();
   enforceBudget();
   releaseHeld();
-  sweepNamespaces();
+  sweep();
 }
 
 /** Waits until the call now under way is over or repaired. Returns false if its thread shows no life for `patience` ms. */
@@ -90,13 +105,13 @@ export function awaitHolder(patience: f64): bool {
 
 /** Frees a woken call, with any message that it still holds. */
 export function discardSleeper(sleeper: Sleeper): void {
-  const message: Message | null = sleeper.call == SleepingCall.semop ? null : changetype<MsgWaiter>(sleeper).message;
+  const message = messageOf(sleeper);
   if (message) freeBlock(addressOf(message));
   unlink(wokenOf(sleeper.thread), sleeper, LINE_LINKS);
   freeBlock(addressOf(sleeper));
 }
 
-/** Ends a thread's calls, or `only` one of them if it is still there. Messages that they were handed go back. */
+/** Ends a thread's calls, or `only` one of them if it is still there. Messages and wake-ups that they were handed go on. */
 export function clearSleepers(thread: Thread, only: usize = 0): void {
   for (let i: u32 = 0, count = slotCount(Table.Tasks); i < count; i++) {
     for (let sleeper = firstIn<Sleeper>(sleepersOf(slotAt<Task>(Table.Tasks, i))); sleeper;) {
@@ -111,6 +126,7 @@ export function clearSleepers(thread: Thread, only: usize = 0): void {
     const earlier = previousIn<Sleeper>(sleeper, LINE_LINKS);
     if (!only || addressOf(sleeper) == only) {
       if (sleeper.call == SleepingCall.msgrcv) returnMessage(changetype<MsgWaiter>(sleeper));
+      if (sleeper.call == SleepingCall.futex && sleeper.result == 0) passOn(changetype<FutexWaiter>(sleeper));
       discardSleeper(sleeper);
     }
     fulfil();
@@ -141,7 +157,7 @@ export function clearDeadThreads(): void {
     const thread = slotAt<Thread>(Table.Threads, i);
     if (stateOf(thread) == ThreadState.Dead) clearThread(thread);
   }
-  sweepNamespaces();
+  sweep();
   order();
   sync().reapsDone = wanted;
 }

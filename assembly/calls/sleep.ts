@@ -2,7 +2,10 @@
 
 import { sleepersOf, Waiter } from '../ipc/records';
 import { catchUp } from '../mm/held';
-import { Message, MsgWaiter } from '../msg/records';
+import { FutexWaiter } from '../futex/lines';
+import { Message, messageOf, MsgWaiter } from '../msg/records';
+import { operationAt, operationsOf, SemWaiter } from '../sem/operations';
+import { EAGAIN, ETIMEDOUT } from '../shared/errno';
 import { deliverMessage } from '../msg/transfer';
 import { emit } from '../shared/host';
 import { ASLEEP, BUSY, Failure, SleepingCall } from '../shared/protocol';
@@ -40,7 +43,7 @@ export function collect(sleeper: Sleeper, errno: i32, patience: f64): i32 {
   }
   prepareTables();
   if (stateOf(self) != ThreadState.Joined) abandon(Failure.ThreadReaped);
-  if (sleeper.line && errno) wake(sleeper, -errno);
+  if (sleeper.line && errno) wake(sleeper, sleeper.call == SleepingCall.futex && errno == EAGAIN ? -ETIMEDOUT : -errno);
   if (sleeper.line) return commitWith(ASLEEP);
   const result = sleeper.result;
   if (sleeper.call == SleepingCall.msgrcv && result >= 0)
@@ -62,12 +65,21 @@ export function interrupt(task: Task, serial: u32, stops: bool): void {
   commit();
 }
 
-/** Emits the `SleepingCall` and the object's id of each. */
+/** The semaphore's number, the message's type or the word's address. */
+function subjectOf(waiter: Waiter): f64 {
+  if (waiter.call == SleepingCall.futex) return <f64>changetype<FutexWaiter>(waiter).address;
+  if (waiter.call == SleepingCall.msgrcv) return <f64>changetype<MsgWaiter>(waiter).type;
+  if (waiter.call == SleepingCall.msgsnd) return <f64>changetype<Message>(messageOf(waiter)).type;
+  return operationAt(operationsOf(changetype<SemWaiter>(waiter)), changetype<SemWaiter>(waiter).blocker).number;
+}
+
+/** Emits the `SleepingCall` of each, the object's id, and what in that it waits for. */
 export function sleepingCalls(task: Task, serial: u32): void {
   beginAs(task, serial);
   for (let waiter = firstIn<Waiter>(sleepersOf(task)); waiter; waiter = nextIn<Waiter>(waiter!, CALLER_LINKS)) {
     emit(waiter.call);
     emit(waiter.id);
+    emit(subjectOf(waiter));
   }
   commit();
 }

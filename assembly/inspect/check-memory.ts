@@ -4,8 +4,9 @@ import { Slab, SLAB_LINKS, SLAB_LISTS, slabList } from '../mm/blocks';
 import { binFor, BINS, firstInBin, heap, tagAt } from '../mm/extents';
 import { held } from '../mm/held';
 import { isSwappable, pagesOverBudget, paging } from '../mm/pages';
-import { pagesOf, Region } from '../mm/region';
-import { AddressSpace, backedEnd, Mapping, OVERHANGS } from '../mm/space';
+import { objectOf } from '../map/backing';
+import { dataOf, hasPages, isPart, lengthOf, pagesOf, Region } from '../mm/region';
+import { AddressSpace, Mapping, MAY_BECOME_WRITABLE, OVERHANGS, overhangs, PROT_MASK } from '../mm/space';
 import { countPages } from '../mm/states';
 import { heightOf, widestGapOf } from '../mm/tree';
 import { WINDOW_LINKS, WINDOW_TABLES_AT, WindowTable } from '../mm/windows';
@@ -34,6 +35,12 @@ export function checkSpace(space: AddressSpace): void {
   checkMappings(space.mappings);
 }
 
+function liesInPart(mapping: Mapping): bool {
+  const region = mapping.region;
+  if (!hasPages(region)) return !(mapping.flags & PROT_MASK);
+  return <u64>(mapping.data - dataOf(region)) + (mapping.end - mapping.start) <= lengthOf(region);
+}
+
 function checkMappings(node: Mapping | null): void {
   if (!node) return;
   const lower = node.link;
@@ -46,7 +53,8 @@ function checkMappings(node: Mapping | null): void {
     node.lowest == (lower ? lower.lowest : node.start) && node.highest == (higher ? higher.highest : node.end);
   const balanced =
     node.height == 1 + max(heightOf(lower), heightOf(higher)) && heightOf(lower) - heightOf(higher) + 1 <= 2;
-  const inRegion = backedEnd(node) < node.end == ((node.flags & OVERHANGS) != 0);
+  if (isPart(node.region) && node.flags & MAY_BECOME_WRITABLE) enter(Finding.Writers, objectOf(node.region), 1);
+  const inRegion = overhangs(node) == ((node.flags & OVERHANGS) != 0) && (!isPart(node.region) || liesInPart(node));
   expect(ordered && spanned && balanced && inRegion && node.widestGap == widestGapOf(node), Finding.AddressSpace, node);
   if (!balanced) return;
   checkMappings(lower);

@@ -1,7 +1,7 @@
 // `check`, for sleeping calls and undo lists.
 
 import { IpcObject, sleepersOf } from '../ipc/records';
-import { hasRoomFor, MsgWaiter, Queue } from '../msg/records';
+import { hasRoomFor, messageOf, MsgWaiter, Queue } from '../msg/records';
 import { findMessage } from '../msg/transfer';
 import { SemWaiter, tryAgain } from '../sem/operations';
 import { SemaphoreSet, undosOf } from '../sem/records';
@@ -16,7 +16,7 @@ import { checkList, countBlock, enter, expect, refer } from './ledger';
 
 function checkSleeper(sleeper: Sleeper): void {
   countBlock(sleeper);
-  if (sleeper.call != SleepingCall.semop) countBlock(changetype<MsgWaiter>(sleeper).message);
+  countBlock(messageOf(sleeper));
 }
 
 function couldProceed(object: IpcObject, sleeper: Sleeper): bool {

@@ -3,7 +3,8 @@
 import { missingIdError, objectAt } from '../ipc/directory';
 import { MAY_READ, mayAccess } from '../ipc/permissions';
 import { IdTable, IpcObject } from '../ipc/records';
-import { pagesOf } from '../mm/region';
+import { inodeBehind, objectOf, shmidOf } from '../map/backing';
+import { isPart, pagesOf } from '../mm/region';
 import { AddressSpace, Mapping, offsetOf, PROT_MASK } from '../mm/space';
 import { stateOfPage } from '../mm/states';
 import { firstMapping, nextMapping } from '../mm/tree';
@@ -16,6 +17,8 @@ import { ObjectKind } from '../shared/protocol';
 import { regionOf, Segment, segmentOf, SegmentTable, segmentWithId } from '../shm/records';
 import { Credentials } from '../user/credentials';
 import { IdKind, shownId } from '../user/idmaps';
+
+import { emitName } from './objects';
 
 function emitIdentity(object: IpcObject): void {
   emit(object.key);
@@ -85,18 +88,22 @@ export function listPages(who: Credentials, table: SegmentTable, id: i32): i32 {
   return 0;
 }
 
-/** Emits start, end, protection, offset, id and key of each mapping, lowest first. */
+/** Emits its start, end, protection, offset and segment's id. */
 export function emitMapping(mapping: Mapping): void {
   emit(<f64>mapping.start);
   emit(<f64>mapping.end);
   emit(mapping.flags & PROT_MASK);
   emit(<f64>offsetOf(mapping));
-  emit(segmentOf(mapping).id);
+  emit(shmidOf(mapping.region));
 }
 
+/** After each mapping comes its segment's key, or its object's inode, origin and name. */
 export function listMappings(space: AddressSpace): void {
   for (let mapping = firstMapping(space); mapping; mapping = nextMapping(space, mapping!)) {
     emitMapping(mapping);
-    emit(<u32>segmentOf(mapping).originalKey);
+    emit(isPart(mapping.region) ? inodeBehind(mapping.region) : <u32>segmentOf(mapping).originalKey);
+    if (!isPart(mapping.region)) continue;
+    emit(objectOf(mapping.region).origin);
+    emitName(objectOf(mapping.region));
   }
 }

@@ -14,6 +14,8 @@ export class Caller extends Credentials {
   /** That of its thread group, and its own. They differ only in a thread. */
   pid: i32;
   tid: i32;
+  /** Its table of open shared memory objects, or 0. */
+  handles: usize;
   sleepers: Links;
 }
 

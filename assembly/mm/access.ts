@@ -4,7 +4,7 @@ import { emit } from '../shared/host';
 import { PageState } from '../shared/protocol';
 import { PAGE_SHIFT } from '../store/layout';
 import { touchPages } from './pages';
-import { AddressSpace, backedEnd, Mapping, OVERHANGS, permits, protectionAllows } from './space';
+import { AddressSpace, backedEnd, Mapping, permits, protectionAllows } from './space';
 import { endOfRun, stateOfPage } from './states';
 import { mappingAt } from './tree';
 
@@ -19,7 +19,7 @@ export function firstFault(space: AddressSpace, start: u64, end: u64, write: boo
   while (address < end) {
     const mapping = mappingAt(space, address);
     if (!mapping || !protectionAllows(mapping, write)) return address;
-    if (mapping.flags & OVERHANGS) return min(end, max(address, backedEnd(mapping)));
+    if (backedEnd(mapping) < mapping.end) return min(end, max(address, backedEnd(mapping)));
     address = mapping.end;
   }
   return end;

@@ -125,7 +125,7 @@ export function freeBlock(block: usize): void {
 export function stageInput(size: u64): usize {
   const at = size <= <u64>REPLY_SIZE ? reply : allocateBlock(size);
   if (at != reply) put<usize>(SCRATCH_AT, at);
-  if (at) fetchBytes(at, <u32>size);
+  if (at) fetchBytes(at, <u32>size, 0);
   return at;
 }
 

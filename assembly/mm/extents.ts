@@ -115,13 +115,19 @@ function allocateTheSlowWay(pages: u32): u32 {
   for (let hole = firstInBin(binFor(pages)); hole; hole = tagAt(hole).next) {
     if (<u32>tagAt(hole).pages >= pages) return takeFromHole(hole, pages);
   }
+  return takeFromFrontier(pages);
+}
+
+function takeFromFrontier(pages: u32): u32 {
   const first = heap().frontier;
   const end = first + pages;
   if (end > dataLimit()) return 0;
   const generous = min((end + GROWTH_STEP - 1) & ~(GROWTH_STEP - 1), dataLimit());
-  if (growMemory(generous)) heap().grownTo = generous;
-  else if (growMemory(end)) heap().grownTo = end;
-  else return 0;
+  if (end > heap().grownTo) {
+    if (growMemory(generous)) heap().grownTo = generous;
+    else if (growMemory(end)) heap().grownTo = end;
+    else return 0;
+  }
   heap().frontier = end;
   return first;
 }
@@ -140,6 +146,12 @@ export function allocateExtent(pages: u32): u32 {
   if (first + pages > state.grownTo) return allocateTheSlowWay(pages);
   state.frontier = first + pages;
   return first;
+}
+
+/** Lengthens the extent that ends at page `end`, if that many pages are free there. They may hold old data. */
+export function extendExtent(end: u32, pages: u32): bool {
+  if (end == edit(heap()).frontier) return takeFromFrontier(pages) != 0;
+  return tagAt(end).pages >= <i32>pages && takeFromHole(end, pages) != 0;
 }
 
 function freeAmongHoles(first: u32, pages: u32): void {

@@ -18,7 +18,7 @@ import { slotAt, slotCount } from '../store/pool';
 import { fulfil } from '../sync/intent';
 import { Reach, reachOf, ring, self, slotOf, Thread } from '../sync/threads';
 import { freeExtent, PageTag, tagAt } from './extents';
-import { Region } from './region';
+import { pagesOf, Region } from './region';
 import { AddressSpace } from './space';
 import { lists, WINDOW_LINKS, WINDOW_TABLES_AT, WindowTable } from './windows';
 
@@ -109,6 +109,12 @@ function hold(first: u32, pages: u32): void {
 export function freeOrHold(first: u32, pages: u32): void {
   if (held().anyBehind && isReachable(first)) hold(first, pages);
   else freeExtent(first, pages);
+}
+
+/** Frees a region's pages after the first `kept`. */
+export function freeTail(region: Region, kept: u32): void {
+  tagAt(region.firstPage + kept).previous = tagAt(region.firstPage).previous;
+  freeOrHold(region.firstPage + kept, pagesOf(region) - kept);
 }
 
 function listsAny(thread: Thread): bool {

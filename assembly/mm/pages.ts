@@ -152,10 +152,10 @@ export function touchPages(region: Region, first: u32, end: u32): void {
   enforceBudget(first, end);
 }
 
-/** Makes the pages `[first, end)` of `region` zeros that take no room. */
-export function discardPages(region: Region, first: u32, end: u32): void {
-  beginPaging(region);
-  revokeResidence();
+/** The work of `discardPages`. Precondition: after a crash, the operation under way does it again. */
+export function clearPages(region: Region, first: u32, end: u32): void {
+  stamp(region.totals);
+  if (countPages(first, end, PageState.Resident)) revokeResidence();
   catchUpWithGrowth(end - 1);
   for (
     let page = endOfRun(first, end, PageState.Untouched);
@@ -167,7 +167,24 @@ export function discardPages(region: Region, first: u32, end: u32): void {
     setPageState(page, PageState.Exposed);
   }
   recount(region);
+}
+
+/** Makes the pages `[first, end)` of `region` zeros that take no room. */
+export function discardPages(region: Region, first: u32, end: u32): void {
+  beginPaging(region);
+  clearPages(region, first, end);
   fulfil();
+}
+
+/** Moves a region to just before `newer` in the swap queue. Precondition: both are in it. */
+export function queueBefore(region: Region, newer: Region): void {
+  dequeue(region);
+  const older = newer.older;
+  edit(region).older = older;
+  region.newer = newer;
+  putField(newer, offsetof<Region>('older'), region);
+  if (older) putField(older, offsetof<Region>('newer'), region);
+  else paging().oldest = region;
 }
 
 /** Keeps a region's pages in, at the cost of `account`. Precondition: it is not locked. @inline */

@@ -1,7 +1,7 @@
 // A run of pages that can be mapped. It lies inside the record of whatever owns it.
 
 import { Versioned } from '../store/epoch';
-import { PAGE_SHIFT } from '../store/layout';
+import { addressOf, PAGE_SHIFT, PART_TOTALS_AT } from '../store/layout';
 import { Account } from '../user/accounts';
 
 /** Sums over the regions of one owner, in pages. */
@@ -26,6 +26,35 @@ export class Region {
   totals: PageTotals;
   /** Who is charged for it while it is locked. */
   lockedBy: Account | null;
+}
+
+/**
+ * A region that holds some of the pages of something whose size can change. Its pages past that end are never resident,
+ * so only the slow path of an access has to know where the end is. One that lies at page 0 has no pages at all, and
+ * serves mappings that only reserve addresses.
+ */
+@unmanaged
+export class Part extends Region {
+  /** Names the whole. */
+  inode: u32;
+  /** Where it starts in the whole, and where the whole ends, in pages. */
+  index: u32;
+  limit: u32;
+}
+
+/** @inline */
+export function isPart(region: Region): bool {
+  return addressOf(region.totals) == PART_TOTALS_AT;
+}
+
+/** @inline */
+export function hasPages(region: Region): bool {
+  return region.firstPage != 0;
+}
+
+/** Where a region starts in what owns it, in bytes. @inline */
+export function startOf(region: Region): u64 {
+  return isPart(region) ? (<u64>changetype<Part>(region).index) << PAGE_SHIFT : 0;
 }
 
 /** @inline */

@@ -6,7 +6,7 @@ import { Versioned } from '../store/epoch';
 import { edit } from '../store/journal';
 import { PAGE_SHIFT } from '../store/layout';
 import { allocate, release } from '../store/pool';
-import { dataOf, lengthOf, Region } from './region';
+import { dataOf, hasPages, isPart, lengthOf, Part, Region, startOf } from './region';
 import { exposePages } from './states';
 
 /** In `flags`, beside the PROT_ bits: not attached with SHM_RDONLY. */
@@ -18,7 +18,7 @@ export const PINNED: u32 = 32;
 export const RANDOM_HINT: u32 = 64;
 export const SEQUENTIAL_HINT: u32 = 128;
 export const UNDUMPED_HINT: u32 = 256;
-/** It runs past the end of its region, where an access is SIGBUS. No fast path takes such a mapping. */
+/** It runs past the end of its segment, where an access is SIGBUS. No fast path takes such a mapping. */
 export const OVERHANGS: u32 = 512;
 /** The same in all pieces of one attach, and nearly always another in the next. Linux has a file for each. */
 export const ATTACH_TAG: u32 = 63 << 10;
@@ -82,26 +82,40 @@ export function releaseSpace(space: AddressSpace): void {
   if (--space.references == 0) release(Table.AddressSpaces, space);
 }
 
-/** Where in its region a mapping starts. @inline */
+/** Where in its segment or object a mapping starts. @inline */
 export function offsetOf(mapping: Mapping): u64 {
-  return mapping.data - dataOf(mapping.region);
+  return startOf(mapping.region) + (mapping.data - dataOf(mapping.region));
 }
 
-/** Where the part of a mapping that shows its region ends. */
+/** The address that the end of a mapping's segment or object would have. It can lie anywhere, even below 0. */
+export function lineOf(mapping: Mapping): i64 {
+  const region = mapping.region;
+  if (!hasPages(region)) return mapping.start;
+  const length = isPart(region) ? (<u64>changetype<Part>(region).limit) << PAGE_SHIFT : lengthOf(region);
+  return mapping.start - offsetOf(mapping) + length;
+}
+
+/** Where the part of a mapping ends that lies within its segment or object. */
 export function backedEnd(mapping: Mapping): u64 {
-  return min(mapping.end, mapping.start + lengthOf(mapping.region) - min(offsetOf(mapping), lengthOf(mapping.region)));
+  return min<i64>(mapping.end, max<i64>(mapping.start, lineOf(mapping)));
+}
+
+export function overhangs(mapping: Mapping): bool {
+  return !isPart(mapping.region) && backedEnd(mapping) < mapping.end;
 }
 
 /** Precondition: `mapping` is being edited. */
 export function noteOverhang(mapping: Mapping): void {
-  mapping.flags = <u16>((mapping.flags & ~OVERHANGS) | (backedEnd(mapping) < mapping.end ? OVERHANGS : 0));
+  mapping.flags = <u16>((mapping.flags & ~OVERHANGS) | (overhangs(mapping) ? OVERHANGS : 0));
 }
 
-/** The offset of a mapping's bytes, for an embedder who may then write there unseen. */
-export function exposeMapping(mapping: Mapping): usize {
+/** The offset of a mapping's bytes, for an embedder who may then write there unseen; -1 if it has none. */
+export function exposeMapping(mapping: Mapping): f64 {
+  if (!hasPages(mapping.region)) return -1;
   const first = <u32>(mapping.data >> PAGE_SHIFT);
-  exposePages(first, first + <u32>((backedEnd(mapping) - mapping.start) >> PAGE_SHIFT));
-  return mapping.data;
+  const end = isPart(mapping.region) ? mapping.end : backedEnd(mapping);
+  exposePages(first, first + <u32>((end - mapping.start) >> PAGE_SHIFT));
+  return <f64>mapping.data;
 }
 
 /** Hardware that can write a page can read it. @inline */

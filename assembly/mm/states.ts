@@ -74,6 +74,20 @@ export function clearPage(page: u32): void {
   if (holdsData(page)) memory.fill((<usize>page) << PAGE_SHIFT, 0, PAGE_SIZE);
 }
 
+/** Gives clear pages the data and the states of others. */
+export function copyPages(to: u32, from: u32, count: u32): void {
+  const end = from + count;
+  for (
+    let page = endOfRun(from, end, PageState.Untouched);
+    page < end;
+    page = endOfRun(page + 1, end, PageState.Untouched)
+  ) {
+    const target = to + (page - from);
+    setPageState(target, stateOfPage(page));
+    if (holdsData(page)) memory.copy((<usize>target) << PAGE_SHIFT, (<usize>page) << PAGE_SHIFT, PAGE_SIZE);
+  }
+}
+
 function clearUsedPages(first: u32, end: u32): void {
   catchUpWithGrowth(end - 1);
   for (let page = first; page < end; page = endOfRun(page + 1, end, PageState.Untouched)) {

@@ -149,11 +149,6 @@ export function overlapsMapping(space: AddressSpace, start: u64, end: u64): bool
   return false;
 }
 
-export function highestEnd(space: AddressSpace): u64 {
-  const root = space.mappings;
-  return root ? root.highest : 0;
-}
-
 /** The highest free range of `length` within `[floor, ceiling)` among the nodes of a subtree; 0 if none. */
 function highestFit(node: Mapping | null, floor: u64, ceiling: u64, length: u64, alignment: u64): u64 {
   if (ceiling < floor + length) return 0;

@@ -4,6 +4,8 @@ import { objectWithId } from '../ipc/directory';
 import { Namespace } from '../ipc/namespace';
 import { IdTable, initIdTable, IpcObject, Waiter } from '../ipc/records';
 import { allocateBlock, freeBlock, slabOf } from '../mm/blocks';
+import { SleepingCall } from '../shared/protocol';
+import { Sleeper } from '../sync/sleepers';
 import { edit } from '../store/journal';
 import { addressOf } from '../store/layout';
 import { insertAfter, Links, unlink } from '../store/list';
@@ -74,6 +76,12 @@ export function initQueueTable(table: QueueTable, namespace: Namespace): void {
 /** @inline */
 export function queueWithId(table: QueueTable, id: i32): Queue | null {
   return changetype<Queue | null>(objectWithId(table, id));
+}
+
+/** The message that any kind of call holds. */
+export function messageOf(sleeper: Sleeper): Message | null {
+  const isOurs = sleeper.call == SleepingCall.msgsnd || sleeper.call == SleepingCall.msgrcv;
+  return isOurs ? changetype<MsgWaiter>(sleeper).message : null;
 }
 
 /** The queue that a receiver waited on, if that still exists. */

@@ -60,7 +60,7 @@ export function send(who: Caller, queue: Queue | null, type: i64, length: u32, p
   if (!fitsNow && !willSleep(patience)) return -EAGAIN;
   const message = createMessage(edit(queue), type, length);
   if (!message) return -ENOMEM;
-  fetchBytes(textOf(message), length);
+  fetchBytes(textOf(message), length, 0);
   if (!fitsNow) return sleepToSend(who, queue, message);
   post(queue, message, who);
   if (queue.fresh) serveQueue(queue, QueueChange.Sent);

@@ -27,10 +27,12 @@ export declare function mappingChanged(
   shmid: i32,
   backedEnd: f64,
   memoryOffset: f64,
+  inode: i32,
+  isPrivate: bool,
 ): void;
 
-/** Copies `length` bytes to `at` from the start of the array that the current call was given. */
-export declare function fetchBytes(at: usize, length: u32): void;
+/** Copies `length` bytes to `at` from `position` in the array that the current call was given. */
+export declare function fetchBytes(at: usize, length: u32, position: u32): void;
 
 /** Copies `length` bytes from `at` to `position` in the array that the current call is to fill. */
 export declare function deliverBytes(at: usize, length: u32, position: u32): void;

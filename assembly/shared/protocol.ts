@@ -22,6 +22,8 @@ export enum AbiId {
 /** Linux's numbers for the capabilities that some rule consults. */
 export enum Capability {
   DacOverride = 1,
+  DacReadSearch = 2,
+  Fowner = 3,
   SetGid = 6,
   SetUid = 7,
   IpcLock = 14,
@@ -46,6 +48,7 @@ export enum Failure {
   TicketUsed,
   ReapSelf,
   OutOfMemory,
+  NoRoomForChild,
   SnapshotInvalid,
   SnapshotTooLarge,
   ReadFault,
@@ -88,6 +91,8 @@ export enum Finding {
   Sleeper,
   Semaphores,
   Messages,
+  Chunks,
+  Writers,
 }
 
 export enum ObjectKind {
@@ -100,7 +105,28 @@ export enum SleepingCall {
   semop,
   msgsnd,
   msgrcv,
+  futex,
 }
+
+/** How a shared memory object came to be. The last two belong to one address space. */
+export enum Origin {
+  Named,
+  Unlinked,
+  Memfd,
+  Anonymous,
+  /** The pages of a private mapping, which started as zeros or as a copy of another object. */
+  Private,
+  Copied,
+}
+
+/** The longest name that any call looks at, with what it may have in front. A longer one goes in cut to this. */
+export const NAME_ROOM = 320;
+/** In place of a semaphore's first value: the object is no semaphore. */
+export const NO_SEMAPHORE = -1;
+/** glibc's `sem_t` on a 64-bit machine: the value, the number of waiters, and a word that says that it is shared. */
+export const SEM_SIZE = 32;
+export const SEM_WAITERS = 4;
+export const SEM_SHARING = 8;
 
 /** What a call does when it cannot proceed. */
 export enum Patience {
@@ -169,6 +195,8 @@ export enum Cause {
   fork,
   exec,
   exit,
+  map,
+  resize,
 }
 
 export enum MappingChange {
@@ -297,6 +325,11 @@ export enum Section {
   queues,
   messages,
   sharing,
+  objects,
+  chunks,
+  chunkPages,
+  objectMappings,
+  handles,
 }
 
 /** Among the flags of a rehearsal of mremap: the embedder has something of its own where the mapping would grow. */

@@ -5,6 +5,7 @@ import { createSpace, releaseSpace } from '../mm/space';
 import { UndoList } from '../sem/undo';
 import { emit } from '../shared/host';
 import { AbiId, MAX_GROUPS, MAX_ID_MAP_LINES, PID_MAX, Section, Table } from '../shared/protocol';
+import { ensureHandles, handlesOf, shareHandles } from '../shmem/handles';
 import { edit } from '../store/journal';
 import { addressOf } from '../store/layout';
 import { hasRoom, slotAt, slotCount } from '../store/pool';
@@ -13,6 +14,7 @@ import {
   createTask,
   firstInSpace,
   firstOnUndoList,
+  firstWithHandles,
   shareSpace,
   shareUndoList,
   Task,
@@ -116,14 +118,16 @@ export function restoreTask(): void {
   for (let i: u32 = 0; i < count; i++) task.groups = appendWord(task.groups, takeId());
 }
 
-/** Only for a process that has something of another's. The mappings and adjustments stand under that other's pid. */
+/** Only for a process that has something of another's. The mappings, adjustments and handles stand under that other's pid. */
 export function saveSharing(task: Task): void {
-  if (task.pid == task.tid && firstInSpace(task) == task && firstOnUndoList(task) == task) return;
+  const ownsAll = firstInSpace(task) == task && firstOnUndoList(task) == task && firstWithHandles(task) == task;
+  if (task.pid == task.tid && ownsAll) return;
   openRow(Section.sharing);
   emit(task.tid);
   emit(task.pid);
   emit(firstInSpace(task).tid);
   emit(firstOnUndoList(task).tid);
+  emit(firstWithHandles(task).tid);
   closeRow();
 }
 
@@ -132,6 +136,12 @@ export function restoreSharing(): void {
   task.pid = <i32>takeBetween(1, PID_MAX);
   const host = takeTask();
   const lender = takeTask();
+  const opener = takeTask();
+  if (opener != task) {
+    valid(!task.handles);
+    fits(ensureHandles(opener));
+    shareHandles(task, handlesOf(opener));
+  }
   if (host != task) {
     valid(task.space.references == 1 && !task.space.mappings);
     releaseSpace(task.space);

@@ -172,6 +172,11 @@ export function takeRecord<T>(table: Table): T {
   return slotAt<T>(table, <u32>takeBetween(0, <f64>slotCount(table) - 1));
 }
 
+/** A record that an earlier row has made. The host has put its address in place of that row's number, or else 0. */
+export function takeBlock<T>(): T {
+  return changetype<T>(<usize>takeBetween(1, u32.MAX_VALUE));
+}
+
 export function takeAccount(): Account {
   const userNamespace = takeRecord<UserNamespace>(Table.UserNamespaces);
   const account = openAccount(userNamespace, takeId());

@@ -10,7 +10,7 @@ import { slotAt, slotCount } from '../store/pool';
 import { fulfil } from '../sync/intent';
 import { Thread } from '../sync/threads';
 import { queuesIn, segmentsIn, setsIn } from '../task/namespaces';
-import { firstInSpace, firstOnUndoList, Task, taskRoots } from '../task/task';
+import { firstInSpace, firstOnUndoList, firstWithHandles, Task, taskRoots } from '../task/task';
 import { releaseUserNamespace, UserNamespace } from '../user/accounts';
 import {
   restoreSharing,
@@ -21,18 +21,37 @@ import {
   saveUserNamespaces,
 } from './processes';
 import { restoreMessage, restoreQueue, restoreQueueTable, saveQueues, saveUncollected } from './queues';
-import { closeRow, openRow } from './rows';
+import { isPart, Region } from '../mm/region';
+import { firstMapping, nextMapping } from '../mm/tree';
+import { regionOf, Segment } from '../shm/records';
 import {
-  restoreMapping,
+  restoreChunk,
+  restoreHandle,
+  restoreObject,
+  restoreObjectMapping,
+  saveHandles,
+  saveObjectMapping,
+  saveObjects,
+} from './objects';
+import { restorePages } from './pages';
+import { closeRow, openRow, takeBlock, takeRecord } from './rows';
+import {
+  restoreAttachment,
   restoreNamespace,
-  restorePages,
   restoreRemovedId,
   restoreSegment,
-  saveMappings,
+  saveAttachment,
   saveSegments,
   saveSegmentTable,
 } from './segments';
 import { restoreSet, restoreSetTable, restoreUndo, saveSets, saveUndos } from './sets';
+
+function saveMappings(task: Task): void {
+  for (let mapping = firstMapping(task.space); mapping; mapping = nextMapping(task.space, mapping!)) {
+    if (isPart(mapping.region)) saveObjectMapping(task, mapping);
+    else saveAttachment(task, mapping);
+  }
+}
 
 export function saveEverything(): void {
   openRow(Section.kernel);
@@ -56,21 +75,23 @@ export function saveEverything(): void {
     saveTask(task);
     saveSharing(task);
     if (firstInSpace(task) == task) saveMappings(task);
+    if (firstWithHandles(task) == task) saveHandles(task);
     const list = task.undoList;
     if (list && firstOnUndoList(task) == task) saveUndos(task, list);
   }
   saveSegments();
+  saveObjects();
 }
 
-/** Applies row number `row` of a section from the call's input. If the row has data, returns where that goes. */
+/** Applies row number `row` of a section from the call's input. Returns where its data goes, or the block that it has made. */
 export function restoreRow(section: Section, row: u32): usize {
   if (section == Section.userNamespaces && row > 0) restoreUserNamespace();
   if (section == Section.ipcNamespaces) restoreNamespace(row == 0);
   if (section == Section.removedIds) restoreRemovedId();
   if (section == Section.processes) restoreTask();
   if (section == Section.segments) restoreSegment();
-  if (section == Section.attachments) restoreMapping();
-  if (section == Section.pages) return restorePages();
+  if (section == Section.attachments) restoreAttachment();
+  if (section == Section.pages) return restorePages(regionOf(takeRecord<Segment>(Table.Segments)));
   if (section == Section.setTables) restoreSetTable();
   if (section == Section.sets) restoreSet();
   if (section == Section.undos) restoreUndo();
@@ -78,6 +99,11 @@ export function restoreRow(section: Section, row: u32): usize {
   if (section == Section.queues) restoreQueue();
   if (section == Section.sharing) restoreSharing();
   if (section == Section.messages) return restoreMessage();
+  if (section == Section.objects) return restoreObject();
+  if (section == Section.chunks) return restoreChunk();
+  if (section == Section.chunkPages) return restorePages(takeBlock<Region>());
+  if (section == Section.objectMappings) restoreObjectMapping();
+  if (section == Section.handles) restoreHandle();
   return 0;
 }
 

@@ -1,7 +1,7 @@
 // Where everything lives in the linear memory.
 //
 //   0            never written, so that a null record reads as zeros; the debug build has its messages at 3 KiB
-//   4 KiB        each layer's roots: small records, a cache line or more apart
+//   4 KiB        each layer's roots: small records, a cache line or more apart; then the futexes' lines
 //   8 KiB        undo journal
 //   72 KiB       hash buckets: keys, pids, accounts
 //   376 KiB      page states, a byte for each page of the memory      \
@@ -22,6 +22,8 @@ export const INTENT_AT: usize = JOURNAL_HEAD_AT + 64;
 const CONFIG_AT: usize = INTENT_AT + 64;
 
 export const IPC_ROOTS_AT: usize = CONFIG_AT + 64;
+/** Follows the first dead namespace, so that a commit tests both at once. */
+export const UNTIDY_AT: usize = IPC_ROOTS_AT + 4;
 export const SHM_ROOTS_AT: usize = IPC_ROOTS_AT + 64;
 export const TASK_ROOTS_AT: usize = SHM_ROOTS_AT + 64;
 export const KEY_STAMP_AT: usize = TASK_ROOTS_AT + 64;
@@ -32,6 +34,13 @@ export const HEAP_AT: usize = WINDOWS_AT + 64;
 export const SLABS_AT: usize = HEAP_AT + 64;
 export const BINS_AT: usize = SLABS_AT + 64;
 export const POOLS_AT: usize = BINS_AT + 128;
+
+export const OBJECT_ROOTS_AT: usize = 5632;
+export const PART_TOTALS_AT: usize = OBJECT_ROOTS_AT + 64;
+export const RESIZES_AT: usize = PART_TOTALS_AT + 64;
+export const FUTEX_ROOTS_AT: usize = RESIZES_AT + 64;
+export const FUTEX_LINES: u32 = 256;
+export const FUTEX_LINES_AT: usize = 6144;
 
 export const JOURNAL_AT: usize = 8192;
 export const JOURNAL_SIZE: u32 = 65536;

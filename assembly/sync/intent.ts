@@ -16,6 +16,11 @@ export enum Operation {
   Fork = Cause.fork,
   Exec = Cause.exec,
   Exit = Cause.exit,
+  Map = Cause.map,
+  Resize = Cause.resize,
+  /** `Map`, for mremap. */
+  Move,
+  WakeWord,
   Mark,
   SweepOrphans,
   Paging,
@@ -37,11 +42,13 @@ class Intent {
   flags: u32;
   start: u64;
   end: u64;
-  /** For `Remap`. */
+  /** For `Remap` and `Move`. */
   source: u64;
   sourceEnd: u64;
   /** Seconds, for the timestamps that the call sets. */
   now: i64;
+  /** For `Map` and `Move`: the first page of the object to show. */
+  page: u32;
 }
 
 /** @inline */

@@ -6,8 +6,9 @@
 
 import { wokeOwnCall } from '../shared/host';
 import { ASLEEP, Failure, Patience, SleepingCall } from '../shared/protocol';
+import { stamp, Versioned } from '../store/epoch';
 import { edit } from '../store/journal';
-import { addressOf } from '../store/layout';
+import { addressOf, FUTEX_ROOTS_AT } from '../store/layout';
 import { append, firstIn, Links, unlink } from '../store/list';
 import { checkpoint } from './intent';
 import { abandon, mayBlock } from './lock';
@@ -55,6 +56,7 @@ export function isAbandoned(sleeper: Sleeper): bool {
 /** The bell rings before the commit, so that no death can come between them. The thread then waits for the lock. */
 export function wake(sleeper: Sleeper, result: i32): void {
   const thread = sleeper.thread;
+  if (sleeper.call == SleepingCall.futex) stamp(changetype<Versioned>(FUTEX_ROOTS_AT));
   unlink(sleeper.line, sleeper, LINE_LINKS);
   unlink(sleeper.callerList, sleeper, CALLER_LINKS);
   append(wokenOf(thread), sleeper, LINE_LINKS);

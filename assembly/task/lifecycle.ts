@@ -5,12 +5,23 @@ import { sleepersOf } from '../ipc/records';
 import { createSpace, releaseSpace } from '../mm/space';
 import { disownWindows, revoke } from '../mm/windows';
 import { UndoList } from '../sem/undo';
-import { CLONE_NEWIPC, CLONE_NEWUSER, CLONE_SYSVSEM, CLONE_THREAD, CLONE_VM } from '../shared/constants';
+import { CLONE_FILES, CLONE_NEWIPC, CLONE_NEWUSER, CLONE_SYSVSEM, CLONE_THREAD, CLONE_VM } from '../shared/constants';
 import { EAGAIN, EINTR, EINVAL, ENOMEM, ERESTARTNOHAND } from '../shared/errno';
 import { AbiId, Failure, PID_MAX, SleepingCall, Table } from '../shared/protocol';
-import { detachAll, inheritMappings, mappingsToInherit } from '../shm/mappings';
+import { copyPrivateMappings, inheritMappings, mappingsToInherit } from '../map/inherit';
+import { detachAll } from '../map/mappings';
+import {
+  closeHandles,
+  CLOSES_ON_EXEC,
+  ensureHandles,
+  handlesOf,
+  inheritHandles,
+  leaveHandles,
+  prepareHandles,
+  shareHandles,
+} from '../shmem/handles';
 import { disownSegments } from '../shm/sweep';
-import { edit } from '../store/journal';
+import { edit, rollBack, settle } from '../store/journal';
 import { addressOf } from '../store/layout';
 import { firstIn } from '../store/list';
 import { hasRoom } from '../store/pool';
@@ -32,6 +43,8 @@ import {
   undoListOf,
 } from './task';
 import { enterNewNamespaces, refuseNewNamespaces } from './unshare';
+
+const SHARES_HANDLES = CLONE_FILES | CLONE_THREAD;
 
 /** `pid` 0 asks for the next free one. */
 function admitTask(pid: i32): Task {
@@ -58,6 +71,7 @@ export function refuseClone(parent: Task, flags: i32): i32 {
   if (refusal) return refusal;
   if (flags & CLONE_NEWIPC && flags & CLONE_SYSVSEM) return EINVAL;
   if (!(flags & CLONE_VM) && !hasRoom(Table.Mappings, mappingsToInherit(parent.space))) return ENOMEM;
+  if (flags & SHARES_HANDLES && !ensureHandles(parent)) return ENOMEM;
   return flags & CLONE_SYSVSEM && !undoListOf(parent) ? ENOMEM : 0;
 }
 
@@ -70,17 +84,37 @@ function copyTask(parent: Task, pid: i32, flags: i32, watched: bool): Task {
   return child;
 }
 
-/** With no flags this is fork(2), which throws if a table is full. Precondition for any others: `refuseClone` gave 0. */
-export function cloneTask(parent: Task, pid: i32, flags: i32, watched: bool): Task {
+/** The long part of a clone. Without room for the child's private pages, it ends the child. It can be run again. */
+export function finishClone(parent: Task, child: Task): bool {
+  const copiesSpace = child.space != parent.space;
+  if (copiesSpace && !copyPrivateMappings(parent, child)) {
+    settle(Operation.Exit);
+    exitTask(child);
+    return false;
+  }
+  if (copiesSpace) inheritMappings(parent, child);
+  if (child.handles != parent.handles) inheritHandles(parent, child);
+  return true;
+}
+
+/**
+ * With no flags this is fork(2), which throws if a table is full. Null if the memory is. Precondition for any others:
+ * `refuseClone` gave 0.
+ */
+export function cloneTask(parent: Task, pid: i32, flags: i32, watched: bool): Task | null {
   if (!flags && !hasRoom(Table.Mappings, mappingsToInherit(parent.space))) abandon(Failure.TableFull, Table.Mappings);
   const child = copyTask(parent, pid, flags, watched);
   if (flags & CLONE_THREAD) child.pid = parent.pid;
   if (flags & CLONE_SYSVSEM) shareUndoList(child, changetype<UndoList>(parent.undoList));
+  if (flags & SHARES_HANDLES) shareHandles(child, handlesOf(parent));
+  else if (!prepareHandles(parent, child)) {
+    rollBack();
+    return null;
+  }
   enterNewNamespaces(child, flags);
-  if (flags & CLONE_VM) return child;
-  intend(Operation.Fork, addressOf(parent), addressOf(child));
-  inheritMappings(parent, child);
-  return child;
+  // The child comes first, so that the intent also serves for its exit.
+  intend(Operation.Fork, addressOf(child), addressOf(parent));
+  return finishClone(parent, child) ? child : null;
 }
 
 /** A stand-in that only keeps the namespaces of `task` alive. Its id lies above every pid. */
@@ -100,6 +134,7 @@ export function execTask(task: Task): void {
   intend(Operation.Exec, addressOf(task));
   becomeLeader(task);
   wakeAll(sleepersOf(task), -EINTR);
+  closeHandles(handlesOf(task), CLOSES_ON_EXEC);
   leaveSpace(task);
   const space = task.space;
   if (space.references == 1) return;
@@ -108,7 +143,7 @@ export function execTask(task: Task): void {
   task.space.spread = space.spread;
 }
 
-/** After a stop, Linux makes msgsnd and msgrcv again, but not semop. */
+/** After a stop, Linux makes every call again but semop. */
 export function interruptTask(task: Task, stops: bool): void {
   intend(Operation.Interrupt, addressOf(task)).flags = stops;
   for (let sleeper = firstIn<Sleeper>(sleepersOf(task)); sleeper; sleeper = firstIn<Sleeper>(sleepersOf(task))) {
@@ -120,6 +155,7 @@ export function interruptTask(task: Task, stops: bool): void {
 export function exitTask(task: Task): void {
   intend(Operation.Exit, addressOf(task));
   leaveSemaphores(task);
+  leaveHandles(task);
   leaveSpace(task);
   if (task.space.windowed && task.space.references == 1) disownWindows(task.space);
   disownSegments(task);

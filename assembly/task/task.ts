@@ -7,6 +7,7 @@ import { createUndoList, UndoList } from '../sem/undo';
 import { EINTR } from '../shared/errno';
 import { PID_MAX, Table } from '../shared/protocol';
 import { Attacher } from '../shm/records';
+import { handlesOf } from '../shmem/handles';
 import { bucketFor, chain, unchain } from '../store/hash';
 import { edit, putField } from '../store/journal';
 import { addressOf, PID_BUCKETS, PID_BUCKETS_AT, TASK_ROOTS_AT } from '../store/layout';
@@ -88,6 +89,10 @@ export function firstInSpace(task: Task): Task {
 export function firstOnUndoList(task: Task): Task {
   const list = task.undoList;
   return list && list.references > 1 ? firstSharing(task, offsetof<Task>('undoList')) : task;
+}
+
+export function firstWithHandles(task: Task): Task {
+  return handlesOf(task).references > 1 ? firstSharing(task, offsetof<Task>('handles')) : task;
 }
 
 /** Precondition: `task` is being edited, and has no address space. */

@@ -2,7 +2,7 @@
 
 import { ENOSYS, type Kernel, type Process } from 'sysvipc-wasm';
 import { type Bus, type Registers, step } from './cpu.js';
-import { attached, forward, processFor } from './ipc.js';
+import { attached, processFor } from './ipc.js';
 
 const RAM_SIZE = 1 << 18;
 const [SP, A0, A7] = [2, 10, 17];
@@ -68,8 +68,8 @@ export class Guest implements Bus {
     const { state } = this;
     for (let done = 0; step(state, this);) if (++done === limit) return;
     const [number, args] = [state.x[A7], state.x.slice(A0, A0 + 6)];
-    this.call = Promise.resolve(forward(this.process, number, args) ?? this.#ownCall(number, args)).then((result) => {
-      state.x[A0] = BigInt(result);
+    this.call = this.process.forwardAsync(number, ...args).then((result) => {
+      state.x[A0] = BigInt(result ?? this.#ownCall(number, args));
       state.pc += 4;
       this.call = undefined;
     });

@@ -1,6 +1,6 @@
 // All that ties the emulator to sysvipc-wasm.
 
-import { createKernel, ENOSYS, type Kernel, type Process } from 'sysvipc-wasm';
+import { createKernel, type Kernel, type Process } from 'sysvipc-wasm';
 
 export const startKernel = (saved?: Uint8Array): Promise<Kernel> => createKernel({ restore: saved });
 export const saveKernel = (kernel: Kernel): Uint8Array => kernel.snapshot();
@@ -10,13 +10,6 @@ export function processFor(kernel: Kernel, pid: number, ram: Uint8Array): Proces
   const process = kernel.process(pid) ?? kernel.spawn({ pid, abi: 'riscv64' });
   process.bind({ memory: ram });
   return process;
-}
-
-/** The result of a system call, or `undefined` if it is the emulator's own. */
-export function forward(process: Process, number: bigint, args: BigInt64Array): Promise<number> | undefined {
-  if (process.handlesSyscall(number)) return process.syscallAsync(number, ...args);
-  const result = process.memorySyscall(number, ...args);
-  return result === -ENOSYS ? undefined : Promise.resolve(result);
 }
 
 /** Bytes outside the guest's RAM. Throws SIGSEGV unless they are attached. */

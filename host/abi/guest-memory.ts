@@ -5,7 +5,7 @@ import { isBytes, wrongType } from '../common/arguments.js';
 import { KernelError } from '../common/errors.js';
 import { readBytes, writeBytes } from '../module/attached-bytes.js';
 import type { Handle } from '../module/handle.js';
-import { attachedPieces } from '../module/hooks.js';
+import { attachedPieces } from '../module/pieces.js';
 
 /** For guests behind an MMU. `false` means EFAULT. The arrays are reused: do not keep them. */
 export interface MemoryAccessor {

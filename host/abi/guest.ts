@@ -11,6 +11,7 @@ import {
   STAT_UID,
 } from '../../assembly/shared/protocol.js';
 import { highWord, isLong, isWord, lowWord, TWO_32 } from '../common/arguments.js';
+import { longAt } from '../common/bytes.js';
 import type { Handle } from '../module/handle.js';
 import { type Abi, type Convention, CONVENTIONS } from './abis.js';
 import { GuestPort } from './guest-memory.js';
@@ -20,6 +21,7 @@ import { type Structs, STRUCTS, STRUCTS_OLD } from './structs.js';
 /** A register's value, signed or unsigned. */
 export type SyscallArgument = number | bigint;
 
+const NANOSECONDS = 1e9;
 const EXACT_HIGH_WORDS = 2 ** 21;
 
 /** @internal One struct on its way to or from a guest. */
@@ -33,6 +35,8 @@ export type Outcome = number | Promise<number>;
 export class Guest extends GuestPort {
   readonly convention: Convention;
   readonly structs: Structs;
+  /** Its CLOCK_MONOTONIC in milliseconds, if that is not `performance.now`. */
+  monotonic: (() => number) | undefined = undefined;
 
   constructor(handle: Handle, abi: Abi) {
     super(handle);
@@ -80,6 +84,14 @@ export class Guest extends GuestPort {
   /** Copies `size` bytes from the guest into `words`. */
   fetch(pointer: number, size: number): boolean {
     return this.copy(pointer, bytesOfLength[size], false);
+  }
+
+  /** The milliseconds in the `timespec` that has been fetched; NaN if it is invalid. */
+  fetchedTime(fieldSize: number): number {
+    const seconds = fieldSize === 4 ? words[0] : longAt(words, 0);
+    // For a 32-bit guest, the upper half of 64-bit nanoseconds is padding.
+    const nanoseconds = this.convention.bits === 64 ? longAt(words, 8) : words[fieldSize / 4];
+    return seconds >= 0 && nanoseconds >= 0 && nanoseconds < NANOSECONDS ? seconds * 1000 + nanoseconds / 1e6 : NaN;
   }
 
   /** Copies `size` bytes from `words` to the guest. */

@@ -1,6 +1,6 @@
 // Each guest ABI's numbers for the system calls, other than System V's, that can change an attachment.
 
-import type { Abi } from './abis.js';
+import { type Abi, ABI_NAMES, CONVENTIONS, SYSCALLS } from './abis.js';
 
 /** `old_mmap` takes its arguments from memory. */
 const NAMES = [
@@ -24,3 +24,17 @@ export const MEMORY_CALLS: Record<Abi, Map<number, MemoryCall>> = {
   riscv64: GENERIC,
   wasm32: GENERIC,
 };
+
+/** @internal What `forward` knows a number as. `futex_time32` has times of 32 bits. */
+export type ForwardedCall = MemoryCall | 'ipc' | 'msync' | 'futex' | 'futex_time32';
+
+function forwardedIn(abi: Abi): Map<number, ForwardedCall> {
+  const isOld = abi === 'i386' || abi === 'arm';
+  const [msync, futex] = abi === 'x86_64' ? [26, 202] : isOld ? [144, 422] : [227, 98];
+  const calls = new Map<number, ForwardedCall>(MEMORY_CALLS[abi]).set(msync, 'msync').set(futex, 'futex');
+  for (const name of SYSCALLS) if (CONVENTIONS[abi][name] >= 0) calls.set(CONVENTIONS[abi][name], 'ipc');
+  return isOld ? calls.set(240, 'futex_time32') : calls;
+}
+
+/** @internal */
+export const FORWARDED_CALLS = Object.fromEntries(ABI_NAMES.map((abi) => [abi, forwardedIn(abi)]));

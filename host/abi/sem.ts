@@ -4,21 +4,10 @@ import { GETALL, IPC_INFO, IPC_RMID, IPC_SET, SEM_INFO, SEM_STAT, SETALL } from 
 import { EFAULT, EINVAL } from '../../assembly/shared/errno.js';
 import { ASLEEP, MAX_OPERATIONS, ObjectKind, Patience, SEMBUF_SIZE } from '../../assembly/shared/protocol.js';
 import { lowWord } from '../common/arguments.js';
-import { longAt } from '../common/bytes.js';
 import { isStat, statBy } from '../module/commands.js';
 import { staging } from '../module/parcel.js';
-import { type Guest, type Outcome, type SyscallArgument, words } from './guest.js';
+import type { Guest, Outcome, SyscallArgument } from './guest.js';
 import { SEM_INFO_LAYOUT, type Structs } from './structs.js';
-
-const NANOSECONDS = 1e9;
-
-/** The milliseconds in the `timespec` that has been fetched; NaN if it is invalid. */
-function timeoutIn(guest: Guest, fieldSize: number): number {
-  const seconds = fieldSize === 4 ? words[0] : longAt(words, 0);
-  // For a 32-bit guest, the upper half of 64-bit nanoseconds is padding.
-  const nanoseconds = guest.convention.bits === 64 ? longAt(words, 8) : words[fieldSize / 4];
-  return seconds >= 0 && nanoseconds >= 0 && nanoseconds < NANOSECONDS ? seconds * 1000 + nanoseconds / 1e6 : NaN;
-}
 
 /** `timespec` points to two fields of `fieldSize` bytes, or is null. */
 export function sysSemop(
@@ -32,7 +21,7 @@ export function sysSemop(
 ): Outcome {
   const { link, task, serial } = guest.handle;
   if (timespec && !guest.fetch(timespec, 2 * fieldSize)) return -EFAULT;
-  const timeout = timespec ? timeoutIn(guest, fieldSize) : Infinity;
+  const timeout = timespec ? guest.fetchedTime(fieldSize) : Infinity;
   const operations = staging.prefix(count >>> 0 > MAX_OPERATIONS ? 0 : count * SEMBUF_SIZE);
   const problem = !guest.copy(pointer, operations, false) ? EFAULT : Number.isNaN(timeout) ? EINVAL : 0;
   const waits = timeout === 0 ? Patience.None : patience;

@@ -11,6 +11,12 @@ const MESSAGES: Record<ErrnoName, string> = {
   ESRCH: 'No such process',
   EINTR: 'Interrupted system call',
   E2BIG: 'Argument list too long',
+  EBADF: 'Bad file descriptor',
+  EBUSY: 'Device or resource busy',
+  EMFILE: 'Too many open files',
+  ENAMETOOLONG: 'File name too long',
+  EOPNOTSUPP: 'Operation not supported',
+  ETIMEDOUT: 'Connection timed out',
   EAGAIN: 'Resource temporarily unavailable',
   ENOMEM: 'Cannot allocate memory',
   EACCES: 'Permission denied',
@@ -109,6 +115,8 @@ export function errorFor(failure: Failure, detail: number): KernelError {
         "the engine refused the kernel's memory. Close the kernels that are no longer needed, or lower maxBytes. Under " +
           'a limit on address space (ulimit -v), start Node with --disable-wasm-trap-handler',
       );
+    case Failure.NoRoomForChild:
+      return new KernelError('ERR_OUT_OF_MEMORY', "the kernel has no room for the child's private pages or handles");
     case Failure.SnapshotInvalid:
       return new KernelError('ERR_SNAPSHOT_INVALID', 'the snapshot is damaged: it describes a state that cannot exist');
     case Failure.SnapshotTooLarge:
@@ -127,7 +135,7 @@ export function errorFor(failure: Failure, detail: number): KernelError {
       return new KernelError(
         'ERR_CANNOT_BLOCK',
         "the call would have to sleep, and this thread may not block (a page's main thread); use semopAsync, " +
-          "msgsndAsync, msgrcvAsync or syscallAsync, or an object's method without Sync",
+          "msgsndAsync, msgrcvAsync, futexAsync, syscallAsync or forwardAsync, or an object's method without Sync",
       );
     case Failure.TicketUsed:
       return new KernelError(
@@ -139,7 +147,7 @@ export function errorFor(failure: Failure, detail: number): KernelError {
     case Failure.BusFault:
       return new KernelError(
         'SIGBUS',
-        `bus error: address 0x${detail.toString(16)} lies past its segment's end`,
+        `bus error: address 0x${detail.toString(16)} lies past the end of its segment or object`,
         detail,
       );
     case Failure.ReadFault:

@@ -23,8 +23,8 @@ function flags(...known: Constant[]): Argument {
 }
 
 function getFlags(...more: Constant[]): Argument {
-  const mode = (value: number): string => `0${(value & PERMISSIONS).toString(8).padStart(2, '0')}`;
-  return (value) => [...flagNames(value & ~PERMISSIONS, ['IPC_CREAT', 'IPC_EXCL', ...more]), mode(value)].join('|');
+  return (value) =>
+    [...flagNames(value & ~PERMISSIONS, ['IPC_CREAT', 'IPC_EXCL', ...more]), octal(value & PERMISSIONS)].join('|');
 }
 
 function command(...own: Constant[]): Argument {
@@ -63,6 +63,44 @@ const SIGNATURES = {
   msgctl: [Number, command('MSG_STAT', 'MSG_INFO', 'MSG_STAT_ANY'), pointer],
 } satisfies Record<string, Argument[]>;
 
+const octal = (value: number): string => `0${(value >>> 0).toString(8).padStart(2, '0')}`;
+const protection: Argument = (value) =>
+  flagNames(value, ['PROT_READ', 'PROT_WRITE', 'PROT_EXEC']).join('|') || 'PROT_NONE';
+
+function openFlags(value: number): string {
+  const access = ['O_RDONLY', 'O_WRONLY', 'O_RDWR', 'O_ACCMODE'][value & constants.O_ACCMODE];
+  return [access, ...flagNames(value & ~constants.O_ACCMODE, ['O_CREAT', 'O_EXCL', 'O_TRUNC'])].join('|');
+}
+
+function futexOperation(value: number): string {
+  const known: Constant[] = [
+    'FUTEX_WAIT',
+    'FUTEX_WAKE',
+    'FUTEX_REQUEUE',
+    'FUTEX_CMP_REQUEUE',
+    'FUTEX_WAKE_OP',
+    'FUTEX_WAIT_BITSET',
+    'FUTEX_WAKE_BITSET',
+  ];
+  const name = known.find((each) => constants[each] === (value & constants.FUTEX_CMD_MASK));
+  return name
+    ? [name, ...flagNames(value & ~constants.FUTEX_CMD_MASK, ['FUTEX_PRIVATE_FLAG', 'FUTEX_CLOCK_REALTIME'])].join('|')
+    : hex(value);
+}
+
+const OBJECT_SIGNATURES = {
+  shm_open: [pointer, openFlags, octal],
+  shm_unlink: [pointer],
+  memfd_create: [pointer, flags('MFD_CLOEXEC', 'MFD_ALLOW_SEALING')],
+  mmap2: [pointer, size, protection, flags('MAP_SHARED', 'MAP_PRIVATE', 'MAP_FIXED', 'MAP_ANONYMOUS'), Number, size],
+  futex: [pointer, futexOperation, Number, pointer],
+} satisfies Record<string, Argument[]>;
+
+const ALL_SIGNATURES = { ...SIGNATURES, ...OBJECT_SIGNATURES };
+
+export type TracedName = keyof typeof ALL_SIGNATURES;
+export const isTraced = (name: string): name is TracedName => Object.hasOwn(ALL_SIGNATURES, name);
+
 /** Exported functions of a module, each with the call that it stands in for. */
 export type Stubs = Readonly<Record<string, CallName>>;
 
@@ -76,14 +114,14 @@ export function describeOperations(operations: [number: number, amount: number, 
 }
 
 /** An argument that is text stands as it is. */
-export function describeArguments(name: CallName, args: (number | string)[]): string {
-  const signature: Argument[] = SIGNATURES[name];
+export function describeArguments(name: TracedName, args: (number | string)[]): string {
+  const signature: Argument[] = ALL_SIGNATURES[name];
   const given = name === 'semctl' && args[2] === constants.SETVAL ? args.with(3, String(args[3])) : args;
   return `${name}(${signature.map((show, i) => (typeof given[i] === 'string' ? given[i] : show(given[i] as number))).join(', ')})`;
 }
 
 /** `result` is a value or a negated Linux errno. */
-export function describeCall(name: CallName, args: (number | string)[], result: number): string {
-  const value = name === 'shmat' ? hex(result) : result;
+export function describeCall(name: TracedName, args: (number | string)[], result: number): string {
+  const value = name === 'shmat' || name === 'mmap2' ? hex(result) : result;
   return `${describeArguments(name, args)} = ${result < 0 ? `-1 ${errnoName(-result)} (${strerror(-result)})` : value}`;
 }

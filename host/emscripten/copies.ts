@@ -6,7 +6,6 @@ import { WASI_ERRNO } from '../link/errno.js';
 import { Space } from '../link/space.js';
 import { type Argument, unsigned, withCopies, wordAt } from '../link/staging.js';
 import { ATTACHMENTS_START } from '../passes/segments/contract.js';
-import { stringLength } from './pointers.js';
 
 const POLLFD_SIZE = 8;
 /** The largest struct of fcntl and ioctl. */
@@ -62,7 +61,7 @@ function copyOfArgument(space: Space, word: string, address: number, next: numbe
     return first.inner.size > 0 ? first : undefined;
   }
   if (address < ATTACHMENTS_START) return undefined;
-  if (word === 'text') return copyOf(space, address, stringLength(space, address) ?? ATTACHMENTS_START, false, true);
+  if (word === 'text') return copyOf(space, address, space.stringLength(address) ?? ATTACHMENTS_START, false, true);
   if (word === 'polls') return copyOf(space, address, POLLFD_SIZE * next, true, true);
   if (word === 'bytes' || word === 'room') return copyOf(space, address, next, word === 'room', true);
   return copyOf(space, address, Number(word.replace(/\D+/, '')), word.startsWith('out'), false);

@@ -5,12 +5,14 @@ import { unsupported } from '../binary/module-error.js';
 import { highWord, lowWord } from '../common/arguments.js';
 import { errorFor } from '../common/errors.js';
 import { WASI_ERRNO } from '../link/errno.js';
+import { ForeignDescriptors } from '../link/foreign-descriptors.js';
 import { Space } from '../link/space.js';
 import { type Argument, unsigned, type WasiFunction } from '../link/staging.js';
 import { withAttachedPointers } from '../link/wasi-pointers/adapt.js';
 import { REGULAR_FILE } from '../link/wasi-pointers/transfers.js';
 import { WASI_MODULE } from '../passes/import-modules.js';
 import { callWithCopies, type LibraryCall } from './copies.js';
+import { teacherFor } from './objects.js';
 import {
   COPIERS,
   OTHER_LIBRARY_CALLS,
@@ -55,7 +57,11 @@ function adapted(space: Space, name: string, call: LibraryCall, copy: LibraryCal
 }
 
 /** Joins the halves of a 64-bit argument on the way to the wrappers for WASI, and splits it again behind them. */
-function wasiCalls(space: Space, given: WebAssembly.ModuleImports): WebAssembly.ModuleImports {
+function wasiCalls(
+  space: Space,
+  descriptors: ForeignDescriptors,
+  given: WebAssembly.ModuleImports,
+): WebAssembly.ModuleImports {
   const runtime: Record<string, WasiFunction> = Object.create(given);
   // A long read asks whether it may go on. Emscripten's answer is yes for all but its terminal, but only if it is imported.
   runtime.fd_fdstat_get ??= (fd, at) => (space.write(unsigned(at), Uint8Array.of(fd > 2 ? REGULAR_FILE : 0)), 0);
@@ -64,7 +70,7 @@ function wasiCalls(space: Space, given: WebAssembly.ModuleImports): WebAssembly.
     const call = runtime[name];
     runtime[name] = (...args) => call(...args.toSpliced(at, 1, lowWord(args[at]), highWord(args[at])));
   }
-  const wrapped = withAttachedPointers(space, runtime) as Record<string, WasiFunction>;
+  const wrapped = descriptors.wrap(withAttachedPointers(space, runtime)) as Record<string, WasiFunction>;
   const joining = split.map(([name, { at }]) => {
     const wide = (args: Argument[]): bigint => (BigInt(args[at + 1]) << 32n) | BigInt(unsigned(args[at]));
     return [name, { value: (...args: Argument[]) => wrapped[name](...args.toSpliced(at, 2, wide(args))) }];
@@ -73,12 +79,18 @@ function wasiCalls(space: Space, given: WebAssembly.ModuleImports): WebAssembly.
 }
 
 /** `copy` is memmove for any two addresses. */
-export function adaptImports(given: WebAssembly.Imports, space: Space, copy: LibraryCall): WebAssembly.Imports {
+export function adaptImports(
+  given: WebAssembly.Imports,
+  space: Space,
+  descriptors: ForeignDescriptors,
+  copy: LibraryCall,
+): WebAssembly.Imports {
+  const teach = teacherFor(space, descriptors);
   const env = new Proxy(given.env ?? {}, {
     get(target, name: string) {
       const value = target[name];
-      return typeof value === 'function' ? adapted(space, name, value as LibraryCall, copy) : value;
+      return typeof value === 'function' ? teach(name, adapted(space, name, value as LibraryCall, copy)) : value;
     },
   });
-  return { env, [WASI_MODULE]: wasiCalls(space, given[WASI_MODULE] ?? {}) };
+  return { env, [WASI_MODULE]: wasiCalls(space, descriptors, given[WASI_MODULE] ?? {}) };
 }

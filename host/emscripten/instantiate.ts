@@ -2,6 +2,7 @@
 
 import { unsupported } from '../binary/module-error.js';
 import { Process } from '../kernel/process.js';
+import { ForeignDescriptors } from '../link/foreign-descriptors.js';
 import { linkProgram } from '../link/program.js';
 import { firstOf, type Scratch, stackScratch } from '../link/scratch.js';
 import { Space } from '../link/space.js';
@@ -46,10 +47,12 @@ export async function instantiateFor(
   trace?: (line: string) => void,
 ): Promise<WebAssembly.Instance> {
   requireNames(module);
+  const descriptors = new ForeignDescriptors(space);
   const { instance, start } = await linkProgram(process, module, given, {
     space,
+    descriptors,
     trace,
-    adapt: (_, accessors) => adaptImports(given, space, accessors.copy as LibraryCall),
+    adapt: (_, accessors) => adaptImports(given, space, descriptors, accessors.copy as LibraryCall),
   });
   space.memory ??= (instance.exports.memory ?? given.env?.memory) as WebAssembly.Memory | undefined;
   space.scratch = scratchIn(instance.exports);

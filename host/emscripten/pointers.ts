@@ -1,6 +1,5 @@
 // For a user's own JavaScript, whose `HEAPU8` and `UTF8ToString` see nothing of a segment.
 
-import { PAGE_SIZE } from '../../assembly/shared/constants.js';
 import { Failure } from '../../assembly/shared/protocol.js';
 import { integer, isBytes, TWO_32, wrongType } from '../common/arguments.js';
 import { errorFor } from '../common/errors.js';
@@ -15,17 +14,6 @@ export interface Pointers {
   write(pointer: number, bytes: Uint8Array): void;
   /** The UTF-8 text up to the first zero. */
   readString(pointer: number): string;
-}
-
-/** @internal With its zero. Undefined if that is out of reach. It reads no page that C would not. */
-export function stringLength(space: Space, address: number): number | undefined {
-  for (let at = address; ;) {
-    const length = space.reach(at, PAGE_SIZE - (at % PAGE_SIZE), false);
-    if (length === 0) return undefined;
-    const zero = space.read(at, length).indexOf(0);
-    if (zero >= 0) return at + zero + 1 - address;
-    at += length;
-  }
 }
 
 /** @internal */
@@ -44,7 +32,7 @@ export function pointersInto(space: Space): Pointers {
       space.write(checked(pointer, bytes.length, true), bytes);
     },
     readString(pointer) {
-      const length = stringLength(space, checked(pointer, 1, false)) ?? ATTACHMENTS_START;
+      const length = space.stringLength(checked(pointer, 1, false)) ?? ATTACHMENTS_START;
       return decodeText(space.read(checked(pointer, length, false), length - 1));
     },
   };

@@ -7,6 +7,7 @@ import { wasi } from '@bjorn3/browser_wasi_shim';
 import { Writer } from '../binary/bytes.js';
 import { bytesOfLatin1 } from '../common/text.js';
 import { Descriptors } from './descriptors.js';
+import { Device, deviceAt } from './devices.js';
 import { failWith } from './errno.js';
 import { OpenDirectory } from './folder.js';
 import { type Awaitable, nowInNanoseconds, OpenFile, type Stat, type Times } from './open-file.js';
@@ -239,7 +240,10 @@ export class FileCalls {
     const reads = !writes || (rights & wasi.RIGHTS_FD_READ) !== 0;
     const wants = { directory: has(wasi.OFLAGS_DIRECTORY), writing: (rights & wasi.RIGHTS_FD_WRITE) !== 0 };
     const opening = { reads, writes, creates, exclusive: has(wasi.OFLAGS_EXCL), truncates, flags };
-    const file = openAt([directory, path], follows, wants, opening);
+    const device = deviceAt(directory, this.descriptors.getStart(fd).isGiven, path);
+    if (device && (wants.directory || (creates && opening.exclusive)))
+      failWith(wants.directory ? wasi.ERRNO_NOTDIR : wasi.ERRNO_EXIST);
+    const file = device ? new Device(device, reads, writes) : openAt([directory, path], follows, wants, opening);
     if (file instanceof OpenDirectory) file.setFlags(flags);
     const number = numbers[Number(file instanceof OpenDirectory)];
     const passesOn = file instanceof OpenDirectory ? inheriting : 0;
@@ -248,7 +252,9 @@ export class FileCalls {
   }
 
   statAt(fd: number, follows: boolean, path: string): Uint8Array {
-    return filestatOf(statAt([this.#directory(fd, wasi.RIGHTS_PATH_FILESTAT_GET), path], follows));
+    const directory = this.#directory(fd, wasi.RIGHTS_PATH_FILESTAT_GET);
+    const device = deviceAt(directory, this.descriptors.getStart(fd).isGiven, path);
+    return filestatOf(device ? new Device(device).stat() : statAt([directory, path], follows));
   }
 
   setTimesAt(fd: number, follows: boolean, path: string, atim: bigint, mtim: bigint, flags: number): void {

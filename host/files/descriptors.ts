@@ -43,9 +43,11 @@ export class Descriptors {
     for (const entry of [...entries, ...closed.values()]) entry?.file.retain();
   }
 
-  /** For a child. */
-  copy(): Descriptors {
-    return new Descriptors([...this.#table], this.onLost, new Map(this.#closed));
+  /** For a child. `inherit` gives the file that it gets for each of the parent's. */
+  copy(inherit: (file: OpenFile) => OpenFile = (file) => file): Descriptors {
+    const files = new Map(this.#table.flatMap((entry) => (entry ? [[entry.file, inherit(entry.file)]] : [])));
+    const table = this.#table.map((entry) => entry && { ...entry, file: files.get(entry.file) as OpenFile });
+    return new Descriptors(table, this.onLost, new Map(this.#closed));
   }
 
   get(fd: number): Descriptor {

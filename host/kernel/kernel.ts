@@ -81,7 +81,7 @@ export class Kernel {
   /** Starts a process in the initial namespaces. */
   spawn(options: SpawnOptions = {}): Process {
     const process = Process.adopt(this.#link, this.#processes, spawn(this.#link, options));
-    process.bind({ memory: options.memory, addressSpace: options.addressSpace });
+    process.bind({ memory: options.memory, addressSpace: options.addressSpace, monotonic: options.monotonic });
     return process;
   }
 

@@ -16,6 +16,8 @@ export interface Bindings {
   /** What the pointers of `syscall` point into. */
   memory?: GuestMemory;
   addressSpace?: AddressSpace;
+  /** The guest's CLOCK_MONOTONIC in milliseconds, for the deadlines that `forward` is given. Default: `performance.now`. */
+  monotonic?: () => number;
 }
 
 export interface ForkOptions extends Bindings {
@@ -29,7 +31,11 @@ export interface SpawnOptions extends Credentials, ForkOptions {
 }
 
 /** @internal */
-export function checkBindings({ memory, addressSpace }: Bindings): void {
+export const BINDING_NAMES = ['memory', 'addressSpace', 'monotonic'] as const;
+
+/** @internal */
+export function checkBindings({ memory, addressSpace, monotonic }: Bindings): void {
+  if (monotonic !== undefined && typeof monotonic !== 'function') throw wrongType('monotonic', 'a function', monotonic);
   if (memory !== undefined) checkGuestMemory(memory);
   if (addressSpace === undefined) return;
   if (typeof addressSpace !== 'object' || addressSpace === null)
@@ -47,7 +53,7 @@ function wantedPid(pid: number | undefined): number {
 
 /** @internal */
 export function spawn(link: Link, options: SpawnOptions): number[] {
-  checkOptions('spawn', options, ['pid', ...CREDENTIAL_NAMES, 'abi', 'memory', 'addressSpace']);
+  checkOptions('spawn', options, ['pid', ...CREDENTIAL_NAMES, 'abi', ...BINDING_NAMES]);
   checkBindings(options);
   const { abi = 'x86_64' } = options;
   const abiId = ABI_NAMES.indexOf(oneOf('abi', abi, ABI_NAMES));
@@ -57,14 +63,21 @@ export function spawn(link: Link, options: SpawnOptions): number[] {
 
 /** @internal With `flags` it is clone, which gives -errno where fork throws. */
 export function fork(handle: Handle, options: ForkOptions, flags?: number): number[] | number {
-  checkOptions(flags === undefined ? 'fork' : 'clone', options, ['pid', 'memory', 'addressSpace']);
+  checkOptions(flags === undefined ? 'fork' : 'clone', options, ['pid', ...BINDING_NAMES]);
   checkBindings(options);
   const { link, task, serial } = handle;
   const pid = wantedPid(options.pid);
   const watched = (options.addressSpace ?? hooksOf(handle)) !== undefined;
-  if (flags === undefined) return link.exchange(() => link.exports.fork(task, serial, pid, watched));
-  const [result, named] = link.request(() => link.exports.clone(task, serial, pid, flags, watched));
-  return result < 0 ? result : named;
+  const queued = link.changes.length;
+  let named: number[] = [];
+  try {
+    if (flags === undefined) return (named = link.exchange(() => link.exports.fork(task, serial, pid, watched)));
+    const [result, output] = link.request(() => link.exports.clone(task, serial, pid, flags, watched));
+    return result < 0 ? result : (named = output);
+  } finally {
+    // A child that ran out of room half-way has had mappings, of which nobody is to hear.
+    if (named.length === 0) link.changes.splice(queued);
+  }
 }
 
 /** @internal */

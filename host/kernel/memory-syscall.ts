@@ -1,18 +1,23 @@
 // A guest's memory system calls, taken by number. The library does the attachments' part, and the emulator the rest.
 
-import { MREMAP_FIXED, MREMAP_MAYMOVE, PAGE_SIZE } from '../../assembly/shared/constants.js';
+import {
+  MAP_FIXED,
+  MAP_FIXED_NOREPLACE,
+  MREMAP_FIXED,
+  MREMAP_MAYMOVE,
+  PAGE_SIZE,
+} from '../../assembly/shared/constants.js';
 import { EEXIST, EFAULT, EINVAL, ENOMEM, ENOSYS } from '../../assembly/shared/errno.js';
-import { syscallNumber } from '../abi/abis.js';
 import { Guest, type SyscallArgument, words } from '../abi/guest.js';
 import type { MemoryCall } from '../abi/memory-numbers.js';
 import { isRegister, lowWord } from '../common/arguments.js';
 import { type Handle, refuse } from '../module/handle.js';
 import { attachments, madvise, mlock, mprotect, mremap, munmap, remapFilePages } from './memory.js';
 
-const [MAP_FIXED, MAP_FIXED_NOREPLACE] = [0x10, 0x100000];
 const [MCL_CURRENT, MCL_FUTURE, MCL_ONFAULT] = [1, 2, 4];
 const MLOCK_ONFAULT = 1;
-const OLD_MMAP_ARGUMENTS = 6;
+/** @internal */
+export const OLD_MMAP_ARGUMENTS = 6;
 /** Above every ABI's last address. */
 const EVERYTHING = 2 ** 52;
 const ATTACHED_ONLY = { attachedOnly: true };
@@ -40,14 +45,8 @@ function lockAll(handle: Handle, flags: number): number {
 }
 
 /** @internal */
-export function memorySyscall(
-  guest: Guest,
-  calls: Map<number, MemoryCall>,
-  nr: SyscallArgument,
-  args: SyscallArgument[],
-): number {
-  const { handle, convention } = guest;
-  const call = calls.get(syscallNumber(convention, nr));
+export function memorySyscall(guest: Guest, call: MemoryCall | undefined, args: SyscallArgument[]): number {
+  const { handle } = guest;
   if (!call) return refuse(handle, ENOSYS);
   if (!args.every(isRegister)) return refuse(handle, EINVAL);
   const [, , third = 0, fourth = 0] = args.map(lowWord);

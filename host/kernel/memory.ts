@@ -7,7 +7,8 @@ import { boolean, checkOptions, isInt, isSize, isWord, unsignedLong } from '../c
 import type { AddressSpace, Attachment } from '../module/address-space.js';
 import { viewBytes } from '../module/attached-bytes.js';
 import { type Handle, refuse } from '../module/handle.js';
-import { announce, attachedPieces, hooksOf, place } from '../module/hooks.js';
+import { announce, hooksOf, place } from '../module/hooks.js';
+import { attachedPieces } from '../module/pieces.js';
 
 export interface ViewOptions {
   /** Allows a view of a read-only mapping. JavaScript cannot enforce it: do not write through the view. */

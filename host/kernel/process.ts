@@ -15,18 +15,21 @@ import { EFAULT, EINVAL, ENOMEM } from '../../assembly/shared/errno.js';
 import { Patience } from '../../assembly/shared/protocol.js';
 import { type Abi, ABI_NAMES, CONVENTIONS, isSyscallIn, syscallNumber } from '../abi/abis.js';
 import { Guest, type SyscallArgument } from '../abi/guest.js';
-import { MEMORY_CALLS } from '../abi/memory-numbers.js';
+import { FORWARDED_CALLS, type ForwardedCall, MEMORY_CALLS } from '../abi/memory-numbers.js';
 import { dispatch } from '../abi/syscall.js';
 import { asInt, checkOptions, isRegister, isSize, lowWord, wrongType } from '../common/arguments.js';
 import { KernelError, strerror } from '../common/errors.js';
 import type { Attachment } from '../module/address-space.js';
 import { readBytes, writeBytes } from '../module/attached-bytes.js';
 import { type Handle, refuse } from '../module/handle.js';
-import { announce, hooksOf, listen } from '../module/hooks.js';
+import { announce, followResizes, hooksOf, listen } from '../module/hooks.js';
 import type { Link } from '../module/link.js';
 import { PROC_PATHS, readProcFile, writeProcFile } from '../proc/files.js';
 import { type Credentials, decodeCredentials, type FullCredentials } from './credentials.js';
+import { forward } from './forward.js';
+import { futex, futexAsync } from './futex.js';
 import {
+  BINDING_NAMES,
   type Bindings,
   checkBindings,
   exec,
@@ -55,10 +58,27 @@ import {
 import type { MsgBuf, MsgInfo, MsqidDs } from './msg-buffers.js';
 import { msgctl, msgget, msgrcv, msgrcvAsync, msgsnd, msgsndAsync } from './msg.js';
 import { Namespaces } from './namespaces.js';
+import type { NamedStatus, ObjectStatus } from './object-status.js';
 import type { Sembuf, SemidDs, SemInfo } from './sem-buffers.js';
 import { semctl, semget, semopAsync, semtimedop } from './sem.js';
 import type { ShmidDs, ShmLimits, ShmUsage } from './shm-buffers.js';
 import { shmat, shmctl, shmdt, shmget } from './shm.js';
+import {
+  addSeals,
+  close,
+  dup,
+  fchmod,
+  fstat,
+  ftruncate,
+  memfdCreate,
+  mmap,
+  type Name,
+  namedObjects,
+  pread,
+  pwrite,
+  shmOpen,
+  shmUnlink,
+} from './shmem.js';
 import {
   type AbortOptions,
   interrupt,
@@ -71,6 +91,9 @@ import {
 /** An address, a length or flags: a number or a bigint, signed or unsigned. */
 type Register = SyscallArgument;
 
+/** An `off_t`, which has 64 bits in every ABI. */
+const asOffset = (value: number | bigint): number => (typeof value === 'bigint' ? Number(value) : value);
+
 /** The C calls return -1 and set `errno` on failure. Every call throws once the process has exited. */
 export class Process {
   /** Changes only when a thread that is not its process's first calls `exec`. */
@@ -81,6 +104,7 @@ export class Process {
 
   readonly #handle: Handle;
   readonly #guest: Guest;
+  readonly #forwarded: Map<number, ForwardedCall>;
   /** This thread's objects by record address, so that one process is always the same object and keeps its bindings. */
   readonly #known: Map<number, Process>;
   /** Another thread's `exec` has ended it, which an emulator that ends every thread itself need not know. */
@@ -91,6 +115,7 @@ export class Process {
     this.abi = abi;
     this.#handle = handle;
     this.#guest = new Guest(handle, abi);
+    this.#forwarded = FORWARDED_CALLS[abi];
     this.#known = known;
   }
 
@@ -221,6 +246,115 @@ export class Process {
     return this.#result(msgctl(this.#handle, id, cmd, buf));
   }
 
+  /** shm_open(3). Returns a handle. No umask applies to `mode`. */
+  shmOpen(name: Name, flags: Register, mode: Register = 0o600): number {
+    return this.#result(shmOpen(this.#handle, name, asInt(flags), asInt(mode)));
+  }
+
+  /** shm_unlink(3). */
+  shmUnlink(name: Name): number {
+    return this.#result(shmUnlink(this.#handle, name));
+  }
+
+  /** The objects that have a name, oldest first. */
+  shmList(): NamedStatus[] {
+    return namedObjects(this.#handle);
+  }
+
+  /** memfd_create(2). Returns a handle. */
+  memfdCreate(name: Name, flags: Register = 0): number {
+    return this.#result(memfdCreate(this.#handle, name, asInt(flags)));
+  }
+
+  close(handle: number): number {
+    return this.#result(close(this.#handle, handle));
+  }
+
+  /** A new handle like one of `owner`'s, as dup(2) or SCM_RIGHTS would give. Who may have it is the caller's business. */
+  dup(handle: number, owner: Process = this): number {
+    if (!(owner instanceof Process) || owner.#handle.link !== this.#handle.link)
+      throw wrongType('owner', 'a Process of this Kernel object', owner);
+    return this.#result(dup(this.#handle, handle, owner.#handle));
+  }
+
+  /** ftruncate(2). */
+  ftruncate(handle: number, size: number | bigint): number {
+    return this.#result(ftruncate(this.#handle, handle, asOffset(size)));
+  }
+
+  /** fstat(2), with the seals; `null` and `errno` on failure. */
+  fstat(handle: number): ObjectStatus | null {
+    return this.#orNull(fstat(this.#handle, handle));
+  }
+
+  /** fchmod(2). */
+  fchmod(handle: number, mode: Register): number {
+    return this.#result(fchmod(this.#handle, handle, asInt(mode)));
+  }
+
+  /** fcntl(2) with F_ADD_SEALS. */
+  addSeals(handle: number, seals: Register): number {
+    return this.#result(addSeals(this.#handle, handle, asInt(seals)));
+  }
+
+  /** pread(2). Returns the number of bytes. */
+  pread(handle: number, into: Uint8Array, position: number | bigint): number {
+    return this.#result(pread(this.#handle, handle, into, asOffset(position)));
+  }
+
+  /** pwrite(2). Returns the number of bytes. */
+  pwrite(handle: number, bytes: Uint8Array, position: number | bigint): number {
+    return this.#result(pwrite(this.#handle, handle, bytes, asOffset(position)) | 0);
+  }
+
+  /** mmap(2). Returns the address of an attachment. With MAP_ANONYMOUS the handle is -1. */
+  mmap(
+    addr: Register,
+    length: Register,
+    prot: Register,
+    flags: Register,
+    handle = -1,
+    offset: number | bigint = 0,
+  ): number {
+    const guest = this.#guest;
+    const position = asOffset(offset);
+    return this.#address(
+      mmap(this.#handle, guest.size(addr), guest.size(length), asInt(prot), asInt(flags), handle, position),
+    );
+  }
+
+  /**
+   * futex(2). Blocks the thread while it sleeps. A timeout is in milliseconds from now, or with FUTEX_CLOCK_REALTIME since
+   * 1970, and `null` waits for ever.
+   */
+  futex(
+    addr: Register,
+    op: Register,
+    value: Register,
+    timeoutOrCount: number | null = null,
+    addr2: Register = 0,
+    value3: Register = 0,
+  ): number {
+    const guest = this.#guest;
+    return this.#result(
+      futex(this.#handle, guest.size(addr), asInt(op), asInt(value), timeoutOrCount, guest.size(addr2), asInt(value3)),
+    );
+  }
+
+  /** futex(2) that leaves the thread free. Resolves to the result or `-errno`. */
+  futexAsync(
+    addr: Register,
+    op: Register,
+    value: Register,
+    timeoutOrCount: number | null = null,
+    addr2: Register = 0,
+    value3: Register = 0,
+    options: AbortOptions = {},
+  ): Promise<number> {
+    const [first, second] = [this.#guest.size(addr), this.#guest.size(addr2)];
+    return futexAsync(this.#handle, first, asInt(op), asInt(value), timeoutOrCount, second, asInt(value3), options);
+  }
+
   /** A handled signal: every sleeping call of the process ends with EINTR, in whichever thread it waits. */
   interrupt(options: InterruptOptions = {}): void {
     interrupt(this.#handle, options);
@@ -331,8 +465,12 @@ export class Process {
     const named = fork(this.#handle, options, flags);
     if (typeof named === 'number') return named;
     const child = Process.adopt(link, this.#known, named);
-    const { memory = this.#guest.memory, addressSpace = hooksOf(this.#handle) } = options;
-    child.bind({ memory, addressSpace });
+    const {
+      memory = this.#guest.memory,
+      addressSpace = hooksOf(this.#handle),
+      monotonic = this.#guest.monotonic,
+    } = options;
+    child.bind({ memory, addressSpace, monotonic });
     let refusal = -ENOMEM;
     try {
       return (refusal = announce(link)) || child;
@@ -384,10 +522,11 @@ export class Process {
 
   /** Replaces the bindings that are given, for this thread. */
   bind(bindings: Bindings): void {
-    checkOptions('bind', bindings, ['memory', 'addressSpace']);
+    checkOptions('bind', bindings, BINDING_NAMES);
     checkBindings(bindings);
     if (bindings.addressSpace) listen(this.#handle, bindings.addressSpace);
     this.#guest.memory = bindings.memory ?? this.#guest.memory;
+    this.#guest.monotonic = bindings.monotonic ?? this.#guest.monotonic;
   }
 
   /** unshare(2), for CLONE_NEWIPC, CLONE_NEWUSER and CLONE_SYSVSEM. */
@@ -450,13 +589,38 @@ export class Process {
    * 0 for the emulator to go on with its own mappings, or the address of an attachment that mremap has moved.
    */
   memorySyscall(nr: SyscallArgument, ...args: SyscallArgument[]): number {
-    return memorySyscall(this.#guest, MEMORY_CALLS[this.abi], nr, args);
+    return memorySyscall(this.#guest, MEMORY_CALLS[this.abi].get(syscallNumber(CONVENTIONS[this.abi], nr)), args);
   }
 
   /** `syscall` that leaves the thread free. Its output is in the guest's memory when it resolves. */
   async syscallAsync(nr: SyscallArgument, ...args: SyscallArgument[]): Promise<number> {
     const [a = 0, b = 0, c = 0, d = 0, e = 0, f = 0] = args;
     return await dispatch(this.#guest, Patience.Asynchronous, nr, a, b, c, d, e, f);
+  }
+
+  /** Any system call of the guest. Gives its result or `-errno`, or `undefined` if the emulator is to make the call itself. */
+  forward(nr: SyscallArgument, ...args: SyscallArgument[]): number | undefined;
+  forward(
+    nr: SyscallArgument,
+    a: SyscallArgument = 0,
+    b: SyscallArgument = 0,
+    c: SyscallArgument = 0,
+    d: SyscallArgument = 0,
+    e: SyscallArgument = 0,
+    f: SyscallArgument = 0,
+  ): number | undefined {
+    return forward(this.#guest, this.#forwarded, Patience.Blocking, nr, a, b, c, d, e, f) as number | undefined;
+  }
+
+  /** `forward` that leaves the thread free. */
+  async forwardAsync(nr: SyscallArgument, ...args: SyscallArgument[]): Promise<number | undefined> {
+    const [a = 0, b = 0, c = 0, d = 0, e = 0, f = 0] = args;
+    return await forward(this.#guest, this.#forwarded, Patience.Asynchronous, nr, a, b, c, d, e, f);
+  }
+
+  /** Tells this thread's hooks of what other threads have done to the sizes of objects. Returns whether there was anything. */
+  followResizes(): boolean {
+    return followResizes(this.#handle.link);
   }
 }
 

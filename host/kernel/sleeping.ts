@@ -16,13 +16,16 @@ export interface TimeoutOptions extends AbortOptions {
 }
 
 export interface InterruptOptions {
-  /** The signal stops the process. `msgsnd` and `msgrcv` then end with ERESTARTNOHAND, which means: call again. */
+  /** The signal stops the process. Every call but `semop` then ends with ERESTARTNOHAND, which means: call again. */
   stop?: boolean;
 }
 
 export interface SleepingOn {
-  call: 'semop' | 'msgsnd' | 'msgrcv';
+  call: 'semop' | 'msgsnd' | 'msgrcv' | 'futex';
+  /** For a futex, the id of the segment that holds the word, or -1. */
   id: number;
+  /** Only for a futex. */
+  address?: number;
 }
 
 /** @internal Whether a call should not even start. */
@@ -41,10 +44,17 @@ export function interrupt({ link, task, serial }: Handle, options: InterruptOpti
 }
 
 /** @internal */
-export function sleepingCalls({ link, task, serial }: Handle): SleepingOn[] {
+export function sleepersOf({ link, task, serial }: Handle): (SleepingOn & { subject: number })[] {
   const rows = rowsOf(
     link.exchange(() => link.exports.sleepingCalls(task, serial)),
-    2,
+    3,
   );
-  return rows.map(([call, id]) => ({ call: SleepingCall[call] as SleepingOn['call'], id }));
+  return rows.map(([call, id, subject]) => ({ call: SleepingCall[call] as SleepingOn['call'], id, subject }));
+}
+
+/** @internal */
+export function sleepingCalls(handle: Handle): SleepingOn[] {
+  return sleepersOf(handle).map(({ call, id, subject }) =>
+    call === 'futex' ? { call, id, address: subject } : { call, id },
+  );
 }

@@ -18,6 +18,7 @@ import { accessorsFor } from './accessors.js';
 import { type CallHooks, callsFor } from './calls.js';
 import type { CompileOptions } from './compile.js';
 import { withMissingCalls } from './missing.js';
+import type { ObjectDescriptors } from './open-objects.js';
 import { Space } from './space.js';
 import { isTrusted } from './trust.js';
 
@@ -47,12 +48,19 @@ export interface Linked {
 
 /** @internal */
 export interface LinkOptions extends CallHooks {
-  space?: Space;
+  space: Space;
+  descriptors: ObjectDescriptors;
   /** Gives the import modules whose functions have to be taught about pointers into attachments. */
   adapt?: (space: Space, accessors: WebAssembly.ModuleImports) => WebAssembly.Imports;
   /** Called before its next access to an attachment, once another thread has summoned the process. */
   onSummons?: () => void;
 }
+
+const UMASK_EXPORT = '__sysvipc_mask';
+
+/** Of a variable that the program exports. */
+const addressIn = ({ exports }: WebAssembly.Instance, name: string): number | undefined =>
+  (exports[name] as WebAssembly.Global | undefined)?.value;
 
 /** Without a prototype, whose members a module could import. */
 export const bare = <T extends object>(members: T): T => Object.assign(Object.create(null), members);
@@ -77,10 +85,10 @@ export async function linkProgram(
   process: Process,
   module: WebAssembly.Module,
   provided: WebAssembly.Imports,
-  { space = new Space(process.handle), adapt, onSummons, ...hooks }: LinkOptions,
+  { space, descriptors, adapt, onSummons, ...hooks }: LinkOptions,
 ): Promise<Linked> {
   let instance: WebAssembly.Instance;
-  const errno = (): number | undefined => (instance?.exports.errno as WebAssembly.Global | undefined)?.value;
+  const errno = (): number | undefined => instance && addressIn(instance, 'errno');
   const given = withMissingCalls(module, provided, space, errno, hooks.hint ?? ((line) => console.error('%s', line)));
   const needs = WebAssembly.Module.imports(module);
   if (!needs.some((entry) => entry.module === ACCESSORS_MODULE)) {
@@ -88,6 +96,7 @@ export async function linkProgram(
       throw unsupported("it was not rewritten; use this package's compile()");
     instance = await WebAssembly.instantiate(module, given);
     if (instance.exports.memory instanceof WebAssembly.Memory) space.memory = instance.exports.memory;
+    space.umaskAt = addressIn(instance, UMASK_EXPORT);
     return { instance, space, start() {}, release() {} };
   }
 
@@ -96,7 +105,7 @@ export async function linkProgram(
   const accessors = await accessorsFor(space, module, onSummons);
   const ours: WebAssembly.Imports = {
     ...adapt?.(space, accessors.imports),
-    [CALLS_MODULE]: bare(callsFor(process, space, hooks)),
+    [CALLS_MODULE]: bare(callsFor(process, space, descriptors, hooks)),
     [ACCESSORS_MODULE]: bare({ ...accessors.imports, ...memories }),
   };
   const imports: WebAssembly.Imports = bare({});
@@ -107,6 +116,7 @@ export async function linkProgram(
   instance = await WebAssembly.instantiate(module, imports);
   const { [MEMORY_EXPORT]: memory, [START_EXPORT]: start, [WINDOWS_EXPORT]: windows } = instance.exports;
   if (memory instanceof WebAssembly.Memory) space.memory = memory;
+  space.umaskAt = addressIn(instance, UMASK_EXPORT);
   process.bind({ memory: space.memory ?? new Uint8Array(0) });
   accessors.enter(windows as WebAssembly.Global | undefined);
   return { instance, space, start: () => typeof start === 'function' && start(), release: accessors.release };

@@ -1,10 +1,14 @@
 // A program's address space as the host sees it: its own memory below 2 GiB, and attachments above.
 
+import { PAGE_SIZE } from '../../assembly/shared/constants.js';
 import { WASM_PAGE_SIZE } from '../../assembly/shared/protocol.js';
+import { viewOf } from '../common/bytes.js';
 import { readBytes, viewPieces, writeBytes } from '../module/attached-bytes.js';
 import type { Handle } from '../module/handle.js';
 import { ATTACHMENTS_START } from '../passes/segments/contract.js';
 import type { Scratch } from './scratch.js';
+
+const USUAL_UMASK = 0o022;
 
 export class Space {
   /** If it has one. Known once the program has been instantiated, which is before any of it runs. */
@@ -13,6 +17,8 @@ export class Space {
   scratch: Scratch | undefined;
   /** How many pages at the end of the memory are the scratch's, and not the program's. */
   hidden: { value: number } | undefined;
+  /** The address of the C library's variable for the umask, if the program has one. */
+  umaskAt: number | undefined;
   #bytes = new Uint8Array(0);
 
   constructor(readonly handle: Handle) {}
@@ -30,6 +36,28 @@ export class Space {
     if (address >= ATTACHMENTS_START) return link.exports.reach(task, serial, address, length, write);
     const hidden = (this.hidden?.value ?? 0) * WASM_PAGE_SIZE;
     return Math.max(0, Math.min(length, this.own(address + length + hidden).length - hidden - address));
+  }
+
+  umask(): number {
+    const at = this.umaskAt;
+    return at && this.reach(at, 2, false) === 2 ? viewOf(this.read(at, 2)).getUint16(0, true) : USUAL_UMASK;
+  }
+
+  /** With its zero. Undefined if that is out of reach. It reads no page that C would not. */
+  stringLength(address: number): number | undefined {
+    for (let at = address; ;) {
+      const length = this.reach(at, PAGE_SIZE - (at % PAGE_SIZE), false);
+      if (length === 0) return undefined;
+      const zero = this.read(at, length).indexOf(0);
+      if (zero >= 0) return at + zero + 1 - address;
+      at += length;
+    }
+  }
+
+  /** A string's bytes, without its zero. Undefined for a null pointer, or if they are out of reach. */
+  nameAt(address: number): Uint8Array | undefined {
+    const length = address === 0 ? undefined : this.stringLength(address);
+    return length === undefined ? undefined : this.read(address, length - 1);
   }
 
   isAttached(address: number): boolean {

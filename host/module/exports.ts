@@ -17,6 +17,19 @@ export interface KernelExports {
   translateUnderLock(pid: number, address: number, write: boolean | number): number;
   translateByPid(pid: number, address: bigint, write: number): number;
   boot(maxPages: number, residentBudget: number, manPage: boolean | number, hashSeed: number): void;
+  hasNoWaiter(task: number, serial: number, at: number): number;
+  futex(
+    task: number,
+    serial: number,
+    address: number,
+    op: number,
+    value: number,
+    count: number,
+    other: number,
+    third: number,
+    patience: number,
+  ): number;
+  futexWaitAlone(task: number, serial: number, address: number, patience: number): number;
   bindGuest(process: number, processSerial: number, isAlone: boolean | number): void;
   makeWindows(wantsSlots: boolean | number): number;
   slotsAddress(): number;
@@ -50,8 +63,20 @@ export interface KernelExports {
   leave(): void;
   reclaim(pages: number): number;
   check(): void;
+  mmap(
+    task: number,
+    serial: number,
+    address: number,
+    length: number,
+    prot: number,
+    flags: number,
+    handle: number,
+    offset: number,
+    rehearsal: boolean | number,
+  ): number;
   munmap(task: number, serial: number, address: number, length: number): number;
   mprotect(task: number, serial: number, address: number, length: number, prot: number): number;
+  mapsObjects(task: number, serial: number): number;
   watchMappings(task: number, serial: number): void;
   mremap(
     task: number,
@@ -179,6 +204,19 @@ export interface KernelExports {
   shmUsage(task: number, serial: number, once: number): number;
   shmSet(task: number, serial: number, id: number, uid: number, gid: number, mode: number): number;
   shmControl(task: number, serial: number, id: number, command: number): number;
+  shmOpen(task: number, serial: number, length: number, flags: number, mode: number, value: number): number;
+  shmUnlink(task: number, serial: number, length: number, isSemaphore: boolean | number): number;
+  memfdCreate(task: number, serial: number, length: number, flags: number): number;
+  close(task: number, serial: number, handle: number): number;
+  dup(task: number, serial: number, owner: number, ownerSerial: number, handle: number): number;
+  ftruncate(task: number, serial: number, handle: number, size: number): number;
+  fchmod(task: number, serial: number, handle: number, mode: number): number;
+  addSeals(task: number, serial: number, handle: number, seals: number): number;
+  fstat(task: number, serial: number, handle: number): number;
+  pread(task: number, serial: number, handle: number, position: number, length: number): number;
+  pwrite(task: number, serial: number, handle: number, position: number, length: number): number;
+  namedObjects(task: number, serial: number): void;
+  resizesAddress(): number;
   bellAddress(): number;
   nextWoken(): number;
   collect(sleeper: number, errno: number, patience: number): number;

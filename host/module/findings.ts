@@ -24,6 +24,8 @@ const SUBJECTS: Record<Finding, string> = {
   [Finding.Sleeper]: 'the sleep',
   [Finding.Semaphores]: 'the count of semaphores',
   [Finding.Messages]: 'the count of messages',
+  [Finding.Chunks]: 'the chunk',
+  [Finding.Writers]: 'the count of writable mappings',
 };
 
 function nameOf(finding: Finding, subject: number): string {

@@ -4,10 +4,11 @@ import { SHM_REMAP } from '../../assembly/shared/constants.js';
 import { ENOMEM } from '../../assembly/shared/errno.js';
 import { Cause, MappingChange } from '../../assembly/shared/protocol.js';
 import { highWord, integer } from '../common/arguments.js';
-import type { AddressSpace, Attachment, MappingEvent, Placement } from './address-space.js';
+import type { AddressSpace, MappingEvent, Placement } from './address-space.js';
 import type { Handle } from './handle.js';
 import type { RawMapping } from './imports.js';
-import { type Link, type Listener, rowsOf } from './link.js';
+import type { Link, Listener } from './link.js';
+import { mappingsWithin, piecesOf, sizeBehind } from './pieces.js';
 
 const HOOKS = {
   [MappingChange.Map]: 'map',
@@ -15,9 +16,27 @@ const HOOKS = {
   [MappingChange.Protect]: 'protect',
 } as const;
 
-export function listen({ link, task, serial, pid }: Handle, hooks: AddressSpace): void {
+const showsObject = ([, , , , , , memoryOffset, inode]: RawMapping): boolean => inode > 0 && memoryOffset >= 0;
+
+/** Counts a change of a mapping, and returns the size that the listener knows its segment or object to have. */
+function sizeKnownTo({ objects }: Listener, change: MappingChange, mapping: RawMapping): number {
+  if (!showsObject(mapping)) return sizeBehind(mapping);
+  const [start, end, , , , , , inode] = mapping;
+  const known = objects.get(inode) ?? { size: sizeBehind(mapping), mapped: 0 };
+  if (change !== MappingChange.Protect) known.mapped += change === MappingChange.Map ? end - start : start - end;
+  if (known.mapped > 0) objects.set(inode, known);
+  else objects.delete(inode);
+  return known.size;
+}
+
+export function listen(handle: Handle, hooks: AddressSpace): void {
+  const { link, task, serial, pid } = handle;
   link.exports.watchMappings(task, serial);
-  link.listeners.set(task, { serial, pid, hooks });
+  const listener: Listener = { serial, pid, hooks, objects: new Map() };
+  link.listeners.set(task, listener);
+  // Those of a new child are still to be announced.
+  if (link.changes.some(([changed]) => changed === task) || !link.exports.mapsObjects(task, serial)) return;
+  for (const mapping of mappingsWithin(handle, 0, Infinity)) sizeKnownTo(listener, MappingChange.Map, mapping);
 }
 
 export function hooksOf({ link, task, serial }: Handle): AddressSpace | undefined {
@@ -25,50 +44,45 @@ export function hooksOf({ link, task, serial }: Handle): AddressSpace | undefine
   return listener?.serial === serial ? listener.hooks : undefined;
 }
 
-/** The part of a mapping within `[from, to)`: one piece, or two if it runs past the end of its segment. */
-function piecesOf(pid: number, mapping: RawMapping, from = 0, to = Infinity): Attachment[] {
-  const [start, end, prot, offset, shmid, backedEnd, memoryOffset] = mapping;
-  const piece = (addr: number, until: number, backed: boolean): Attachment => ({
-    pid,
-    shmid,
-    addr,
-    length: Math.min(until, to) - addr,
-    prot: backed ? prot : 0,
-    offset: offset + addr - start,
-    memoryOffset: backed ? memoryOffset + addr - start : -1,
-  });
-  const both = [piece(Math.max(start, from), backedEnd, true), piece(Math.max(backedEnd, from), end, false)];
-  return both.filter(({ length }) => length > 0);
-}
-
-export function attachedPieces({ link, task, serial, pid }: Handle, from: number, to: number): Attachment[] {
-  const numbers = link.exchange(() => link.exports.attachments(task, serial, from, to));
-  return rowsOf(numbers, 7).flatMap((row) => piecesOf(pid, row as RawMapping, from, to));
-}
-
-const isErrno = (value: unknown): value is number =>
+export const isErrno = (value: unknown): value is number =>
   Number.isInteger(value) && (value as number) < 0 && (value as number) >= -4095;
+
+/** Calls a hook. Returns 0, or the -errno of a `map` hook that failed, whose piece is then unmapped. */
+function tell(
+  link: Link,
+  task: number,
+  listener: Listener,
+  change: MappingChange,
+  event: MappingEvent,
+  errors: unknown[],
+): number {
+  let refusal = 0;
+  try {
+    const answer = listener.hooks[HOOKS[change]]?.(event);
+    if (change !== MappingChange.Map || !isErrno(answer)) return 0;
+    refusal = answer;
+  } catch (error) {
+    errors.push(error);
+    if (change !== MappingChange.Map) return 0;
+  }
+  // The embedder has no such mapping, so it is not told of its end.
+  const queued = link.changes.length;
+  link.exports.munmap(task, listener.serial, event.addr, event.length);
+  for (const [, undone, , ...mapping] of link.changes.splice(queued)) sizeKnownTo(listener, undone, mapping);
+  return refusal;
+}
 
 function deliver(link: Link): number {
   let refusal = 0;
   const errors: unknown[] = [];
   for (let next = link.changes.shift(); next; next = link.changes.shift()) {
-    const [task, change, cause, ...mapping] = next;
+    const [task, change, number, ...mapping] = next;
     const listener = link.listeners.get(task);
-    for (const piece of listener ? piecesOf(listener.pid, mapping) : []) {
-      const { hooks, serial } = listener as Listener;
-      try {
-        const answer = hooks[HOOKS[change]]?.({ ...piece, cause: Cause[cause] as MappingEvent['cause'] });
-        if (change !== MappingChange.Map || !isErrno(answer)) continue;
-        refusal ||= answer;
-      } catch (error) {
-        errors.push(error);
-        if (change !== MappingChange.Map) continue;
-      }
-      // The embedder has no such mapping, so it is not told of its end.
-      const queued = link.changes.length;
-      link.exports.munmap(task, serial, piece.addr, piece.length);
-      link.changes.length = queued;
+    if (!listener) continue;
+    const cause = Cause[number] as MappingEvent['cause'];
+    for (const piece of piecesOf(listener.pid, mapping, sizeKnownTo(listener, change, mapping))) {
+      const answer = tell(link, task, listener, change, { ...piece, cause }, errors);
+      refusal ||= answer;
     }
   }
   if (errors.length > 0) throw errors[0];
@@ -78,6 +92,37 @@ function deliver(link: Link): number {
 /** Tells the embedder of the mappings that have changed. Returns `result`, or the -errno of a `map` hook that failed. */
 export function announce(link: Link, result = 0): number {
   return (link.changes.length > 0 && deliver(link)) || result;
+}
+
+function followResizesOf(link: Link, task: number, listener: Listener, errors: unknown[]): boolean {
+  const { serial, pid, objects } = listener;
+  const mappings = mappingsWithin({ link, task, serial, pid }, 0, Infinity).filter(showsObject);
+  const steps = mappings.flatMap((mapping) => {
+    const [start, , , offset, , , , inode] = mapping;
+    const sizes = [objects.get(inode)?.size ?? sizeBehind(mapping), sizeBehind(mapping)];
+    const [from, to] = [Math.min(...sizes), Math.max(...sizes)].map((size) => start - offset + size);
+    return [MappingChange.Unmap, MappingChange.Map].flatMap((change, i) =>
+      piecesOf(pid, mapping, sizes[i], from, to).map((piece) => ({ change, piece })),
+    );
+  });
+  for (const mapping of mappings) Object.assign(objects.get(mapping[7]) ?? {}, { size: sizeBehind(mapping) });
+  for (const { change, piece } of steps) tell(link, task, listener, change, { ...piece, cause: 'resize' }, errors);
+  return steps.length > 0;
+}
+
+/** Tells this thread's hooks of the pages that have come to lie past an object's end, or no longer do. Returns whether any had. */
+export function followResizes(link: Link): boolean {
+  const resizes = link.resizes[0];
+  if (resizes === link.resizesSeen) return false;
+  link.resizesSeen = resizes;
+  const errors: unknown[] = [];
+  let hasTold = false;
+  for (const [task, listener] of link.listeners) {
+    if (listener.objects.size > 0 && link.exports.mapsObjects(task, listener.serial))
+      hasTold = followResizesOf(link, task, listener, errors) || hasTold;
+  }
+  if (errors.length > 0) throw errors[0];
+  return hasTold;
 }
 
 /** The address that the embedder chooses, or -errno. */

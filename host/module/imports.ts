@@ -21,15 +21,17 @@ export interface ThreadOptions {
   clockDelay?: number;
 }
 
-/** A mapping. From `backedEnd` on it lies past the end of its segment. */
+/** A mapping. `line` is the address that the end of its segment or object would have. A reservation's `memoryOffset` is -1. */
 export type RawMapping = [
   start: number,
   end: number,
   prot: number,
   offset: number,
   shmid: number,
-  backedEnd: number,
+  line: number,
   memoryOffset: number,
+  inode: number,
+  isPrivate: number,
 ];
 
 /** The arguments of the `mappingChanged` import. */
@@ -83,18 +85,22 @@ export class Channels {
   readonly guard: Guard = { lock: new Int32Array(1), name: -1, changes: this.changes };
   readonly held: HeldMemory;
   readonly #lockTimeout: number;
-  readonly #clock: () => number;
+  readonly clock: () => number;
 
   constructor(memory: WebAssembly.Memory, { clock, lockTimeout = 2000 }: ThreadOptions) {
     this.held = new HeldMemory(memory);
     this.#lockTimeout = lockTimeout === Infinity ? lockTimeout : integer('lockTimeout', lockTimeout, 0);
-    this.#clock = clock === 'coarse' ? () => (this.lease ? readAndAsk(this.lease) : Date.now()) : checkedClock(clock);
+    this.clock = clock === 'coarse' ? () => (this.lease ? readAndAsk(this.lease) : Date.now()) : checkedClock(clock);
   }
 
-  #fetchBytes(at: number, length: number): void {
+  #fetchBytes(at: number, length: number, position: number): void {
     const { source } = this;
-    if (length > 0)
-      copyBytes(source.length === length ? source : source.subarray(0, length), this.held.upTo(at + length), at);
+    if (length === 0) return;
+    copyBytes(
+      source.length === length ? source : source.subarray(position, position + length),
+      this.held.upTo(at + length),
+      at,
+    );
   }
 
   #deliverBytes(at: number, length: number, position: number): void {
@@ -110,12 +116,12 @@ export class Channels {
     enter: (exports: KernelExports) => void,
   ): Promise<Instance> {
     const host = {
-      clock: this.#clock,
+      clock: this.clock,
       monotonic: () => performance.now(),
       raise,
       emit: (value: number) => this.output.push(value),
       take: () => this.input[this.taken++],
-      fetchBytes: (at: number, length: number) => this.#fetchBytes(at >>> 0, length >>> 0),
+      fetchBytes: (at: number, length: number, position: number) => this.#fetchBytes(at >>> 0, length >>> 0, position),
       deliverBytes: (at: number, length: number, position: number) => this.#deliverBytes(at >>> 0, length, position),
       mappingChanged: (...change: RawChange) => this.changes.push(change),
       wokeOwnCall: () => this.onOwnWake?.(),

@@ -18,6 +18,8 @@ export interface Listener {
   serial: number;
   pid: number;
   hooks: AddressSpace;
+  /** By inode, for the objects that it has mapped: the size that its hooks know, and how many bytes they have heard of. */
+  readonly objects: Map<number, { size: number; mapped: number }>;
 }
 
 let callSitesTaken = 0;
@@ -41,9 +43,14 @@ const CLOSED_EXPORTS = new Proxy({} as KernelExports, { get: throwClosed });
 export class Link {
   exports: KernelExports;
   raw: KernelExports;
-  /** The thread's reply area, in two widths. */
+  /** The thread's reply area, in three widths. */
   reply: Int32Array;
   replyQuads: BigInt64Array;
+  replyBytes: Uint8Array;
+  /** One word, which moves whenever the end of an object passes over a mapping. */
+  resizes: Int32Array;
+  /** Its value when this thread's hooks last caught up. */
+  resizesSeen = 0;
   /** One word, which moves whenever a sleeping call of this thread is woken. */
   bell: Int32Array;
   /** One word, which `locate` and `touch` set. */
@@ -68,6 +75,8 @@ export class Link {
     const { buffer } = this.bytes(at + REPLY_SIZE);
     this.reply = new Int32Array(buffer, at, REPLY_SIZE / 4);
     this.replyQuads = new BigInt64Array(buffer, at, REPLY_SIZE / 8);
+    this.replyBytes = new Uint8Array(buffer, at, REPLY_SIZE);
+    this.resizes = new Int32Array(buffer, exports.resizesAddress(), 1);
     this.bell = new Int32Array(buffer, exports.bellAddress(), 1);
     const [lock, name, copying] = this.exchange(() => exports.describeWords());
     Object.assign(channels.guard, { lock: new Int32Array(buffer, lock, 1), name });
@@ -109,7 +118,8 @@ export class Link {
     Object.assign(this.channels, { source: staging.bytes, target: staging, lease: undefined }).held.release();
     this.exports = this.raw = CLOSED_EXPORTS;
     this.#quickStat = throwClosed;
-    this.reply = this.bell = this.#copying = this.channels.guard.lock = new Int32Array(1);
+    this.replyBytes = new Uint8Array(0);
+    this.reply = this.bell = this.resizes = this.#copying = this.channels.guard.lock = new Int32Array(1);
     this.replyQuads = new BigInt64Array(0);
   }
 

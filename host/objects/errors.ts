@@ -3,7 +3,20 @@ import { type ErrnoName, errnoName, KernelError, strerror } from '../common/erro
 import type { Process } from '../kernel/process.js';
 
 export type Syscall =
-  `shm${'get' | 'at' | 'dt' | 'ctl'}` | `sem${'get' | 'op' | 'ctl'}` | `msg${'get' | 'snd' | 'rcv' | 'ctl'}`;
+  | `shm${'get' | 'at' | 'dt' | 'ctl'}`
+  | `sem${'get' | 'op' | 'ctl'}`
+  | `msg${'get' | 'snd' | 'rcv' | 'ctl'}`
+  | 'shm_open'
+  | 'shm_unlink'
+  | 'memfd_create'
+  | 'ftruncate'
+  | 'fstat'
+  | 'fchmod'
+  | 'fcntl'
+  | 'pread'
+  | 'pwrite'
+  | 'mmap'
+  | 'futex';
 
 /** A failed call, in the shape of Node's system errors. */
 export class SystemError extends Error {

@@ -26,12 +26,26 @@ export enum Word {
   Ignored,
   /** The flags of the action for SIGCHLD. */
   ChildFlags,
-  /** The word on which it sleeps for a lock: an index into the kernel's memory, or the complement of a named semaphore's. */
-  SleepsAt,
+  /** A `LockSleep`. */
+  LockSleep,
   /** Four words for its `BusyClock`, from an even index. */
   Clock = 14,
   /** A `SignalInfo` for each signal. */
   Infos = Clock + 4,
+}
+
+/** Whether a process sleeps for a lock or a semaphore, and whether another has ended since, which may have held it. */
+export enum LockSleep {
+  None,
+  Asleep,
+  Doubtful,
+}
+
+/** A named semaphore that a process has open, and how often it has opened it. */
+export interface OpenSemaphore {
+  inode: number;
+  address: number;
+  opens: number;
 }
 
 export const infoIndex = (signal: number): number => Word.Infos + 4 * signal;
@@ -58,8 +72,7 @@ export interface ForkImage {
   /** The saved frames of its stack. */
   frames: number[];
   actions: Action[];
-  /** The named semaphores that it has open, each as often as it was opened. */
-  semaphores: number[];
+  semaphores: OpenSemaphore[];
 }
 
 export interface Job {
@@ -76,8 +89,6 @@ export interface Job {
   lead: number;
   pid: number;
   mailbox: Int32Array;
-  /** The values of the named semaphores. */
-  named: Int32Array;
   image?: ForkImage;
 }
 
@@ -106,9 +117,10 @@ export interface Questions {
   startSession: [];
   /** For ftok: the device and the inode of any path, as two 64-bit numbers. */
   identify: [path: string];
-  openSemaphore: [name: string, create: boolean, exclusive: boolean, mode: number, value: number];
-  closeSemaphore: [index: number];
-  unlinkSemaphore: [name: string];
+  /** A descriptor for a handle, which was opened with Linux's flags. */
+  adopt: [opened: number, flags: number];
+  /** The handle behind a descriptor. */
+  handleOf: [fd: number];
 }
 
 export type Question = { [Name in keyof Questions]: [Name, ...Questions[Name]] }[keyof Questions];

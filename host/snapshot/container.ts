@@ -7,7 +7,7 @@ import { namesOf } from '../common/enums.js';
 import { KernelError } from '../common/errors.js';
 import { bytesOfLatin1, latin1Of } from '../common/text.js';
 import { BLOCK, Checksum } from './checksum.js';
-import { LAST_SECTION_OF_VERSION_1, upgradeFromVersion1 } from './version-1.js';
+import { LAST_SECTIONS, upgraded } from './upgrades.js';
 
 /** The rows of each `Section`. */
 export type Tables = number[][][];
@@ -30,7 +30,7 @@ export interface Contents {
 }
 
 const MAGIC = 'SYSVIPC\0';
-const VERSION = 2;
+const VERSION = 3;
 const VERSION_AT = 8;
 const CHECKSUM_AT = 12;
 const TABLES_LENGTH_AT = 16;
@@ -117,14 +117,14 @@ function parseTables(text: Uint8Array, version: number): Pick<Contents, 'tables'
     throw damaged('its tables are not JSON');
   }
   const tables = SECTIONS.map((name, section) => {
-    const rows = version === 1 && section > LAST_SECTION_OF_VERSION_1 ? [] : parsed?.[name];
+    const rows = section > (LAST_SECTIONS[version] ?? section) ? [] : parsed?.[name];
     if (Array.isArray(rows) && rows.every((row) => Array.isArray(row) && row.every(Number.isSafeInteger)))
       return rows as number[][];
     throw damaged(`${name} is not a list of rows of integers`);
   });
   const lost = parsed?.lost ?? [];
   if (!Array.isArray(lost) || !lost.every(Number.isSafeInteger)) throw damaged('lost is not a list of pids');
-  return { tables: version === 1 ? upgradeFromVersion1(tables) : tables, lost };
+  return { tables: upgraded(tables, version), lost };
 }
 
 function readHeader(source: Source): { version: number; checksum: number; dataAt: number; dataEnd: number } {

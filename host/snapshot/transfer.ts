@@ -24,11 +24,25 @@ const REFERENCE_COLUMNS: Record<Section, number> = {
   [Section.queues]: 1,
   [Section.messages]: 1,
   [Section.sharing]: 0,
+  [Section.objects]: 0,
+  [Section.chunks]: 2,
+  [Section.chunkPages]: 1,
+  [Section.objectMappings]: 1,
+  [Section.handles]: 1,
+};
+
+/** For the sections whose first column names a record that lies in no table: the section that makes those. */
+const MADE_BY: Partial<Record<Section, Section>> = {
+  [Section.chunks]: Section.objects,
+  [Section.chunkPages]: Section.chunks,
+  [Section.objectMappings]: Section.objects,
+  [Section.handles]: Section.objects,
 };
 
 /** For the sections whose rows stand for data: the number of bytes. */
 const DATA_LENGTHS: Partial<Record<Section, (row: number[]) => number>> = {
   [Section.pages]: ([, , count]) => count * PAGE_SIZE,
+  [Section.chunkPages]: ([, , count]) => count * PAGE_SIZE,
   [Section.messages]: ([, , , , length]) => length,
 };
 
@@ -47,7 +61,7 @@ function tabulate(link: Link, stream: number[]): { tables: Tables; data: Uint8Ar
     const [section, record] = [stream[start], stream[start + 1]];
     const row = stream.slice(start + 2, end);
     const number = tables[section].push(row) - 1;
-    if (!DATA_LENGTHS[section as Section]) rowOf.set(record, number);
+    if (record && !DATA_LENGTHS[section as Section]) rowOf.set(record, number);
     data[section].push(...dataOf(link, section, row, record));
     start = end + 1;
   }
@@ -81,7 +95,7 @@ export function writeSnapshot(link: Link, sink: Sink, lost?: number[]): void {
 
 /**
  * Text that differs once anything but the last pid has changed; `undefined` while there are processes. Data changes
- * only through a process, whose pid then shows in the tables.
+ * only through a process, which leaves its pid in a segment's row, or moves a count in an object's.
  */
 export function fingerprintOf(link: Link): string | undefined {
   const stream = link.exchange(() => link.exports.beginSnapshot());
@@ -122,9 +136,13 @@ export function settingsOf({ tables }: Contents): SavedSettings {
 
 /** Precondition: the kernel is new. */
 export function restoreSnapshot(link: Link, contents: Contents): void {
-  const targets = contents.tables.flatMap((rows, section) =>
+  const made: number[][] = SECTIONS.map(() => []);
+  const targets = contents.tables.flatMap((rows, section: Section) =>
     rows.flatMap((row, number) => {
-      const [at] = link.request(() => link.exports.restore(section, number) >>> 0, row);
+      const maker = MADE_BY[section];
+      const input = maker ? [made[maker][row[0]] ?? 0, ...row.slice(1)] : row;
+      const [at] = link.request(() => link.exports.restore(section, number) >>> 0, input);
+      made[section].push(at);
       return dataOf(link, section, row, at);
     }),
   );

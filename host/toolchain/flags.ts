@@ -41,7 +41,7 @@ const LINKING = [
   // See library/main.c.
   '-Wl,--wrap=__sysvipc_call_main',
   // The runner sets errno, and new objects heed the umask.
-  '-Wl,--export-if-defined=errno,--export-if-defined=__sysvipc_umask',
+  '-Wl,--export-if-defined=errno,--export-if-defined=__sysvipc_mask',
   // Otherwise printing a long double aborts.
   '-lc-printscan-long-double',
 ];

@@ -3,7 +3,9 @@
 import { wrongType } from '../common/arguments.js';
 import { Process } from '../kernel/process.js';
 import { type ModuleBytes, moduleFor } from '../link/compile.js';
+import { ForeignDescriptors, opensObjects } from '../link/foreign-descriptors.js';
 import { checkInstantiation, type InstantiateOptions, linkProgram } from '../link/program.js';
+import { Space } from '../link/space.js';
 import { withAttachedPointers } from '../link/wasi-pointers/adapt.js';
 import { WASI_MODULE } from '../passes/import-modules.js';
 import { scratchFor } from './scratch.js';
@@ -21,10 +23,19 @@ export async function instantiate(
   checkInstantiation('instantiate', process, options);
   if (typeof imports !== 'object' || imports === null) throw wrongType('imports', 'an object', imports);
   const given = imports as WebAssembly.Imports;
-  const { instance, space, start } = await linkProgram(process, await moduleFor(program, options.stubs), given, {
+  const module = await moduleFor(program, options.stubs);
+  const space = new Space(process.handle);
+  const descriptors = new ForeignDescriptors(space);
+  function adapt(): WebAssembly.Imports {
+    if (!given[WASI_MODULE]) return {};
+    const runtime = withAttachedPointers(space, given[WASI_MODULE]);
+    return { [WASI_MODULE]: opensObjects(module) ? descriptors.wrap(runtime) : runtime };
+  }
+  const { instance, start } = await linkProgram(process, module, given, {
+    space,
+    descriptors,
+    adapt,
     trace: options.trace,
-    adapt: (space): WebAssembly.Imports =>
-      given[WASI_MODULE] ? { [WASI_MODULE]: withAttachedPointers(space, given[WASI_MODULE]) } : {},
   });
   space.scratch = scratchFor(space, instance.exports);
   start();

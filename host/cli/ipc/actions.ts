@@ -20,10 +20,12 @@ import { MsgInfo, MsqidDs } from '../../kernel/msg-buffers.js';
 import type { Process } from '../../kernel/process.js';
 import { SemidDs, SemInfo } from '../../kernel/sem-buffers.js';
 import { ShmidDs, ShmLimits, ShmUsage } from '../../kernel/shm-buffers.js';
+import { shmUnlink } from '../../kernel/shmem.js';
 import { SystemError } from '../../objects/errors.js';
 import { listQueues, type QueueStat } from '../../objects/queue.js';
 import { listSegments, type SegmentStat } from '../../objects/segment.js';
 import { listSemaphores, openSemaphores, type SemaphoresStat, type SemaphoreState } from '../../objects/semaphores.js';
+import { listSharedMemory, type SharedMemoryStat } from '../../objects/shared-memory.js';
 
 export type KindName = keyof typeof ObjectKind;
 
@@ -37,6 +39,7 @@ export interface Survey {
   semaphores: SemaphoresStat[];
   semaphoreLimits: SemInfo;
   semaphoreSummary: SemInfo;
+  posix: SharedMemoryStat[];
   /** Of the set that was asked about, or the errno that hides them. */
   members: SemaphoreState[] | number;
 }
@@ -53,6 +56,11 @@ export interface Removal {
   kind: KindName;
   id?: number;
   key?: number;
+}
+
+export interface NamedObject {
+  name: string;
+  isSemaphore: boolean;
 }
 
 function get(self: Process, kind: KindName, key: number, size: number, flags: number): number {
@@ -104,6 +112,7 @@ export const ACTIONS = {
     semaphores: listSemaphores(self),
     semaphoreLimits: filled(new SemInfo(), (buffer) => self.semctl(0, 0, IPC_INFO, buffer)),
     semaphoreSummary: filled(new SemInfo(), (buffer) => self.semctl(0, 0, SEM_INFO, buffer)),
+    posix: listSharedMemory(self),
     members: membersOf(self, set),
   }),
 
@@ -131,6 +140,10 @@ export const ACTIONS = {
       const ids = id !== undefined ? [id] : key !== undefined ? byKey(key) : readable();
       return ids.map((each) => [each, control(self, kind, each, IPC_RMID)]);
     }),
+
+  /** The errno of each. */
+  unlink: (self: Process, objects: NamedObject[]): number[] =>
+    objects.map(({ name, isSemaphore }) => Math.max(-shmUnlink(self.handle, name, isSemaphore), 0)),
 
   /** The text of each limit, by its name under /proc/sys/kernel. */
   limits: (self: Process, names: string[]): string[] => names.map((name) => limitOf(self, name)),

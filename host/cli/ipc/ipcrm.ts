@@ -1,5 +1,7 @@
 import { IPC_PRIVATE } from '../../../assembly/shared/constants.js';
 import { EPERM } from '../../../assembly/shared/errno.js';
+import { strerror } from '../../common/errors.js';
+import { printable } from '../../common/text.js';
 import type { Command } from '../command.js';
 import { type Options, type Parsed, parseOptions, refuseOperands } from '../options.js';
 import { CommandError, misuse, print, report } from '../output.js';
@@ -15,7 +17,9 @@ const OPTIONS = {
   'queue-key': { short: 'Q', value: 'KEY', help: 'remove the queue with this key' },
   'semaphore-id': { short: 's', value: 'ID', help: 'remove the set with this id' },
   'semaphore-key': { short: 'S', value: 'KEY', help: 'remove the set with this key' },
-  all: { short: 'a', value: 'shm|msg|sem', optional: true, help: 'remove everything, or all of one kind' },
+  'posix-shmem': { value: 'NAME', help: 'remove the shared memory object with this name' },
+  'posix-semaphore': { value: 'NAME', help: 'remove the POSIX semaphore with this name' },
+  all: { short: 'a', value: 'shm|msg|sem', optional: true, help: 'remove all that System V has, or all of one kind' },
   verbose: { short: 'v', help: 'name each object that a later option removes' },
   ...STATE_OPTION,
 } satisfies Options;
@@ -76,20 +80,37 @@ function tell({ kind, key, text, verbose, malformed }: Step, outcomes: [id: numb
   });
 }
 
+/** Removes the named objects, and returns the complaints. */
+async function unlinkAll(
+  file: string | undefined,
+  options: Parsed<keyof typeof OPTIONS>['options'],
+): Promise<string[]> {
+  const isVerbose = options.some(([option]) => option === 'verbose');
+  const objects = options.flatMap(([option, name]) =>
+    option.startsWith('posix-') ? [{ name, isSemaphore: option === 'posix-semaphore' }] : [],
+  );
+  const errnos = objects.length > 0 ? await act(file, 'unlink', objects) : [];
+  return objects.flatMap(({ name, isSemaphore }, i) => {
+    if (isVerbose) print(`removing POSIX ${isSemaphore ? 'semaphore' : 'shared memory'} \`${printable(name)}'`);
+    return errnos[i] ? [`cannot remove \`${name}': ${strerror(errnos[i])}`] : [];
+  });
+}
+
 export const ipcrm: Command = {
-  summary: 'remove segments, semaphore sets and queues',
+  summary: 'remove segments, semaphore sets, queues and named objects',
   usage: ['[OPTIONS]', 'shm|msg|sem ID...'],
   options: OPTIONS,
   async run(args, state) {
     const { options, operands } = parseOptions(OPTIONS, args);
     const oldForm = KIND_NAMES.find((kind) => kind === operands[0] && options.every(([name]) => name === 'state'));
     const steps = oldForm ? stepsFromIds(oldForm, operands.slice(1)) : stepsFromOptions({ options, operands });
+    const file = stateFrom(options, state);
     const outcomes = await act(
-      stateFrom(options, state),
+      file,
       'remove',
       steps.map(({ kind, id, key }) => ({ kind, id, key })),
     );
-    const complaints = steps.flatMap((step, i) => tell(step, outcomes[i]));
+    const complaints = [...steps.flatMap((step, i) => tell(step, outcomes[i])), ...(await unlinkAll(file, options))];
     for (const complaint of complaints) report(`ipcrm: ${complaint}`);
     if (complaints.length > 0) return 1;
     if (oldForm) print('resource(s) deleted');

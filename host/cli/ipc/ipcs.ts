@@ -9,6 +9,7 @@ import { act } from '../state/session.js';
 import type { Survey } from './actions.js';
 import type { Format, Unit } from './layout.js';
 import { parseId } from './numbers.js';
+import { posixTables } from './posix-text.js';
 import { QUEUE_TEXT } from './queue-text.js';
 import { SEGMENT_TEXT } from './segment-text.js';
 import { SET_TEXT } from './set-text.js';
@@ -18,6 +19,7 @@ const OPTIONS = {
   queues: { short: 'q', help: 'show message queues' },
   semaphores: { short: 's', help: 'show semaphore sets' },
   all: { short: 'a', help: 'show all three (default: segments, and the others if there are any)' },
+  posix: { help: 'show the named shared memory objects and POSIX semaphores' },
   id: { short: 'i', value: 'ID', help: 'describe one segment, or with -q or -s one queue or set' },
   time: { short: 't', help: 'show the times of the last operations and change' },
   pid: { short: 'p', help: 'show the pids of the creator and the last users' },
@@ -47,6 +49,7 @@ interface View {
   format: Format;
   unit: Unit;
   json: boolean;
+  posix: boolean;
 }
 
 function viewFrom(options: Parsed<keyof typeof OPTIONS>['options']): View {
@@ -57,7 +60,10 @@ function viewFrom(options: Parsed<keyof typeof OPTIONS>['options']): View {
   if (id !== undefined && kinds.length > 1)
     throw new CommandError('when using an ID, a single resource must be specified');
   const format = last('time', 'pid', 'creator', 'limits', 'summary') ?? 'list';
-  return { kinds, id, format, unit: last('human', 'bytes') ?? 'default', json: last('json') !== undefined };
+  const [json, posix] = [last('json') !== undefined, last('posix') !== undefined];
+  if (posix && (id !== undefined || format !== 'list'))
+    throw misuse(`--posix has only one list, so it does not go with --${id === undefined ? format : 'id'}`);
+  return { kinds, id, format, unit: last('human', 'bytes') ?? 'default', json, posix };
 }
 
 function detailLines(survey: Survey, { kinds: [{ list, text } = KINDS[1]], id, unit, json }: View): string[] {
@@ -72,12 +78,19 @@ function detailLines(survey: Survey, { kinds: [{ list, text } = KINDS[1]], id, u
 }
 
 function linesOf(survey: Survey, view: View): string[] {
-  const { id, format, unit, json } = view;
+  const { id, format, unit, json, posix } = view;
   if (id !== undefined) return detailLines(survey, view);
-  const kinds =
-    view.kinds.length > 0 ? view.kinds : KINDS.filter(({ list }) => list === 'segments' || survey[list].length > 0);
-  if (!json) return ['', ...kinds.flatMap(({ text }) => [...text.overview(survey, format, unit), ''])];
-  const parts = kinds.map((kind) => kind[format === 'limits' || format === 'summary' ? format : 'list']);
+  const isDefault = view.kinds.length === 0 && !posix;
+  const kinds = isDefault ? KINDS.filter(({ list }) => list === 'segments' || survey[list].length > 0) : view.kinds;
+  const tables = [
+    ...kinds.map(({ text }) => text.overview(survey, format, unit)),
+    ...(posix ? posixTables(survey, unit) : []),
+  ];
+  if (!json) return ['', ...tables.flatMap((lines) => [...lines, ''])];
+  const parts = [
+    ...kinds.map((kind) => kind[format === 'limits' || format === 'summary' ? format : 'list']),
+    ...(posix ? ['posix' as const] : []),
+  ];
   return [JSON.stringify(Object.fromEntries(parts.map((part) => [part, survey[part]])), null, 2)];
 }
 
@@ -113,7 +126,7 @@ async function watch(look: () => Promise<Survey>, view: View, isOver: () => bool
 }
 
 export const ipcs: Command = {
-  summary: 'show segments, semaphore sets and queues, or their limits or totals',
+  summary: 'show segments, semaphore sets, queues and named objects',
   usage: ['[OPTIONS]'],
   options: OPTIONS,
   async run(args, state) {

@@ -33,7 +33,7 @@ function ctime(date: Date): string {
 export const longTime = (date: Date | null): string => (date ? ctime(date) : 'Not set').padEnd(26);
 export const shortTime = (date: Date | null): string => (date ? ctime(date).slice(4, 19) : 'Not set').padEnd(20);
 export const octal = (mode: number): string => (mode ? `0${mode.toString(8)}` : '0');
-export const ownerOf = ({ uid }: ObjectStat): string => userName(uid).slice(0, COLUMN);
+export const ownerOf = ({ uid }: Pick<ObjectStat, 'uid'>): string => userName(uid).slice(0, COLUMN);
 export const idsOf = (s: ObjectStat): string[] => [
   `uid=${s.uid}`,
   `gid=${s.gid}`,

@@ -1,23 +1,15 @@
-// Atomic access to a program's words, and sleeping until one changes. A word lies in a segment, in the program's own
-// memory, or among the named semaphores, whose addresses are in the page that no program's memory reaches.
+// Atomic access to a program's words, and sleeping until one changes. A word lies in an attachment, where the
+// kernel's futexes serve it, or in the program's own memory.
 
-import { wasi } from '@bjorn3/browser_wasi_shim';
-import { WASM_PAGE_SIZE } from '../../../assembly/shared/protocol.js';
+import { FUTEX_WAIT, FUTEX_WAKE } from '../../../assembly/shared/constants.js';
 import { hex } from '../../common/trace.js';
-import { failWith } from '../../files/errno.js';
-import { MAX_PRIVATE_PAGES } from '../../passes/segments/contract.js';
-import { Word } from '../protocol.js';
+import { blockOnFutex } from '../../module/futex.js';
+import { LockSleep, Word } from '../protocol.js';
 import { SIGNALS } from '../signals.js';
 import type { Handlers } from './handlers.js';
 import { Fault, type Self } from './self.js';
 
-const NAMED_PAGE = MAX_PRIVATE_PAGES * WASM_PAGE_SIZE;
-/** Well inside that page, so that a handle which is a little off is refused like any other. */
-export const NAMED_START = NAMED_PAGE + WASM_PAGE_SIZE / 4;
-/** The size of a `sem_t`. */
-export const NAMED_STRIDE = 16;
-/** A wake-up is lost if it goes to a process that is then killed, or comes just before the sleep. This bounds the harm. */
-const LONGEST_NAP = 200;
+const EVERYBODY = 2 ** 31 - 1;
 
 export class Futexes {
   /** What the latest `#locate` gave an index into. */
@@ -31,17 +23,13 @@ export class Futexes {
   ) {}
 
   #locate(address: number): number {
-    const { kernel, process, space, job } = this.self;
+    const { kernel, process, space } = this.self;
     if (address & 3) throw new Fault(SIGNALS.SIGBUS, `address ${hex(address)} is not aligned`, address);
     let index = address >>> 2;
     if (address < 0) {
       index = process.translate(address >>> 0, true) / 4;
       if (index >= this.#kernel.length) this.#kernel = new Int32Array(kernel.link.bytes(4 * index + 4).buffer);
       this.#words = this.#kernel;
-    } else if (address >= NAMED_PAGE) {
-      index = (address - NAMED_START) / NAMED_STRIDE;
-      if (!this.self.semaphores.includes(index)) failWith(wasi.ERRNO_INVAL);
-      this.#words = job.named;
     } else {
       if (index >= this.#own.length) this.#own = new Int32Array(space.own(address + 4).buffer);
       this.#words = this.#own;
@@ -72,20 +60,31 @@ export class Futexes {
     return Atomics.compareExchange(this.#words, index, expected, value) === expected;
   }
 
-  wake(address: number, count: number): void {
-    const index = this.#locate(address);
-    Atomics.notify(this.#words, index, count);
+  wake(address: number, count = EVERYBODY): void {
+    if (address < 0) blockOnFutex(this.self.process.handle, address >>> 0, FUTEX_WAKE, count, 0);
   }
 
-  /** Sleeps while the word holds `value` and no signal is due. It may return sooner. */
-  sleep(address: number, value: number, milliseconds = Infinity): void {
+  readonly #beforeWaiting = (): void => {
+    this.handlers.beforeWaiting(this.self.word(Word.LockSleep) === LockSleep.Doubtful);
+  };
+
+  /** Sleeps while the word holds `value`, no signal is due, and `isOver` says no. It may return sooner. */
+  sleep(address: number, value: number, milliseconds = Infinity, isOver?: () => boolean): void {
     const { self, handlers } = this;
-    const index = this.#locate(address);
+    const { handle } = self.process;
     // Only a handler can change a word of the process's own.
-    if (this.#words === this.#own) return void self.sleepUntil(() => handlers.interrupts(), milliseconds);
-    self.noteSleep();
-    Atomics.store(self.mailbox, Word.SleepsAt, address < 0 ? index : ~index);
-    if (!handlers.interrupts()) self.waitOn(this.#words, index, value, Math.min(milliseconds, LONGEST_NAP));
-    Atomics.store(self.mailbox, Word.SleepsAt, 0);
+    if (address >= 0) return void self.sleepUntil(() => handlers.interrupts(), milliseconds);
+    Atomics.store(self.mailbox, Word.LockSleep, LockSleep.Asleep);
+    handle.link.sleepers.beforeWaiting = this.#beforeWaiting;
+    try {
+      const isWoken = !isOver?.() && blockOnFutex(handle, address >>> 0, FUTEX_WAIT, value, milliseconds) === 0;
+      // It will not get to use this wake-up.
+      if (isWoken && (self.word(Word.Ended) || self.word(Word.Stopped))) this.wake(address, 1);
+    } finally {
+      handle.link.sleepers.beforeWaiting = undefined;
+      Atomics.store(self.mailbox, Word.LockSleep, LockSleep.None);
+    }
+    self.busy.resume();
+    self.heed();
   }
 }

@@ -62,6 +62,15 @@ export class Handlers {
     return (this.self.due & (this.self.word(Word.Handled) | ~HARMLESS)) !== 0;
   }
 
+  /** For a call that is about to sleep in the kernel. Whether it is made again depends on whether a handler runs. */
+  beforeWaiting(mustEnd = false): void {
+    const { self } = this;
+    self.noteSleep();
+    self.busy.pause();
+    if (mustEnd || self.word(Word.Stopped) || self.word(Word.Ended) || this.interrupts())
+      self.process.interrupt({ stop: true });
+  }
+
   /** The top of the next spare stack. A handler that has outgrown its own has taken the one below it too. */
   #nextSpare(): number | undefined {
     const guard: number = this.self.global(SPARES_EXPORT)?.value;

@@ -2,17 +2,18 @@
 
 import { wasi } from '@bjorn3/browser_wasi_shim';
 import { PAGE_SIZE } from '../../../assembly/shared/constants.js';
-import { EINTR, ERESTARTNOHAND } from '../../../assembly/shared/errno.js';
+import { EBADF, EINTR, EMFILE, ERESTARTNOHAND } from '../../../assembly/shared/errno.js';
 import { Errno } from '../../files/errno.js';
 import { LONGEST_PATH } from '../../files/paths.js';
-import { type CallHooks, callsFor } from '../../link/calls.js';
+import { type CallHooks, identityCalls } from '../../link/calls.js';
+import type { ObjectDescriptors } from '../../link/open-objects.js';
 import { bare } from '../../link/program.js';
 import { RESTORE_IMPORT, SAVE_IMPORT } from '../../passes/fork/contract.js';
 import { PROCESS_MODULE, WASI_MODULE } from '../../passes/import-modules.js';
 import { POINT_IMPORT } from '../../passes/signal-points.js';
 import { nanosecondsIn } from '../clocks.js';
 import type { Calls, LIFE_CALLS } from '../process-calls.js';
-import { NOT_YET, Word } from '../protocol.js';
+import { NOT_YET, type Question, Word } from '../protocol.js';
 import { WNOHANG } from '../signals.js';
 import { fileCalls } from './file-calls.js';
 import type { Forking } from './forking.js';
@@ -39,7 +40,7 @@ function lifeCalls(self: Self, handlers: Handlers, transfers: Transfers, forking
   const { pid } = self.job;
   return {
     // For a program that calls them with no declaration.
-    ...(callsFor(self.process, self.space, {}) as Calls<['getpid', 'getuid', 'geteuid', 'getgid', 'getegid']>),
+    ...(identityCalls(self.process.handle) as Calls<['getpid', 'getuid', 'geteuid', 'getgid', 'getegid']>),
     fork() {
       if (!forking.isUnderWay) handlers.deliver();
       return forking.call();
@@ -138,21 +139,35 @@ export function importsFor(self: Self, handlers: Handlers, forking: Forking): We
   return imports;
 }
 
-/** How the System V calls meet signals. */
+/** The supervisor has the table of descriptors. */
+export function descriptorsFor(self: Self): ObjectDescriptors {
+  function ask(failure: number, ...question: Question): number {
+    try {
+      return self.ask(...question);
+    } catch (error) {
+      if (error instanceof Errno) return -failure;
+      throw error;
+    }
+  }
+  return {
+    adopt(opened, flags) {
+      const fd = ask(EMFILE, 'adopt', opened, flags);
+      if (fd < 0) self.process.close(opened);
+      return fd;
+    },
+    handleOf: (fd) => ask(EBADF, 'handleOf', fd),
+  };
+}
+
+/** How the IPC calls meet signals. */
 export function callHooksFor(self: Self, handlers: Handlers): CallHooks {
   return {
     hint: (line) => self.ask('hint', line),
     trace: self.job.trace ? (line) => self.ask('trace', line) : undefined,
-    beforeWaiting() {
-      self.noteSleep();
-      self.busy.pause();
-      // Whether the call is made again depends on whether a handler runs.
-      if (self.word(Word.Stopped) || self.word(Word.Ended) || handlers.interrupts())
-        self.process.interrupt({ stop: true });
-    },
-    around: (call) => (a, b, c, d, e) => {
+    beforeWaiting: () => handlers.beforeWaiting(),
+    around: (call) => (a, b, c, d, e, f) => {
       handlers.deliver();
-      const result = call(a, b, c, d, e);
+      const result = call(a, b, c, d, e, f);
       self.busy.resume();
       const { runs } = handlers;
       handlers.deliver();

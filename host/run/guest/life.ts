@@ -11,7 +11,7 @@ import { type Job, NOT_EXECUTABLE, Word } from '../protocol.js';
 import { exitedWith, SIGNALS } from '../signals.js';
 import { Forking } from './forking.js';
 import { Handlers, SIG_DFL, SIG_IGN } from './handlers.js';
-import { callHooksFor, importsFor } from './imports.js';
+import { callHooksFor, descriptorsFor, importsFor } from './imports.js';
 import { Leftover } from './leftover.js';
 import { Exit, Fault, type Post, Self } from './self.js';
 
@@ -81,7 +81,12 @@ async function outcomeFor(self: Self, handlers: Handlers): Promise<Outcome> {
     const imports = importsFor(self, handlers, forking);
     if (job.limits)
       imports[PROCESS_MODULE][MEMORY_IMPORT] = leftover.takeFor(job) ?? new WebAssembly.Memory(job.limits);
-    const options = { ...callHooksFor(self, handlers), space, onSummons: () => self.heed() };
+    const options = {
+      ...callHooksFor(self, handlers),
+      space,
+      descriptors: descriptorsFor(self),
+      onSummons: () => self.heed(),
+    };
     linked = await linkProgram(process, job.trusted ? trust(job.module) : job.module, imports, options);
     self.exports = linked.instance.exports;
     space.memory = self.exports.memory as WebAssembly.Memory;

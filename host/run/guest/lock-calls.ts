@@ -18,6 +18,8 @@ const PTHREAD_BARRIER_SERIAL_THREAD = -1;
 
 /** It is read only if the call has to wait, so a bad one matters only then. A call that has none only tries. */
 type Deadline = () => number;
+/** Milliseconds between looks at the owner of a robust mutex, of whose end only its own supervisor hears. */
+const OWNER_LOOK = 200;
 const NEVER: Deadline = () => Infinity;
 
 export function lockCalls(self: Self, handlers: Handlers, futexes: Futexes): Calls<typeof LOCK_CALLS> {
@@ -30,9 +32,9 @@ export function lockCalls(self: Self, handlers: Handlers, futexes: Futexes): Cal
   }
 
   /** Handlers run meanwhile, but these calls never end with EINTR. */
-  function nap(address: number, value: number, left = Infinity): void {
+  function nap(address: number, value: number, left = Infinity, isOver?: () => boolean): void {
     if (left <= 0) failWith(wasi.ERRNO_TIMEDOUT);
-    futexes.sleep(address, value, left);
+    futexes.sleep(address, value, Math.min(left, isOver ? OWNER_LOOK : left), isOver);
     handlers.deliver();
   }
 
@@ -49,9 +51,10 @@ export function lockCalls(self: Self, handlers: Handlers, futexes: Futexes): Cal
       if (owner === pid && attributes & RECURSIVE) return futexes.add(mutex + DEPTH, 1) && 0;
       if (owner === pid && attributes & ERRORCHECK && deadline !== undefined) return wasi.ERRNO_DEADLK;
       if (owner === 0) continue;
-      if (attributes & ROBUST && !self.kernel.process(owner)) inherited = futexes.replace(mutex, owner, pid);
+      const isOrphaned = attributes & ROBUST ? (): boolean => !self.kernel.process(owner) : undefined;
+      if (isOrphaned?.()) inherited = futexes.replace(mutex, owner, pid);
       else if (deadline === undefined) return wasi.ERRNO_BUSY;
-      else nap(mutex, owner, deadline() - realTime());
+      else nap(mutex, owner, deadline() - realTime(), isOrphaned);
     }
     if (futexes.load(mutex + HEALTH) === UNRECOVERABLE) {
       release(mutex);
@@ -82,7 +85,7 @@ export function lockCalls(self: Self, handlers: Handlers, futexes: Futexes): Cal
     return lock(mutex, NEVER) || errno;
   }
 
-  function advance(address: number, sleepers: number): number {
+  function advance(address: number, sleepers?: number): number {
     futexes.add(address, 1);
     futexes.wake(address, sleepers);
     return 0;
@@ -114,7 +117,7 @@ export function lockCalls(self: Self, handlers: Handlers, futexes: Futexes): Cal
     pthread_cond_wait: (condition, mutex) => awaitCondition(condition, mutex, Infinity),
     pthread_cond_timedwait: (condition, mutex, time) => awaitCondition(condition, mutex, self.timeAt(time)),
     pthread_cond_signal: (condition) => advance(condition, 1),
-    pthread_cond_broadcast: (condition) => advance(condition, Infinity),
+    pthread_cond_broadcast: (condition) => advance(condition),
     pthread_rwlock_init: init,
     pthread_rwlock_destroy: () => 0,
     pthread_rwlock_rdlock: (rwlock) => share(rwlock, false, NEVER),
@@ -123,7 +126,7 @@ export function lockCalls(self: Self, handlers: Handlers, futexes: Futexes): Cal
     pthread_rwlock_trywrlock: (rwlock) => share(rwlock, true),
     pthread_rwlock_unlock(rwlock) {
       const holders = futexes.load(rwlock);
-      if (holders !== 0 && futexes.add(rwlock, holders < 0 ? -holders : -1) === 0) futexes.wake(rwlock, Infinity);
+      if (holders !== 0 && futexes.add(rwlock, holders < 0 ? -holders : -1) === 0) futexes.wake(rwlock);
       return 0;
     },
     pthread_rwlock_timedrdlock: (rwlock, time) => share(rwlock, false, () => self.timeAt(time)),
@@ -145,7 +148,7 @@ export function lockCalls(self: Self, handlers: Handlers, futexes: Futexes): Cal
       const round = futexes.load(barrier);
       if (futexes.add(barrier + ARRIVED, 1) === futexes.load(barrier + PARTIES)) {
         futexes.store(barrier + ARRIVED, 0);
-        advance(barrier, Infinity);
+        advance(barrier);
         return PTHREAD_BARRIER_SERIAL_THREAD;
       }
       while (futexes.load(barrier) === round) nap(barrier, round);

@@ -14,6 +14,7 @@ import {
   MAILBOX_DATA_SIZE,
   NOT_YET,
   type Notice,
+  type OpenSemaphore,
   type Question,
   Word,
 } from '../protocol.js';
@@ -41,8 +42,7 @@ export type Post = (message: Notice | Question) => void;
 export class Self {
   readonly mailbox: Int32Array;
   readonly space: Space;
-  /** The named semaphores that it has open, each as often as it was opened. */
-  readonly semaphores: number[];
+  readonly semaphores: OpenSemaphore[];
   /** Known before any of the program's code runs. */
   exports: WebAssembly.Exports = {};
   readonly busy: BusyClock;

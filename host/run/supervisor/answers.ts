@@ -3,6 +3,7 @@
 import { wasi } from '@bjorn3/browser_wasi_shim';
 import { copyBytes } from '../../common/bytes.js';
 import { FileCalls } from '../../files/calls.js';
+import { descriptorFor } from '../../files/descriptors.js';
 import { CallerError, errnoOf, failWith } from '../../files/errno.js';
 import type { Awaitable } from '../../files/open-file.js';
 import { isTrusted } from '../../link/trust.js';
@@ -18,6 +19,7 @@ import {
 } from '../protocol.js';
 import { exitedWith, SIGNALS } from '../signals.js';
 import { Member, Stage } from './member.js';
+import { type InKernel, ObjectFile } from './object-file.js';
 import type { ProcessTable } from './table.js';
 
 /** On one kernel: those that run, each in a worker, and those with the ones that nobody has waited for. */
@@ -50,11 +52,13 @@ async function fork(table: ProcessTable, parent: Member, image: ForkImage): Prom
   const child = await table.inKernel(parent, (original) => {
     const process = hasRoom && parent.isAlive ? original.clone(0) : null;
     if (!process) return undefined;
-    const made = new Member(process, parent.program, parent.party, parent.group, parent.descriptors.copy());
+    const descriptors = parent.descriptors.copy((file) =>
+      file instanceof ObjectFile ? file.inheritedBy(process) : file,
+    );
+    const made = new Member(process, parent.program, parent.party, parent.group, descriptors);
     for (const word of [Word.Blocked, Word.Handled, Word.Ignored, Word.ChildFlags]) made.set(word, parent.word(word));
     made.set(Word.Parent, parent.pid);
-    Object.assign(made, { parent, origin: parent.origin, session: parent.session, semaphores: [...parent.semaphores] });
-    for (const index of made.semaphores) table.named.count(index, 1);
+    Object.assign(made, { parent, origin: parent.origin, session: parent.session });
     table.members.set(made.pid, (parent.unborn = made));
     return made;
   });
@@ -119,18 +123,15 @@ function answerersFor(table: ProcessTable, member: Member): Answerers {
     },
     file: (name, ...args) => Reflect.apply(files[name], files, args),
     trace: (line) => forCaller(() => program.trace?.(`[pid ${member.pid}] ${line}`)),
-    openSemaphore(...request) {
-      const index = table.named.open(member.identity, ...request);
-      if (index >= 0) member.semaphores.push(index);
-      return index;
+    adopt(opened, flags) {
+      const inKernel: InKernel = (process, call) => table.inKernel({ pid: process.pid, process }, call);
+      const file = new ObjectFile(inKernel, member.process, opened, flags);
+      return member.descriptors.put(member.descriptors.vacancy(), descriptorFor(file));
     },
-    closeSemaphore(index) {
-      if (!member.semaphores.includes(index)) return -wasi.ERRNO_INVAL;
-      member.semaphores.splice(member.semaphores.indexOf(index), 1);
-      table.named.count(index, -1);
-      return 0;
+    handleOf(fd) {
+      const { file } = member.descriptors.get(fd);
+      return file instanceof ObjectFile ? file.opened : -wasi.ERRNO_BADF;
     },
-    unlinkSemaphore: (name) => table.named.unlink(member.identity, name),
   };
 }
 
@@ -192,6 +193,6 @@ export async function hand(table: ProcessTable, member: Member, image?: ForkImag
   // This notices if the system's clock has been set.
   realTime();
   const { module, limits, args, env } = program;
-  const [trusted, trace, named] = [isTrusted(module), program.trace !== undefined, table.named.values];
-  runner.post({ module, origin, trusted, limits, args, env, trace, lead: realClock.lead, pid, mailbox, named, image });
+  const [trusted, trace] = [isTrusted(module), program.trace !== undefined];
+  runner.post({ module, origin, trusted, limits, args, env, trace, lead: realClock.lead, pid, mailbox, image });
 }

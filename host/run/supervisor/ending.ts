@@ -4,14 +4,14 @@
 //     | end(): the status is fixed, and the process gets no more signals or answers
 //   Stopping     Its sleeping calls end, and its next call or access to a segment ends it. A worker that does not get
 //     |          there in time is terminated. Either way this waits until the thread can run none of its code.
-//   Releasing    The kernel exits it, which frees its pages and applies its SEM_UNDO. Its files and semaphores are
+//   Releasing    The kernel exits it, which frees its pages and applies its SEM_UNDO. Its files are
 //     |          closed, those who wait for its locks are woken, and its children become orphans.
 //   Ended        Only now does its parent hear, and after that whoever started the run.
 //
 // So nothing that a process holds is given away while it could still use it.
 
 import { BusyClock } from '../clocks.js';
-import { SA_NOCLDWAIT, Word } from '../protocol.js';
+import { LockSleep, SA_NOCLDWAIT, Word } from '../protocol.js';
 import { setOf, SIGNALS } from '../signals.js';
 import { Member, Stage } from './member.js';
 import type { Runner } from './pool.js';
@@ -42,11 +42,11 @@ function stopThread(table: ProcessTable, member: Member, runner: Runner): Promis
 
 async function release(table: ProcessTable, member: Member): Promise<void> {
   member.descriptors.closeAll();
-  for (const index of member.semaphores) table.named.count(index, -1);
   await table.inKernel(member, (process) => process.exit()).catch(member.party.onError);
   for (const other of table.members.values()) {
-    // It may have held a robust mutex.
-    if (other.word(Word.SleepsAt) > 0) table.wake(other);
+    // It may have held a robust mutex, or been about to wake somebody.
+    if (Atomics.compareExchange(other.mailbox, Word.LockSleep, LockSleep.Asleep, LockSleep.Doubtful))
+      other.runner?.ring();
     if (other.parent !== member) continue;
     other.parent = undefined;
     other.set(Word.Parent, INIT_PID);

@@ -67,8 +67,6 @@ export class Member {
   session = 0;
   /** A stop or a continuation that its parent has not yet heard of. */
   change: number | undefined;
-  /** The named semaphores that it has open. */
-  semaphores: number[] = [];
   /** The child that is waiting for a copy of its memory. */
   unborn: Member | undefined;
   timer: { handle: ReturnType<typeof setTimeout>; due: number } | undefined;

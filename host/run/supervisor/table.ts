@@ -24,7 +24,6 @@ import {
   WUNTRACED,
 } from '../signals.js';
 import { type Member, Stage } from './member.js';
-import { NamedSemaphores } from './named.js';
 import { Pool } from './pool.js';
 
 /** The parent of orphans. No program is given this pid. */
@@ -33,7 +32,6 @@ export const INIT_PID = 1;
 export class ProcessTable {
   /** With those that have ended and are yet to be waited for. */
   readonly members = new Map<number, Member>();
-  readonly named = new NamedSemaphores();
   /** Those of the runs that are under way. */
   readonly pools = new Set<Pool>();
 
@@ -56,7 +54,10 @@ export class ProcessTable {
    * Makes a call for a process, unless the caller of `run` has exited it or closed the kernel. A worker that was
    * terminated inside the kernel keeps the lock until this thread has heard of its end.
    */
-  async inKernel<T>({ pid, process }: Member, call: (process: Process) => T): Promise<T | undefined> {
+  async inKernel<T>(
+    { pid, process }: Pick<Member, 'pid' | 'process'>,
+    call: (process: Process) => T,
+  ): Promise<T | undefined> {
     for (;;) {
       try {
         return !this.kernel.link.closed && this.kernel.process(pid) === process ? call(process) : undefined;
@@ -68,18 +69,9 @@ export class ProcessTable {
     }
   }
 
-  /** Ends a sleep of its own, so that it looks at its mailbox. */
-  wake(member: Member): void {
-    member.runner?.ring();
-    const at = member.word(Word.SleepsAt);
-    if (at < 0) Atomics.notify(this.named.values, ~at);
-    else if (at > 0 && !this.kernel.link.closed)
-      Atomics.notify(new Int32Array(this.kernel.link.bytes(4 * at + 4).buffer), at);
-  }
-
   /** Makes it look at its mailbox before it can do anything more that another process could see. */
   summon(member: Member, stop: boolean): void {
-    this.wake(member);
+    member.runner?.ring();
     this.inKernel(member, (process) => {
       process.interrupt({ stop });
       this.kernel.link.exports.summon(process.handle.task, process.handle.serial);
@@ -100,7 +92,7 @@ export class ProcessTable {
       this.summon(member, true);
       this.tellParent(member, stoppedBy(signal));
     }
-    this.wake(member);
+    member.runner?.ring();
   }
 
   /** Those that a pid means to kill(2) and wait(2). */

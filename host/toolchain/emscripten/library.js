@@ -67,7 +67,8 @@ var sysvipcLibrary = {
 };
 // The calls are imported from the module `sysvipc`, which `connect` provides, so these are never used.
 var sysvipcCalls = 'shmget shmat shmdt shmctl semget semop semtimedop semctl msgget msgsnd msgrcv msgctl';
-(sysvipcCalls + ' getpid getuid geteuid getgid getegid').split(' ').forEach(function (name) {
+var sysvipcOthers = 'getpid getuid geteuid getgid getegid shm_open shm_unlink memfd_create object_stat mmap2 futex';
+(sysvipcCalls + ' ' + sysvipcOthers + ' munmap mprotect').split(' ').forEach(function (name) {
   sysvipcLibrary[name] = function () {};
   sysvipcLibrary[name + '__deps'] = ['$sysvipcHooks'];
 });

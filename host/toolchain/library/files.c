@@ -8,10 +8,12 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+/* The flags export it, so that the runtime can apply it. */
+unsigned __sysvipc_mask = 022;
+
 DEFAULT mode_t umask(mode_t mask) {
-  static mode_t current = 022;
-  mode_t old = current;
-  current = mask & 0777;
+  mode_t old = __sysvipc_mask;
+  __sysvipc_mask = mask & 0777;
   return old;
 }
 

@@ -23,6 +23,14 @@ extern Main main_with_arguments __asm__("__main_argc_argv"), main_as_written __a
 /* WASI's flags for what a program gives to open. */
 int __sysvipc_open_flags(int);
 
+/* What objects.c adds to the calls on descriptors. A program that opens no object does not have these. */
+struct stat;
+#define IF_OBJECTS __attribute__((weak))
+void __sysvipc_complete_status(int, struct stat *);
+int __sysvipc_change_mode(int, unsigned);
+int __sysvipc_control_seals(int, int command, int seals);
+
+
 void __sysvipc_complain(const char *name, const char *cause, const char *format, __builtin_va_list values);
 
 /* For a function whose last named parameter is `format`. */

@@ -5,6 +5,8 @@
 #include <stdarg.h>
 #include <wasi/api.h>
 
+IF_OBJECTS int __sysvipc_control_seals(int, int, int);
+
 int their_open(const char *, int, ...) __asm__("open");
 int their_openat(int, const char *, int, ...) __asm__("openat");
 int their_fcntl(int, int, ...) __asm__("fcntl");
@@ -34,10 +36,12 @@ DEFAULT int fcntl(int fd, int command, ...) {
     int flags = their_fcntl(fd, command);
     return flags < 0 ? flags : moved(flags, __WASI_FDFLAGS_APPEND, O_APPEND);
   }
-  if (command != F_SETFL && command != F_SETFD) return their_fcntl(fd, command);
+  if (command == F_GET_SEALS && __sysvipc_control_seals) return __sysvipc_control_seals(fd, command, 0);
+  if (command != F_SETFL && command != F_SETFD && command != F_ADD_SEALS) return their_fcntl(fd, command);
   va_list values;
   va_start(values, command);
   int flags = va_arg(values, int);
   va_end(values);
+  if (command == F_ADD_SEALS && __sysvipc_control_seals) return __sysvipc_control_seals(fd, command, flags);
   return their_fcntl(fd, command, command == F_SETFL ? __sysvipc_open_flags(flags) : flags);
 }

@@ -1,6 +1,7 @@
 /* The calls on processes and timers that are made of others. */
 #include "library.h"
 #include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <sys/time.h>
@@ -14,11 +15,16 @@ DEFAULT unsigned ualarm(unsigned first, unsigned interval) {
   return setitimer(ITIMER_REAL, &timer, &old) < 0 ? -1 : old.it_value.tv_sec * 1000000 + old.it_value.tv_usec;
 }
 
-/* There is no /dev/null, so the standard streams stay as they are. */
+/* The current directory stays, since the program may have been given no other. */
 DEFAULT int daemon(int keeps_directory, int keeps_streams) {
   pid_t child = fork();
   if (child > 0) _exit(0);
-  return child < 0 || setsid() < 0 ? -1 : 0;
+  if (child < 0 || setsid() < 0) return -1;
+  if (keeps_streams) return 0;
+  int null = open("/dev/null", O_RDWR);
+  if (null < 0) return -1;
+  for (int fd = 0; fd < 3; fd++) dup2(null, fd);
+  return null > 2 ? close(null) : 0;
 }
 
 DEFAULT pid_t wait4(pid_t pid, int *status, int options, struct rusage *usage) {

@@ -28,6 +28,17 @@ __SYSVIPC_BEGIN
 #define F_WRLCK 1
 #define F_UNLCK 2
 
+#ifdef _GNU_SOURCE
+#define F_ADD_SEALS 1033
+#define F_GET_SEALS 1034
+#define F_SEAL_SEAL 0x0001
+#define F_SEAL_SHRINK 0x0002
+#define F_SEAL_GROW 0x0004
+#define F_SEAL_WRITE 0x0008
+#define F_SEAL_FUTURE_WRITE 0x0010
+#define F_SEAL_EXEC 0x0020
+#endif
+
 #ifndef F_OK
 #define F_OK (0)
 #define X_OK (1)

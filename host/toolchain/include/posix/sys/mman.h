@@ -1,4 +1,4 @@
-/* Anonymous mappings, shared and private. */
+/* Mappings, and shared memory objects. */
 #ifndef _WASI_EMULATED_MMAN
 #define _WASI_EMULATED_MMAN
 #endif
@@ -13,8 +13,11 @@ __SYSVIPC_TAKE(__SYSVIPC_LIBRARY, mmap)
 __SYSVIPC_TAKE(__SYSVIPC_LIBRARY, munmap)
 __SYSVIPC_TAKE(__SYSVIPC_LIBRARY, mprotect)
 __SYSVIPC_TAKE(__SYSVIPC_LIBRARY, msync)
-__SYSVIPC_TAKE(__SYSVIPC_NO_SHM_OPEN, shm_open)
-__SYSVIPC_TAKE(__SYSVIPC_NO_SHM_OPEN, shm_unlink)
+
+#if defined _GNU_SOURCE && !defined MFD_NOEXEC_SEAL
+#define MFD_NOEXEC_SEAL 8U
+#define MFD_EXEC 16U
+#endif
 
 __SYSVIPC_END
 #endif

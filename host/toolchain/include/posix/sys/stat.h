@@ -1,4 +1,4 @@
-/* Adds what glibc's header has. WASI has no modes, so the mask is only remembered. */
+/* Adds what glibc's header has. WASI has no modes, so only shared memory objects heed the mask and fchmod. */
 #include_next <sys/stat.h>
 
 #ifndef __SYSVIPC_SYS_STAT_H
@@ -11,6 +11,8 @@ __SYSVIPC_BEGIN
 #define DEFFILEMODE 0666
 
 mode_t umask(mode_t) __SYSVIPC_LIBRARY(umask);
+int fchmod(int, mode_t) __SYSVIPC_LIBRARY(fchmod);
+__SYSVIPC_TAKE(__SYSVIPC_LIBRARY, fstat)
 int mkfifo(const char *, mode_t) __SYSVIPC_NO_PIPES(mkfifo);
 
 __SYSVIPC_END

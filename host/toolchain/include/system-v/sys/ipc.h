@@ -3,7 +3,7 @@
 #define _SYS_IPC_H
 
 #include <__sysvipc.h>
-#include <errno.h>
+#include <__sysvipc_result.h>
 #include <stddef.h>
 #include <sys/types.h>
 #ifdef __EMSCRIPTEN__
@@ -40,13 +40,6 @@ struct ipc_perm {
   };
   unsigned long __reserved[2];
 };
-
-/* An import returns a negated errno from -4095 to -1, or else its result. */
-static __inline__ long __sysvipc_result(long __result) {
-  if (__result >= 0 || __result < -4095) return __result;
-  errno = (int)-__result;
-  return -1;
-}
 
 #ifdef __EMSCRIPTEN__
 #define __sysvipc_file stat

@@ -2,10 +2,12 @@
 
 import { offsetIn } from '../mm/access';
 import { addressLimit, chooseAddress, lowestAddress } from '../mm/placement';
-import { dataOf } from '../mm/region';
+import { recount } from '../mm/pages';
+import { dataOf, hasPages, isPart } from '../mm/region';
 import {
   AddressSpace,
   ATTACH_TAG,
+  backedEnd,
   Mapping,
   MAY_BECOME_WRITABLE,
   offsetOf,
@@ -14,17 +16,23 @@ import {
   PROT_MASK,
 } from '../mm/space';
 import { mappingAt, overlapsMapping } from '../mm/tree';
-import { MAP_NONBLOCK, MREMAP_DONTUNMAP, MREMAP_FIXED, MREMAP_MAYMOVE } from '../shared/constants';
+import { MAP_NONBLOCK, MREMAP_DONTUNMAP, MREMAP_FIXED, MREMAP_MAYMOVE, PROT_WRITE } from '../shared/constants';
 import { EAGAIN, EFAULT, EINVAL, ENOMEM, EPERM } from '../shared/errno';
-import { MappingChange, MUST_MOVE, Table } from '../shared/protocol';
+import { MappingChange, MUST_MOVE, Origin, Table } from '../shared/protocol';
+import { WRITE_SEALS } from '../shmem/permissions';
+import { createPrivate } from '../shmem/private';
+import { MemoryObject } from '../shmem/records';
 import { edit } from '../store/journal';
 import { addressOf, PAGE_MASK, PAGE_SHIFT, pagesFor } from '../store/layout';
 import { hasRoom } from '../store/pool';
 import { intend, intent, Operation } from '../sync/intent';
 import { mayPin, populate } from './advice';
 import { growthFromUnmapping, isolate, unmapRange } from './detach';
-import { addMapping, announce, continuedBy, isAlike, noteAttach, removeMapping, resizeMapping } from './mappings';
-import { Attacher, regionOf, Segment, segmentOf } from './records';
+import { inodeBehind, isPrivateRegion, noteAttach, objectOf } from './backing';
+import { addMapping, announce, continuedBy, isAlike, removeMapping, resizeMapping } from './mappings';
+import { mapObject, privateZeros } from './mmap';
+import { copyMapped, endOfArea, pageAt } from './objects';
+import { Attacher, regionOf, Segment, segmentOf } from '../shm/records';
 
 /** The new mapping, and a split each at the target, the cut-off end and the source. */
 const MOST_GROWTH: u32 = 4;
@@ -43,7 +51,7 @@ function refuseRequest(who: Attacher, start: u64, oldLength: u64, length: u64, f
 /** Where the mapping will start, or -errno. */
 function chooseTarget(
   who: Attacher,
-  mapping: Mapping,
+  areaEnd: u64,
   start: u64,
   oldLength: u64,
   length: u64,
@@ -52,8 +60,7 @@ function chooseTarget(
 ): i64 {
   const space = who.space;
   if (flags & MREMAP_FIXED) return target < lowestAddress(space.abi) ? -EPERM : target;
-  const fitsAt =
-    flags & MREMAP_DONTUNMAP ? target : start + oldLength == mapping.end && !(flags & MUST_MOVE) ? start : 0;
+  const fitsAt = flags & MREMAP_DONTUNMAP ? target : start + oldLength == areaEnd && !(flags & MUST_MOVE) ? start : 0;
   const from = fitsAt == start ? start + oldLength : fitsAt;
   if (
     fitsAt >= lowestAddress(space.abi) &&
@@ -129,6 +136,38 @@ function remap(
   return carryOutRemap(who);
 }
 
+/** The object for `length` bytes that begin with a private area's `[start, end)`. Null if there is no room. */
+function movedCopy(who: Attacher, mapping: Mapping, start: u64, end: u64, length: u64): MemoryObject | null {
+  if (start == end || (!hasPages(mapping.region) && end <= mapping.end))
+    return privateZeros(who, length, mapping.flags);
+  const origin = objectOf(mapping.region).origin;
+  const limit = origin == Origin.Private ? length : max(backedEnd(mapping), start) - start;
+  const chunk = createPrivate(who, origin, length >> PAGE_SHIFT, limit >> PAGE_SHIFT);
+  if (!chunk) return null;
+  copyMapped(chunk, who.space, start, min(end, start + length));
+  recount(chunk);
+  return chunk.object;
+}
+
+/** Makes `[source, sourceEnd)` of an object's area `[start, end)`. Returns false if there is no room. */
+function moveArea(
+  who: Attacher,
+  mapping: Mapping,
+  source: u64,
+  sourceEnd: u64,
+  start: u64,
+  end: u64,
+  flags: u32,
+): bool {
+  // Growing in place moves nothing, to what lies after the old end.
+  const from = start == source && !(flags & MREMAP_FIXED) ? sourceEnd : source;
+  const to = start + (from - source);
+  const left = flags & MREMAP_DONTUNMAP ? from : sourceEnd;
+  const isCopy = isPrivateRegion(mapping.region);
+  const object = isCopy ? movedCopy(who, mapping, from, sourceEnd, end - to) : objectOf(mapping.region);
+  return mapObject(who, Operation.Move, object, isCopy ? 0 : pageAt(mapping, from), to, end, mapping.flags, from, left);
+}
+
 /** Returns the new address or -errno. A `rehearsal` changes nothing, so that the embedder can be asked first. */
 export function remapPages(
   who: Attacher,
@@ -150,15 +189,19 @@ export function remapPages(
     if (!rehearsal) remap(who, null, start, oldLength, start, length, 0);
     return start;
   }
-  if (min(oldLength, length) > mapping.end - start) return -EFAULT;
+  if (isPrivateRegion(mapping.region) && (oldLength == 0 || flags & MREMAP_DONTUNMAP)) return -EINVAL;
+  const areaEnd = endOfArea(who.space, mapping, start + oldLength);
+  if (min(oldLength, length) > areaEnd - start) return -EFAULT;
   const populates = mapping.flags & PINNED && length > oldLength;
   if (populates && !mayPin(who, length - oldLength)) return -EAGAIN;
-  if (offsetOf(mapping) + (start - mapping.start) + length > LARGEST_REACH || !hasRoom(Table.Mappings, MOST_GROWTH))
-    return -ENOMEM;
-  const result = chooseTarget(who, mapping, start, oldLength, length, flags, target);
+  const isTooFar = !isPart(mapping.region) && offsetOf(mapping) + (start - mapping.start) + length > LARGEST_REACH;
+  if (isTooFar || !hasRoom(Table.Mappings, MOST_GROWTH)) return -ENOMEM;
+  const result = chooseTarget(who, areaEnd, start, oldLength, length, flags, target);
   if (result < 0 || rehearsal) return result;
   intend(Operation.Remap, addressOf(who));
-  if (<u64>result == start && !(flags & MREMAP_FIXED)) grow(who, mapping, mapping.start, start + length);
+  if (isPart(mapping.region)) {
+    if (!moveArea(who, mapping, start, start + oldLength, result, result + length, flags)) return -ENOMEM;
+  } else if (<u64>result == start && !(flags & MREMAP_FIXED)) grow(who, mapping, mapping.start, start + length);
   else if (remap(who, null, start, oldLength, result, length, flags)) return -EFAULT;
   if (populates) populate(who.space, result + oldLength, result + length);
   return result;
@@ -168,7 +211,9 @@ export function remapPages(
 function isUniform(space: AddressSpace, first: Mapping, end: u64): bool {
   for (let address = first.end; address < end;) {
     const next = mappingAt(space, address);
-    if (!next || !isAlike(next, first.region, first.flags)) return false;
+    if (!next) return false;
+    const isSame = isPart(first.region) && inodeBehind(next.region) == inodeBehind(first.region);
+    if (!isAlike(next, isSame ? next.region : first.region, first.flags)) return false;
     address = next.end;
   }
   return true;
@@ -179,13 +224,16 @@ export function showOtherPages(who: Attacher, address: u64, size: u64, prot: u32
   const length = size & ~PAGE_MASK;
   const mapping = mappingAt(who.space, start);
   if (prot || start + length <= start || !mapping || !isUniform(who.space, mapping, start + length)) return -EINVAL;
-  if (!(mapping.flags & MAY_BECOME_WRITABLE)) return -EINVAL;
+  if (!(mapping.flags & MAY_BECOME_WRITABLE) || isPrivateRegion(mapping.region)) return -EINVAL;
   if (page > LARGEST_REACH || (page << PAGE_SHIFT) + length > LARGEST_REACH || !hasRoom(Table.Mappings, 2))
     return -ENOMEM;
-  const segment = segmentOf(mapping);
   const kept = mapping.flags & (PROT_MASK | MAY_BECOME_WRITABLE | PINNED | ATTACH_TAG);
   if (kept & PINNED && !mayPin(who, length)) return who.memlock ? -EAGAIN : -EPERM;
-  if (remap(who, segment, page << PAGE_SHIFT, 0, start, length, kept)) return -EINVAL;
+  if (isPart(mapping.region)) {
+    const object = objectOf(mapping.region);
+    if (object.seals & WRITE_SEALS && kept & PROT_WRITE) return -EPERM;
+    if (!mapObject(who, Operation.Move, object, page, start, start + length, kept)) return -ENOMEM;
+  } else if (remap(who, segmentOf(mapping), page << PAGE_SHIFT, 0, start, length, kept)) return -EINVAL;
   if (kept & PINNED || !(flags & MAP_NONBLOCK)) populate(who.space, start, start + length);
   return 0;
 }

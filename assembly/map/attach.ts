@@ -14,9 +14,10 @@ import { addressOf, config } from '../store/layout';
 import { hasRoom } from '../store/pool';
 import { intend, Operation } from '../sync/intent';
 import { growthFromUnmapping, unmapRange } from './detach';
-import { addMapping, noteAttach } from './mappings';
-import { Attacher, regionOf, SegmentTable, segmentWithId } from './records';
-import { destroySegment, isDoomed } from './segment';
+import { noteAttach } from './backing';
+import { addMapping } from './mappings';
+import { Attacher, regionOf, SegmentTable, segmentWithId } from '../shm/records';
+import { destroySegment, isDoomed } from '../shm/segment';
 
 /** @inline */
 function mappingFlagsFor(flags: i32): u32 {

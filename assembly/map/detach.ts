@@ -1,26 +1,29 @@
 // shmdt(2), and what munmap(2) and mprotect(2) do to attachments. Precondition throughout: the lock is held.
 
 import { addressLimit } from '../mm/placement';
-import { lengthOf, Region } from '../mm/region';
-import { AddressSpace, Mapping, MAY_BECOME_WRITABLE, noteOverhang, offsetOf, PROT_MASK } from '../mm/space';
+import { dataOf, hasPages, isPart, lengthOf, Region } from '../mm/region';
+import { AddressSpace, Mapping, MAY_BECOME_WRITABLE, noteOverhang, PROT_MASK } from '../mm/space';
 import { firstEndingAbove, mappingAt } from '../mm/tree';
 import { revoke } from '../mm/windows';
 import { PROT_WRITE } from '../shared/constants';
 import { EACCES, EINVAL, ENOMEM } from '../shared/errno';
 import { MappingChange, Table } from '../shared/protocol';
-import { edit } from '../store/journal';
+import { endOf } from '../shmem/chunks';
+import { edit, rollBack, settle } from '../store/journal';
 import { addressOf, PAGE_MASK, PAGE_SHIFT, pagesFor } from '../store/layout';
 import { hasRoom } from '../store/pool';
 import { checkpoint, intend, Operation } from '../sync/intent';
+import { isPrivateRegion } from './backing';
 import { announce, continuedBy, removeMapping, resizeMapping, splitMapping } from './mappings';
-import { Attacher } from './records';
+import { mapChunk, pageAt, pagesForReserved } from './objects';
+import { Attacher } from '../shm/records';
 
 /** mprotect accepts this bit and does nothing with it. */
 const PROT_SEM = 8;
 
 /** Whether `mapping` is, or was cut from, an attachment at `origin`. @inline */
 function startedAt(mapping: Mapping, origin: u64): bool {
-  return mapping.start - offsetOf(mapping) == origin;
+  return !isPart(mapping.region) && mapping.start - (mapping.data - dataOf(mapping.region)) == origin;
 }
 
 /** Removes what is left in `[origin, end)` of an attachment of `region` at `origin`. */
@@ -101,12 +104,32 @@ export function unmapPages(who: Attacher, start: u64, length: u64): i32 {
   return 0;
 }
 
+/** Puts pages behind a reservation from `start` on. Returns how far that went, or 0 if there is no room. */
+function settleReserved(who: Attacher, mapping: Mapping, start: u64, end: u64, prot: u32): u64 {
+  const flags = (mapping.flags & ~PROT_MASK) | prot;
+  const page = isPrivateRegion(mapping.region) ? 0 : pageAt(mapping, start);
+  settle(Operation.Protect);
+  const chunk = hasRoom(Table.Mappings, 2) ? pagesForReserved(who, mapping, start, end) : null;
+  if (!chunk) {
+    rollBack();
+    return 0;
+  }
+  const reached = min(end, start + ((<u64>(endOf(chunk) - page)) << PAGE_SHIFT));
+  removeMapping(who, isolate(who, mapping, start, reached));
+  return mapChunk(who, chunk, page, start, reached, flags);
+}
+
 /** As in Linux, what lies before a hole or a read-only attachment keeps its new protection. */
 export function protectRange(who: Attacher, start: u64, end: u64, prot: u32): i32 {
   for (let address = start; address < end;) {
     const mapping = mappingAt(who.space, address);
     if (!mapping) return -ENOMEM;
     if (prot & PROT_WRITE && !(mapping.flags & MAY_BECOME_WRITABLE)) return -EACCES;
+    if (prot && !hasPages(mapping.region)) {
+      address = settleReserved(who, mapping, address, min(end, mapping.end), prot);
+      if (!address) return -ENOMEM;
+      continue;
+    }
     address = mapping.end;
     if ((mapping.flags & PROT_MASK) == prot) continue;
     const changed = reflag(who, mapping, start, end, (mapping.flags & ~PROT_MASK) | prot);

@@ -3,9 +3,11 @@
 import { firstFault, offsetIn, touchRange } from '../mm/access';
 import { discardPages, enforceBudget, pagesOverBudget, paging } from '../mm/pages';
 import { mappedWithin } from '../mm/pins';
+import { hasPages, isPart } from '../mm/region';
 import {
   AddressSpace,
   backedEnd,
+  Mapping,
   MAY_BECOME_WRITABLE,
   NOT_INHERITED,
   PINNED,
@@ -27,14 +29,18 @@ import {
   MADV_WILLNEED,
 } from '../shared/constants';
 import { EACCES, EINVAL, ENOMEM, EPERM } from '../shared/errno';
-import { Capability, Table } from '../shared/protocol';
+import { Capability, Origin, Table } from '../shared/protocol';
+import { chunkFrom, endOf, nextChunk, placeOf } from '../shmem/chunks';
+import { WRITE_SEALS } from '../shmem/permissions';
 import { edit } from '../store/journal';
 import { addressOf, PAGE_MASK, PAGE_SHIFT, pagesFor } from '../store/layout';
 import { hasRoom } from '../store/pool';
 import { checkpoint, intend, Operation } from '../sync/intent';
 import { capable } from '../user/credentials';
+import { isPrivateRegion, objectOf } from './backing';
 import { reflag } from './detach';
-import { Attacher } from './records';
+import { pageAt } from './objects';
+import { Attacher } from '../shm/records';
 
 /** A change of flags is one word: those to clear, above those to set. */
 const CLEAR_SHIFT = 16;
@@ -78,7 +84,21 @@ function mark(who: Attacher, start: u64, end: u64, change: u32): i32 {
   return markRange(who, start, end, change);
 }
 
-/** MADV_DONTNEED drops only page tables, of which there are none here. */
+/** A reservation has no pages of its own, but another mapping of its object may have. */
+function discardReserved(mapping: Mapping, start: u64, end: u64): void {
+  const first = pageAt(mapping, start);
+  const last = pageAt(mapping, end);
+  for (let chunk = chunkFrom(objectOf(mapping.region), first); chunk && chunk.index < last; chunk = nextChunk(chunk!))
+    discardPages(chunk, placeOf(chunk, max(first, chunk.index)), placeOf(chunk, min(last, endOf(chunk))));
+}
+
+function refuseRemoval(mapping: Mapping): i32 {
+  if (isPrivateRegion(mapping.region)) return objectOf(mapping.region).origin == Origin.Private ? -EINVAL : -EACCES;
+  if (!(mapping.flags & MAY_BECOME_WRITABLE)) return -EACCES;
+  return isPart(mapping.region) && objectOf(mapping.region).seals & WRITE_SEALS ? -EPERM : 0;
+}
+
+/** On shared pages MADV_DONTNEED drops only page tables, of which there are none here. */
 function letGo(space: AddressSpace, start: u64, end: u64, advice: i32, atHole: i32): i32 {
   let result = 0;
   for (let address = start; address < end;) {
@@ -89,8 +109,11 @@ function letGo(space: AddressSpace, start: u64, end: u64, advice: i32, atHole: i
     const from = max(address, mapping.start);
     const to = min(end, backedEnd(mapping));
     address = mapping.end;
-    if (advice != MADV_REMOVE) continue;
-    if (!(mapping.flags & MAY_BECOME_WRITABLE)) return -EACCES;
+    const isAnonymous = isPart(mapping.region) && objectOf(mapping.region).origin == Origin.Private;
+    if (advice != MADV_REMOVE && (advice != MADV_DONTNEED || !isAnonymous)) continue;
+    const refusal = advice == MADV_REMOVE ? refuseRemoval(mapping) : 0;
+    if (refusal) return refusal;
+    if (!hasPages(mapping.region)) discardReserved(mapping, from, min(end, mapping.end));
     const first = <u32>(offsetIn(mapping, from) >> PAGE_SHIFT);
     if (from < to) discardPages(mapping.region, first, first + <u32>((to - from) >> PAGE_SHIFT));
   }

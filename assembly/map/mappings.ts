@@ -1,35 +1,31 @@
-// Adding, splitting and removing mappings, with all that each does to its segment.
+// Adding, splitting and removing mappings, with all that each does to what is mapped.
 
-import { releaseNamespace, retainNamespace } from '../ipc/namespace';
-import { Caller } from '../ipc/records';
 import { offsetIn } from '../mm/access';
 import { noteLoss } from '../mm/held';
 import { paging } from '../mm/pages';
-import { Region } from '../mm/region';
+import { hasPages, Region } from '../mm/region';
 import {
   AddressSpace,
-  backedEnd,
   exposeMapping,
+  lineOf,
   Mapping,
-  NOT_INHERITED,
   noteOverhang,
   offsetOf,
   OVERHANGS,
   PINNED,
   PROT_MASK,
 } from '../mm/space';
-import { firstEndingAbove, firstMapping, highestEnd, insertNode, mappingAt, nextMapping, removeNode } from '../mm/tree';
+import { firstMapping, insertNode, mappingAt, removeNode } from '../mm/tree';
 import { revoke } from '../mm/windows';
 import { mappingChanged } from '../shared/host';
-import { MappingChange, Table } from '../shared/protocol';
+import { Cause, MappingChange, Table } from '../shared/protocol';
+import { Attacher } from '../shm/records';
 import { stamp } from '../store/epoch';
 import { edit } from '../store/journal';
 import { addressOf } from '../store/layout';
 import { allocate, release } from '../store/pool';
-import { checkpoint, intent } from '../sync/intent';
-import { Attacher, homeOf, Segment, segmentOf } from './records';
-import { destroySegment, isDoomed } from './segment';
-import { noteBits } from './width';
+import { checkpoint, intent, Operation } from '../sync/intent';
+import { inodeBehind, isPrivateRegion, noteMapped, noteUnmapped, shmidOf } from './backing';
 
 /** An unmap splits at both ends before it removes anything, so it briefly needs slots that a full table lacks. */
 export const SPARE_MAPPINGS: u32 = 2;
@@ -38,29 +34,17 @@ export function announce(who: Attacher, change: MappingChange, mapping: Mapping)
   mappingChanged(
     addressOf(who),
     change,
-    intent().operation,
+    intent().operation == Operation.Move ? Cause.remap : <Cause>intent().operation,
     <f64>mapping.start,
     <f64>mapping.end,
     mapping.flags & PROT_MASK,
     <f64>offsetOf(mapping),
-    segmentOf(mapping).id,
-    <f64>backedEnd(mapping),
-    <f64>exposeMapping(mapping),
+    shmidOf(mapping.region),
+    <f64>lineOf(mapping),
+    exposeMapping(mapping),
+    inodeBehind(mapping.region),
+    isPrivateRegion(mapping.region),
   );
-}
-
-/** Counts one more mapping of `segment`. Precondition: `segment` is being edited. @inline */
-export function countAttach(segment: Segment): void {
-  segment.nattch++;
-  retainNamespace(homeOf(segment).namespace);
-}
-
-/** @inline */
-export function noteAttach(segment: Segment, by: Caller): void {
-  edit(segment).atime = intent().now;
-  noteBits(segment.atime);
-  segment.lpid = by.pid;
-  countAttach(segment);
 }
 
 /** @inline */
@@ -90,7 +74,7 @@ export function splitMapping(who: Attacher, mapping: Mapping, at: u64): Mapping 
   edit(mapping).end = at;
   const flags = mapping.flags;
   noteOverhang(mapping);
-  noteAttach(segmentOf(mapping), who);
+  noteMapped(mapping.region, flags, who);
   // The new node lands below the shortened one, so inserting it refreshes every summary that changed.
   return placeMapping(who.space, mapping.region, at, end, offsetIn(mapping, at), flags);
 }
@@ -105,16 +89,11 @@ function dropMapping(space: AddressSpace, mapping: Mapping): void {
 
 export function removeMapping(who: Attacher, mapping: Mapping): void {
   if (who.space.watched) announce(who, MappingChange.Unmap, mapping);
-  const segment = edit(segmentOf(mapping));
   const region = mapping.region;
+  const flags = mapping.flags;
   dropMapping(who.space, mapping);
-  if (who.space.spread) noteLoss(who.space, region);
-  segment.dtime = intent().now;
-  noteBits(segment.dtime);
-  segment.lpid = who.pid;
-  segment.nattch--;
-  releaseNamespace(homeOf(segment).namespace);
-  if (isDoomed(segment)) destroySegment(segment);
+  if (who.space.spread && hasPages(region)) noteLoss(who.space, region);
+  noteUnmapped(region, flags, who);
 }
 
 export function isAlike(mapping: Mapping | null, region: Region, flags: u32): bool {
@@ -146,24 +125,6 @@ export function resizeMapping(space: AddressSpace, mapping: Mapping, start: u64,
 export function detachAll(who: Attacher): void {
   for (let mapping = firstMapping(who.space); mapping; mapping = firstMapping(who.space)) {
     removeMapping(who, mapping);
-    checkpoint();
-  }
-}
-
-export function mappingsToInherit(space: AddressSpace): u32 {
-  let count: u32 = 0;
-  for (let mapping = firstMapping(space); mapping; mapping = nextMapping(space, mapping!))
-    count += u32(!(mapping.flags & NOT_INHERITED));
-  return count;
-}
-
-/** Copies the parent's mappings that the child does not have yet. Linux names the parent as the attacher. */
-export function inheritMappings(parent: Attacher, child: Attacher): void {
-  let mapping = firstEndingAbove(parent.space, highestEnd(child.space));
-  for (; mapping; mapping = nextMapping(parent.space, mapping!)) {
-    if (mapping.flags & NOT_INHERITED) continue;
-    noteAttach(segmentOf(mapping), parent);
-    addMapping(child, mapping.region, mapping.start, mapping.end, mapping.data, mapping.flags & ~PINNED);
     checkpoint();
   }
 }
