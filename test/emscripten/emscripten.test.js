@@ -26,12 +26,16 @@ function start(script, settings = {}) {
   return { stdout, ...(report ? JSON.parse(report) : { stderr }) };
 }
 
-function onLinux(source, args = []) {
+function onLinux(source, args = [], definitions = []) {
   const cwd = scratchFolder();
   chmodSync(cwd, 0o777);
-  copyFileSync(compile(source, basename(source, '.c')), `${cwd}/program`);
+  copyFileSync(compile(source, basename(source, '.c'), ...definitions), `${cwd}/program`);
   const user = ['setpriv', '--reuid=4242', '--regid=4242', '--clear-groups'];
-  const { stdout, status } = runToEnd('unshare', ['-i', ...user, './program', ...args], { cwd });
+  const { stdout, status } = runToEnd(
+    'unshare',
+    ['-im', 'sh', '-c', 'mount -t tmpfs none /dev/shm; exec "$@"', 'sh', ...user, './program', ...args],
+    { cwd },
+  );
   return { stdout, status };
 }
 
@@ -41,6 +45,8 @@ describeUnless(missingEmscripten || missingForLinux(), 'Emscripten programs besi
     ['test/wasi/programs/errors.c', '-O3', ['.']],
     ['test/emscripten/library.c', '-O0', []],
     ['test/emscripten/library.c', '-O3', []],
+    ['test/run/programs/objects.c', '-O0 -DALONE', []],
+    ['test/run/programs/objects.c', '-O3 -DALONE', []],
     ['test/emscripten/churn.c', THREADS[1], []],
     ['test/emscripten/threads.c', '-O0 -pthread -sPTHREAD_POOL_SIZE=2', []],
     ['test/emscripten/threads.c', '-O3 -pthread -sPTHREAD_POOL_SIZE=2', []],
@@ -48,7 +54,7 @@ describeUnless(missingEmscripten || missingForLinux(), 'Emscripten programs besi
     // A key from ftok depends on the file system.
     const keyless = (outcome) => ({ ...outcome, stdout: outcome.stdout.replace(/^78\w{6}$/m, '78') });
     expect(keyless(start(emcc(source, flags), { args, isProxied: flags.includes('PROXY') }))).toEqual({
-      ...keyless(onLinux(source, args)),
+      ...keyless(onLinux(source, args, flags.match(/-D\w+/g) ?? [])),
       ...CLEAN,
     });
   });

@@ -3,7 +3,7 @@
  * Each output line is "seconds result", or "! result" if the second changed during the step. Each slot is a real
  * process. Addresses are offsets from the top of a range that is kept empty, from which the kernel then chooses.
  *
- * The op "sys" is any system call, with the text as its buffer in hexadecimal. It may sleep, so its result follows that
+ * The op "sys" is any system call, with the text as its buffer in hexadecimal. Like "futex" it may sleep, so its result follows that
  * of the step in which it ends, as " [slot result buffer]". A sleeping slot only takes "exit" and "signal". */
 #define _GNU_SOURCE
 #include <errno.h>
@@ -61,6 +61,8 @@ static long result(long value) {
   return value;
 }
 
+#include "agent-objects.h"
+
 static void on_fault(int signal) { siglongjmp(fault, signal); }
 
 static void on_signal(int signal) { (void)signal; }
@@ -68,7 +70,7 @@ static void on_signal(int signal) { (void)signal; }
 static void handle_signals(void) {
   signal(SIGSEGV, on_fault);
   signal(SIGBUS, on_fault);
-  signal(SIGUSR1, on_signal);
+  sigaction(SIGUSR1, &(struct sigaction){.sa_handler = on_signal}, NULL);
 }
 
 static void set_effective(unsigned long mask) {
@@ -114,11 +116,12 @@ static void any_call(void) {
     arg[i] = shared->arg[i];
     if (arg[i] == BUFFER || arg[i] == SECOND_HALF) arg[i] = (long)buffer + (BUFFER - arg[i]) * SHOWN / 2;
   }
-  shared->calling[slot] = arg[0];
+  int is_futex = IS("futex");
+  shared->calling[slot] = is_futex ? SYS_futex : arg[0];
   require(write(shared->done[1], "", 1) == 1, "reply");
-  long value = syscall(arg[0], arg[1], arg[2], arg[3], arg[4], arg[5]);
+  long value = is_futex ? futex_call(arg) : syscall(arg[0], arg[1], arg[2], arg[3], arg[4], arg[5]);
   char *end = shared->late[slot] + sprintf(shared->late[slot], " [%d %ld ", slot, value < 0 ? -errno : value);
-  for (int i = 0; i < SHOWN; i++) end += sprintf(end, "%02x", buffer[i]);
+  for (int i = 0; i < SHOWN && !is_futex; i++) end += sprintf(end, "%02x", buffer[i]);
   strcpy(end, "]");
   shared->calling[slot] = 0;
 }
@@ -161,8 +164,9 @@ static long start(int child, int flags) {
   long pid = syscall(SYS_clone, SIGCHLD | CLONE_FILES | flags, 0, 0, 0, 0);
   if (pid < 0) return result(pid);
   shared->execed[child] = flags && shared->execed[slot];
-  if (pid) return result(shared->pid[child] = pid);
+  if (pid) return sched_yield(), result(shared->pid[child] = pid);
   slot = child;
+  inherit_handles();
   nested |= flags & CLONE_NEWUSER;
   return 0;
 }
@@ -171,12 +175,12 @@ static void serve(void) {
   const long *arg = shared->arg;
   char token;
   while (read(shared->go[slot][0], &token, 1) == 1) {
-    if (IS("sys")) {
+    if (IS("sys") || IS("futex")) {
       any_call();
       continue;
     }
     if (IS("exec") && !nested) execute_again();
-    volatile char *address = top + arg[0];
+    volatile unsigned char *address = (unsigned char *)top + arg[0];
     if (IS("exit")) _exit(0);
     if (IS("fork") && !start(arg[0], CLONE_PARENT | arg[1])) continue;
     if (IS("become") && !nested) become(arg);
@@ -193,6 +197,7 @@ static void serve(void) {
       result(moved < 0 ? moved : top - (char *)moved);
     }
     if (IS("proc")) proc_file(arg);
+    object_call(arg);
     if (IS("unshare") && !result(unshare(arg[0]))) nested |= arg[0] & CLONE_NEWUSER;
     if (IS("setns") && !result(setns(arg[2], arg[1]))) nested |= arg[1] & CLONE_NEWUSER;
     if (IS("at")) {
@@ -235,7 +240,7 @@ static int is_running(int who) {
   int fd = open(path, O_RDONLY);
   require(fd >= 0 && read(fd, state, sizeof state - 1) > 0, path);
   close(fd);
-  return atol(state) != number || (number != SYS_semtimedop && number != SYS_msgsnd && number != SYS_msgrcv);
+  return atol(state) != number || (number != SYS_semtimedop && number != SYS_msgsnd && number != SYS_msgrcv && number != SYS_futex);
 }
 
 /* Waits until every call has ended or sleeps, and adds the results of those that have ended. */
@@ -285,6 +290,7 @@ int main(int argc, char **argv) {
   setpgid(0, 0);
   require(!unshare(CLONE_NEWIPC) && !prctl(PR_SET_SECUREBITS, SECBIT_NO_SETUID_FIXUP) && !pipe(shared->done), "set-up");
   for (int i = 0; i < SLOTS; i++) require(!pipe(shared->go[i]), "pipe");
+  make_directory();
   shared->top = top;
   take_turns(1);
   namespaces[count++] = open_namespace(getpid(), "ipc");

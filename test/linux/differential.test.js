@@ -15,6 +15,8 @@ const numRuns = Number(process.env.TRACES ?? 100);
 /** Results, with "woken" for a call that another slot's step ended. */
 const MUST_OCCUR = {
   semaphores: ['woken 0 ', 'woken -43 ', ' -4 ', ' -11 ', ' -13 ', ' -27 ', ' -34 '],
+  objects: ['SIGBUS', ',-1,', ',-9,', ',-13,', ',-16,', ',-17,', ',-75,', ',-95,', '/memfd:', '(deleted)', 'rw-p'],
+  futexes: ['woken 0 ', ' 2 ]', ' -4 ', ' -11 ', ' -14 ', ' -22 ', ' -38 ', ' -110 '],
   queues: ['woken 0 ', 'woken 30 ', 'woken -7 ', 'woken -13 ', 'woken -43 ', ' -4 ', ' -11 ', ' -14 ', ' -42 '],
 };
 

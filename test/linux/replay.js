@@ -4,6 +4,7 @@ import { spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import * as c from 'sysvipc-wasm';
 import { afterAll, expect } from 'vitest';
+import { futexStep, objectStep, pagesIn } from './object-steps.js';
 import { CAPS } from './traces.js';
 import { BUFFER, SECOND_HALF } from './waiting-traces.js';
 
@@ -41,7 +42,10 @@ export async function onLinux(program, trace) {
   idle.push(agent);
   const [top, ...lines] = answers;
   if (lines.some((line) => line.startsWith('!'))) return onLinux(program, trace);
-  return lines.map((line) => [parseInt(line), relativeMaps(line.slice(line.indexOf(' ') + 1), Number(top))]);
+  return lines.map((line, i) => {
+    const result = relativeMaps(line.slice(line.indexOf(' ') + 1), Number(top));
+    return [parseInt(line), trace[i][1] === 'areas' ? pagesIn(result) : result];
+  });
 }
 
 /** What a buffer object should hold, given the bytes of the C struct. */
@@ -172,6 +176,14 @@ export function stepper(kernel) {
           process.bind({ memory });
         });
         return '';
+      case 'futex':
+        calling.add(process);
+        futexStep(process, TOP, memory, BUFFER_AT, [a, b, d, e, f, g]).then((result) => {
+          if (calling.delete(process)) ended[who] = ` [${who} ${result} ]`;
+        });
+        return '';
+      case 'areas':
+        return pagesIn(procFile(process, undefined, '/proc/self/maps'));
       case 'signal':
         process.interrupt();
         return '';
@@ -233,7 +245,7 @@ export function stepper(kernel) {
       case 'setns':
         return slots[a] && !execed.has(process) ? entered(process, b, process.setns(slots[a], b)) : '';
       default:
-        return '';
+        return objectStep(process, TOP, [op, a, b, d, e, f, g, text]) ?? '';
     }
   }
 }

@@ -4,12 +4,14 @@ import fc from 'fast-check';
 import * as c from 'sysvipc-wasm';
 
 import { bits, mode, often, proc, slot, step, user } from './arbitraries.js';
+import { FIRST_OBJECT, FUTEX_SCENE, FUTEXES, MOVES, OBJECTS } from './object-traces.js';
 import { FIRST_QUEUE, FIRST_SET, limits, QUEUES, SEMAPHORES } from './waiting-traces.js';
 
 const { constant, constantFrom: pick, integer, nat, oneof, tuple } = fc;
 const PAGE = 4096;
 export const CAPS = {
   CAP_DAC_OVERRIDE: 1,
+  CAP_FOWNER: 3,
   CAP_SETGID: 6,
   CAP_SETUID: 7,
   CAP_IPC_LOCK: 14,
@@ -163,6 +165,18 @@ const PIECES = [
   [5, step('peek', address)],
   [12, proc(pick('/proc/sysvipc/shm', '/proc/self/maps'))],
 ];
+/** No `exec`, after which the agent has lost its handles. */
+const BESIDE_OBJECTS = [
+  [8, step('poke', address, integer({ min: 1, max: 127 }))],
+  [8, step('peek', address)],
+  [2, step('munmap', range)],
+  [4, step('mprotect', range, pick(0, 1, 3, 3))],
+  [1, step('get', constant([0, 2 * PAGE, 0o666]))],
+  [1, step('at', id, placed, constant(c.SHM_REMAP))],
+  [1, step('dt', address)],
+  [1, ctl(constant(c.SHM_INFO))],
+  ...LIFE.slice(0, -1),
+];
 const SYSCTLS = [
   [6, proc(tuple(sysctl, number).map((parts) => parts.join(' ')))],
   [2, proc(sysctl)],
@@ -234,6 +248,9 @@ export const TRACES = {
   sysctls: traces([...CORE, ...SYSCTLS], 250),
   namespaces: traces([...CORE, ...LOCKS, ...SYSCTLS, ...NAMESPACES], 250),
   ids: churn,
+  objects: traces([...OBJECTS, ...BESIDE_OBJECTS], 250, FIRST_OBJECT),
+  'moved objects': traces([...OBJECTS, ...MOVES, ...BESIDE_OBJECTS], 250, FIRST_OBJECT),
+  futexes: traces(FUTEXES, 150, FUTEX_SCENE),
   semaphores: traces([...SEMAPHORES, ...WAKING, [6, step('fork', slot, constant(c.CLONE_SYSVSEM))]], 300, [FIRST_SET]),
   queues: traces([...QUEUES, ...WAKING], 300, [FIRST_QUEUE]),
   'their limits and namespaces': traces([...SEMAPHORES, ...QUEUES, ...WAKING, ...LEAVING, ...limits(number)], 300, [

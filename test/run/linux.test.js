@@ -5,7 +5,7 @@ import { runToEnd, scratchFolder, sysvipc } from '../support/command.js';
 import { compileForWasi } from '../support/compilers.js';
 import { compile, describeUnless, missingForLinux } from '../support/tools.js';
 
-const SOURCES = ['textbook', 'forks', 'signals', 'locks', 'library', 'arguments'].map(
+const SOURCES = ['textbook', 'forks', 'signals', 'locks', 'library', 'arguments', 'objects'].map(
   (name) => `test/run/programs/${name}.c`,
 );
 const cases = [...SOURCES, 'examples/page/turns.c'].flatMap((source) => ['-O0', '-O2'].map((level) => [source, level]));

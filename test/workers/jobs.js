@@ -97,6 +97,29 @@ export const jobs = {
     }
   },
 
+  sleepOnWord(kernel, _, flags) {
+    const memory = c.openSharedMemory(kernel.spawn(), { name: '/words' });
+    Atomics.add(flags, 1, 1);
+    return memory.waitSync(0, 0);
+  },
+
+  /** Adds to a plain counter under a lock that is made of a futex. */
+  futexLock(kernel, { rounds, workers }, flags) {
+    const memory = c.openSharedMemory(kernel.spawn(), { name: '/words' });
+    const words = new Int32Array(memory.bytes.buffer, memory.bytes.byteOffset, 2);
+    meet(flags, workers);
+    for (let i = 0; i < rounds; i++) {
+      if (Atomics.compareExchange(words, 0, 0, 1)) while (Atomics.exchange(words, 0, 2)) memory.waitSync(0, 2);
+      words[1]++;
+      if (i % 500 === 0) Atomics.wait(flags, 0, 0, 0.2);
+      if (Atomics.exchange(words, 0, 0) === 2) memory.wake(0, 1);
+    }
+  },
+
+  resize(kernel, { size }) {
+    c.openSharedMemory(kernel.spawn(), { name: '/words' }).resize(size);
+  },
+
   race(kernel, { keys, workers }, flags) {
     const p = kernel.spawn();
     meet(flags, workers);
@@ -187,6 +210,15 @@ export const jobs = {
       p.fork().exit();
       p.mlock(p.mremap(at, 4096, 8192, c.MREMAP_MAYMOVE), 4096);
       p.clone(c.CLONE_VM | c.CLONE_THREAD | c.CLONE_SYSVSEM).exit();
+      const handle = p.shmOpen('/churn', c.O_RDWR | c.O_CREAT);
+      p.pwrite(handle, new Uint8Array(9000).fill(0xee), 5000);
+      const word = p.mmap(0, 40_000, c.PROT_READ | c.PROT_WRITE, c.MAP_SHARED, handle);
+      p.mprotect(p.mmap(0, 1 << 20, c.PROT_NONE, c.MAP_PRIVATE | c.MAP_ANONYMOUS), 8192, c.PROT_WRITE);
+      p.fork().exit();
+      p.futex(word, c.FUTEX_WAIT, 0, 0.001);
+      p.futex(word, c.FUTEX_REQUEUE, 1, 1, word + 4);
+      p.ftruncate(handle, 100);
+      p.shmUnlink('/churn');
       kernel.reclaim(1);
       p.exec();
       for (let i = 0; i < 8; i++) {

@@ -33,6 +33,7 @@ it(`survives ${KILLS} workers terminated in mid-call`, { timeout: 60_000 + KILLS
     }
     await kernel.watch(worker, ticket);
     p.shmctl(p.shmget(99, 0, 0), c.IPC_RMID);
+    p.shmUnlink('/churn');
     expect([kernel.check(), stat(p, id).shm_nattch, usage(p).shm_tot]).toEqual([[], 1, 4]);
     expect(p.read(at, 4 * PAGE).every((byte) => byte === 7)).toBe(true);
     for (let message; (message = queue.tryReceive());) messages.push(message);
@@ -54,6 +55,19 @@ it('loses neither the lock nor a message of a worker that is killed asleep', asy
   queue.sendSync('text', { type: 7 });
   kernel.reap(ticket);
   expect([(await heirs)[1].type, queue.stat().messages, lock.state().lastPid]).toEqual([7, 0, p.pid]);
+});
+
+it('passes on the wake-up of a futex waiter that has been killed', async () => {
+  const { kernel, p } = await start();
+  const memory = c.createSharedMemory(p, { name: '/words', size: 4 });
+  const { worker, ticket, arrived } = hire(kernel, 'sleepOnWord');
+  await arrived();
+  await expect.poll(() => kernel.process(2).sleepingCalls()).toMatchObject([{ call: 'futex', id: -1 }]);
+  const heir = memory.wait(0, 0);
+  await worker.terminate();
+  expect([memory.wake(0, 1), p.sleepingCalls().length]).toEqual([1, 1]);
+  kernel.reap(ticket);
+  expect(await heir).toBe('ok');
 });
 
 it('reaps a watched worker when it ends', async () => {
