@@ -26,7 +26,7 @@ const LAYERS = {
     'wasi emscripten',
     'files',
     'run',
-    'toolchain',
+    'toolchain bench',
     'cli playground',
   ],
 };
@@ -58,6 +58,7 @@ const rules = [
   },
   { name: 'circle', from: {}, to: { circular: true } },
   { name: 'kernel-needs-no-host', from: { path: '^assembly/' }, to: { pathNot: '^assembly/' } },
+  { name: 'package-needs-no-bench', from: { path: '^host/' }, to: { path: '^bench/' } },
   { name: 'host-sees-only-shared', from: { path: '^host/' }, to: { path: '^assembly/', pathNot: '^assembly/shared/' } },
   { name: 'unresolved', from: {}, to: { couldNotResolve: true } },
 ];

@@ -72,14 +72,22 @@ async function buildLibrary(): Promise<void> {
     },
   });
   // By itself, so that the many small parts into which its commands cut it do not burden the library.
-  await bundle({
+  const ofCommand = await bundle({
     ...common,
-    entryPoints: { cli: 'host/cli/main.ts', keeper: 'host/cli/state/keeper.ts' },
+    entryPoints: {
+      cli: 'host/cli/main.ts',
+      keeper: 'host/cli/state/keeper.ts',
+      'worker-pair-main': 'host/bench/worker-pair-main.ts',
+      linux: 'host/bench/linux.c',
+    },
+    loader: { '.c': 'copy' },
+    // The benchmark times the library as users import it.
+    external: ['node:*', 'sysvipc-wasm'],
     chunkNames: 'cli-[hash]',
     // Parsing is much of a short command's time.
     minifyWhitespace: true,
   });
-  writeFileSync('dist/licences.txt', licencesOf(inputs));
+  writeFileSync('dist/licences.txt', licencesOf([...inputs, ...ofCommand]));
 }
 
 async function buildPlayground(): Promise<void> {

@@ -2,11 +2,12 @@
 
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { drawChart } from '../bench/reporting/chart.ts';
-import { mergeRuns } from '../bench/measuring/whole-runs.ts';
-import { formatReport } from '../bench/reporting/text.ts';
-import { runToEnd, scratchFolder } from './support/command.js';
-import { root } from './support/tools.js';
+import { drawChart } from '../host/bench/chart.ts';
+import { mergeRuns } from '../host/bench/whole-runs.ts';
+import { formatReport } from '../host/bench/text.ts';
+import { figuresOf } from '../host/bench/latencies.ts';
+import { runToEnd, scratchFolder, sysvipc } from './support/command.js';
+import { missingForLinux, root } from './support/tools.js';
 
 const bench = (cwd, ...words) =>
   runToEnd('npm', ['--prefix', root, 'run', '--silent', 'bench', '--', ...words], { cwd });
@@ -55,6 +56,35 @@ it('compares two runs, and calls a change only what lies outside their spread', 
   ]);
 });
 
+it('times each round trip of each transport from the command, and compares with a saved run', () => {
+  const cwd = scratchFolder();
+  const words = ['bench', '--filter', 'transports', '--size', '10000', '--count', '300'];
+  const { stdout, stderr } = sysvipc([...words, '--save', 'a.json'], { cwd });
+  expect([stdout, stderr]).toEqual([
+    expect.stringMatching(/median +p99 +p99.9 +maximum.*object, futexes\n +below .*#/s),
+    expect.stringMatching(/\[#+\.+\]/),
+  ]);
+  const medians = JSON.parse(readFileSync(`${cwd}/a.json`)).figures.filter(({ histogram }) => histogram);
+  expect(medians.map(({ histogram }) => histogram.reduce((sum, { count }) => sum + count, 0))).toEqual(
+    Array(missingForLinux() ? 5 : 9).fill(300),
+  );
+  expect(sysvipc([...words, '--compare', 'a.json'], { cwd }).stdout).toMatch(
+    /10000 bytes, p99.9: queue +us +[\d.]+ +[\d.]+ +[\d.]+x/,
+  );
+});
+
+it('takes percentiles and buckets from the samples', () => {
+  const samples = Array.from({ length: 1000 }, (_, i) => 1000 - i + 200);
+  const [median, ...others] = figuresOf('a', 1, samples);
+  expect([median, ...others].map(({ value }) => value)).toEqual([0.7, 1.19, 1.199, 1.2]);
+  expect(median.histogram.map(Object.values)).toEqual([
+    [250, 49],
+    [500, 250],
+    [1000, 500],
+    [2000, 201],
+  ]);
+});
+
 it('gives the median and the range of whole runs', () => {
   const runs = [30, 10, 11].map((time) => run([path('a', time, 99)], { figures: [{ name: 'f', value: time / 10 }] }));
   const text = formatReport(mergeRuns(runs)).replace(/ +/g, ' ');
@@ -71,8 +101,9 @@ it('shows targets only when asked', () => {
 
 it.each([
   [['--runs', '0'], /--runs needs a number/],
-  [['--filter', 'frob'], /--filter frob matches none of:\n {2}IPC_STAT\n.*wasi/s],
-  [['--compare', 'one'], /needs two files/],
+  [['--filter', 'frob'], /--filter frob matches none of: IPC_STAT; .*wasi/s],
+  [['--compare'], /needs two files/],
+  [['--size', '0'], /--size needs a number from 1/],
   [['--load', `${root}package.json`], /is not a run saved with --save/],
   [['--save', 'missing/a.json'], /no such file/],
 ])('refuses %j', (words, cause) => {

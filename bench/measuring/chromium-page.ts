@@ -1,9 +1,9 @@
 // What chromium.ts runs in the page.
 
 import { createKernel } from 'sysvipc-wasm';
-import { Timer } from './timer.js';
-import type { Figure, HotPaths } from '../reporting/report.js';
-import { measurePaths, type Plan, subjectOn } from './path-rounds.js';
+import { Timer } from '../../host/bench/timer.js';
+import type { Figure, HotPaths } from '../../host/bench/report.js';
+import { measurePaths, type Plan, subjectOn } from '../../host/bench/path-rounds.js';
 import { arrayFigures } from '../subjects/programs/arrays.js';
 import { guestFigures, newGuest } from '../subjects/programs/figures.js';
 import type { Inputs } from '../subjects/programs/inputs.js';

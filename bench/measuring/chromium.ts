@@ -5,9 +5,9 @@ import { serve } from '../../host/cli/server.js';
 import { filesOf } from '../../host/cli/site.js';
 import { chromiumPath, launchChromium } from './browsers.js';
 import type * as page from './chromium-page.js';
-import { notice } from '../reporting/progress.js';
-import type { Report } from '../reporting/report.js';
-import type { Plan } from './path-rounds.js';
+import { notice } from '../../host/bench/progress.js';
+import type { Report } from '../../host/bench/report.js';
+import type { Plan } from '../../host/bench/path-rounds.js';
 import type { Inputs } from '../subjects/programs/inputs.js';
 
 const FOLDER = 'build/bench/page';

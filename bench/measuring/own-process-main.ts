@@ -1,8 +1,8 @@
 // Prints one group of figures as JSON, for `inChild`.
 
 import { coarseFigures, severalKernelsFigures } from '../subjects/one-thread.js';
-import { Timer } from './timer.js';
-import type { Figure } from '../reporting/report.js';
+import { Timer } from '../../host/bench/timer.js';
+import type { Figure } from '../../host/bench/report.js';
 import { guestFigures, newGuest, sqliteFigure } from '../subjects/programs/figures.js';
 import { arrayFigures } from '../subjects/programs/arrays.js';
 import { readInputs } from '../subjects/programs/inputs.js';

@@ -2,7 +2,7 @@
 // sites, hold for a whole process.
 
 import { execFileSync } from 'node:child_process';
-import type { Figure } from '../reporting/report.js';
+import type { Figure } from '../../host/bench/report.js';
 
 export function inChild(flags: string[], group: string): Figure[] {
   return JSON.parse(

@@ -1,10 +1,10 @@
 // The figures beside the hot paths that need only one thread of Node.
 
 import { createKernel, IPC_PRIVATE, IPC_RMID, type Kernel } from 'sysvipc-wasm';
-import { type Loop, repeated, Timer } from '../measuring/timer.js';
-import { emptyCall, fail, translating } from './paths.js';
-import type { Figure } from '../reporting/report.js';
-import { type Subject, subjectOn } from '../measuring/path-rounds.js';
+import { type Loop, repeated, Timer } from '../../host/bench/timer.js';
+import { emptyCall, fail, translating } from '../../host/bench/paths.js';
+import type { Figure } from '../../host/bench/report.js';
+import { type Subject, subjectOn } from '../../host/bench/path-rounds.js';
 
 const MIB = 1 << 20;
 

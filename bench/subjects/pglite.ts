@@ -2,10 +2,10 @@
 // and serve one thread.
 
 import { IPC_CREAT, IPC_RMID, IPC_SET, IPC_STAT } from 'sysvipc-wasm';
-import type { Loop, Timer } from '../measuring/timer.js';
-import { fail, KEY, SIZE } from './paths.js';
-import { notice } from '../reporting/progress.js';
-import type { PathResult } from '../reporting/report.js';
+import type { Loop, Timer } from '../../host/bench/timer.js';
+import { fail, KEY, SIZE } from '../../host/bench/paths.js';
+import { notice } from '../../host/bench/progress.js';
+import type { PathResult } from '../../host/bench/report.js';
 
 type Exports = Record<`_pgl_shm${'get' | 'at' | 'dt' | 'ctl'}` | '_malloc', (...args: number[]) => number>;
 

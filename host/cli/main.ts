@@ -16,6 +16,7 @@ const COMMANDS: Record<string, () => Promise<Command>> = {
   ipcmk: async () => (await import('./ipc/ipcmk.js')).ipcmk,
   ipcrm: async () => (await import('./ipc/ipcrm.js')).ipcrm,
   sysctl: async () => (await import('./ipc/sysctl.js')).sysctl,
+  bench: async () => (await import('./bench.js')).bench,
   playground: async () => (await import('./playground.js')).playground,
   examples: async () => (await import('./folders.js')).examples,
 };

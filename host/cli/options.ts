@@ -92,8 +92,8 @@ export function refuseOperands([first]: string[]): void {
   if (first !== undefined) throw misuse(`unknown argument: ${first}`);
 }
 
-/** A decimal number from 0 to `most`, as the value of `--name`. */
-export function wholeNumber(name: string, text: string, most: number): number {
-  if (/^\d+$/.test(text) && Number(text) <= most) return Number(text);
-  throw misuse(`--${name} needs a number from 0 to ${most}, not '${text}'`);
+/** A decimal number from `least` to `most`, as the value of `--name`. */
+export function wholeNumber(name: string, text: string, most: number, least = 0): number {
+  if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+  throw misuse(`--${name} needs a number from ${least} to ${most}, not '${text}'`);
 }

@@ -99,6 +99,7 @@ const OBJECT_SIGNATURES = {
 const ALL_SIGNATURES = { ...SIGNATURES, ...OBJECT_SIGNATURES };
 
 export type TracedName = keyof typeof ALL_SIGNATURES;
+export const TRACED_NAMES = Object.keys(ALL_SIGNATURES);
 export const isTraced = (name: string): name is TracedName => Object.hasOwn(ALL_SIGNATURES, name);
 
 /** Exported functions of a module, each with the call that it stands in for. */

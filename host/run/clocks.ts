@@ -47,6 +47,12 @@ export class BusyClock {
     if (this.#times[1]) this.#times.set([this.#times[0] + monotonicTime() - this.#times[1], 0]);
   }
 
+  /** A number that grows by the milliseconds during which the process sleeps. */
+  slept(): number {
+    const [origin, asleepSince] = [this.#times[0], this.#times[1]];
+    return asleepSince ? origin + monotonicTime() - asleepSince : origin;
+  }
+
   /** The milliseconds during which the process has not slept. */
   read(): number {
     const [origin, asleepSince] = this.#times;

@@ -85,6 +85,8 @@ export interface Job {
   args: string[];
   env: Record<string, string>;
   trace: boolean;
+  /** Where it counts its calls, if anybody wants that. */
+  tally?: Float64Array;
   /** For `realClock`. */
   lead: number;
   pid: number;

@@ -3,7 +3,7 @@
 import { IPC_PRIVATE, type Process } from 'sysvipc-wasm';
 import { instantiate, rewrite } from 'sysvipc-wasm/wasi';
 import { geometricMean, timesInTurns } from '../../measuring/turns.js';
-import type { Figure } from '../../reporting/report.js';
+import type { Figure } from '../../../host/bench/report.js';
 
 type Job = (...args: number[]) => number;
 

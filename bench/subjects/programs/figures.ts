@@ -2,9 +2,9 @@
 
 import { createKernel, IPC_PRIVATE, type Process } from 'sysvipc-wasm';
 import { instantiate, rewrite } from 'sysvipc-wasm/wasi';
-import { type Loop, type Measured, ratioOf, repeated, type Timer } from '../../measuring/timer.js';
-import { emptyCall } from '../paths.js';
-import type { Figure } from '../../reporting/report.js';
+import { type Loop, type Measured, ratioOf, repeated, type Timer } from '../../../host/bench/timer.js';
+import { emptyCall } from '../../../host/bench/paths.js';
+import type { Figure } from '../../../host/bench/report.js';
 import type { Inputs } from './inputs.js';
 import { copyToOwn, documentBytes, prepareSearch } from './library.js';
 import { type LoadedSqlite, loadSqlite, workload } from './sqlite.js';

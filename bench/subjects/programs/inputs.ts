@@ -4,7 +4,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import loadWabt from 'wabt';
-import { notice } from '../../reporting/progress.js';
+import { notice } from '../../../host/bench/progress.js';
 
 export interface Inputs {
   access: Uint8Array;

@@ -3,9 +3,9 @@
 import { spawnSync } from 'node:child_process';
 import { engineFlags } from '../../../host/cli/run/engine.js';
 import { inChild } from '../../measuring/own-process.js';
-import { medianOf } from '../../measuring/timer.js';
-import { notice } from '../../reporting/progress.js';
-import type { Figure } from '../../reporting/report.js';
+import { medianOf } from '../../../host/bench/timer.js';
+import { notice } from '../../../host/bench/progress.js';
+import type { Figure } from '../../../host/bench/report.js';
 
 const MESSAGES = '5000000';
 const ROUNDS = 5;

@@ -2,9 +2,9 @@
 
 import { PGlite } from '@electric-sql/pglite';
 import { openDatabase } from '../../../examples/postgres/database.js';
-import { ratioOf } from '../../measuring/timer.js';
+import { ratioOf } from '../../../host/bench/timer.js';
 import { timesInTurns } from '../../measuring/turns.js';
-import type { Figure } from '../../reporting/report.js';
+import type { Figure } from '../../../host/bench/report.js';
 import { newGuest } from './figures.js';
 
 const TABLE = `CREATE TABLE t AS SELECT i AS id, i * 7919 % 10007 AS a, 'row ' || i * 31 % 5003 AS b FROM generate_series(1, 100000) i;

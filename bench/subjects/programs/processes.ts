@@ -1,8 +1,8 @@
 // What fork costs, and what it gains: processes.c under the command, beside the same C on Linux.
 
 import { spawnSync } from 'node:child_process';
-import { notice } from '../../reporting/progress.js';
-import type { Figure } from '../../reporting/report.js';
+import { notice } from '../../../host/bench/progress.js';
+import type { Figure } from '../../../host/bench/report.js';
 
 const BUILD = `wasi="clang --target=wasm32-wasi -O2 bench/subjects/programs/processes.c $("$NODE" dist/cli.js cflags)"
   $wasi -o build/processes.wasm; $wasi -DWITHOUT_FORK -o build/one-process.wasm`;

@@ -1,10 +1,10 @@
 // How long `sysvipc run` keeps people waiting. Each figure is over a floor that is measured in turns with it.
 
 import { spawnSync } from 'node:child_process';
-import { medianOf } from '../../measuring/timer.js';
+import { medianOf } from '../../../host/bench/timer.js';
 import { geometricMean } from '../../measuring/turns.js';
-import { notice } from '../../reporting/progress.js';
-import type { Figure } from '../../reporting/report.js';
+import { notice } from '../../../host/bench/progress.js';
+import type { Figure } from '../../../host/bench/report.js';
 
 const HEAP_KILOBYTES = 32 << 10;
 const RUN = '"$NODE" dist/cli.js run';

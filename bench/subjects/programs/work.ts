@@ -2,9 +2,9 @@
 
 import { IPC_PRIVATE, type Process } from 'sysvipc-wasm';
 import { instantiate, rewrite } from 'sysvipc-wasm/wasi';
-import { ratioOf } from '../../measuring/timer.js';
+import { ratioOf } from '../../../host/bench/timer.js';
 import { geometricMean, timesInTurns } from '../../measuring/turns.js';
-import type { Figure } from '../../reporting/report.js';
+import type { Figure } from '../../../host/bench/report.js';
 
 type Jobs = Record<string, (memory?: number) => number>;
 

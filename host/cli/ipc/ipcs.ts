@@ -22,7 +22,7 @@ const OPTIONS = {
   posix: { help: 'show the named shared memory objects and POSIX semaphores' },
   id: { short: 'i', value: 'ID', help: 'describe one segment, or with -q or -s one queue or set' },
   time: { short: 't', help: 'show the times of the last operations and change' },
-  pid: { short: 'p', help: 'show the pids of the creator and the last users' },
+  pid: { short: 'p', abbreviation: 'p', help: 'show the pids of the creator and the last users' },
   creator: { short: 'c', help: 'show creators and owners' },
   limits: { short: 'l', help: 'show the limits' },
   summary: { short: 'u', help: 'show the totals' },

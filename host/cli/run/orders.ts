@@ -18,13 +18,15 @@ export const OPTIONS = {
   gid: { value: 'N', help: "the program's group id (default: yours, or the value of --uid)" },
   env: { value: 'NAME[=VALUE]', help: 'set a variable, or pass yours on' },
   dir: { value: 'DIR[::NAME]', help: 'let the program use a directory, under its own name or NAME' },
-  trace: { help: 'print the System V calls of all programs on standard error' },
-  ...STATE_OPTION,
+  trace: { help: 'print the IPC calls of all programs on standard error' },
+  summary: { help: 'count and time those calls, and print a table at the end' },
+  state: { ...STATE_OPTION.state, abbreviation: 's' },
 } satisfies Options;
 
 /** The first of `args` is the program's file. */
 export interface Order extends Pick<Program, 'args' | 'env' | 'credentials'>, Pick<Directories, 'dirs' | 'umask'> {
   trace: boolean;
+  summary: boolean;
   /** The command's directory, for a program that it has built from source. That one may use ftok on any path. */
   cwd?: string;
 }
@@ -64,6 +66,7 @@ function orderFrom({ options, operands: args }: Group): Order {
     env: Object.fromEntries(given('env').flatMap(variable)),
     dirs: Object.fromEntries(given('dir').map(directory)),
     trace: given('trace').length > 0,
+    summary: given('summary').length > 0,
     cwd: isSource(args[0]) ? process.cwd() : undefined,
     credentials: { ...user, gid: gid ?? user.gid },
   };
@@ -114,6 +117,6 @@ export function groupsOf(args: string[]): Group[] {
 
 export function ordersFrom(groups: Group[]): Order[] {
   const orders = groups.map(orderFrom);
-  const trace = orders.some((order) => order.trace);
-  return orders.map((order) => ({ ...order, trace }));
+  const [trace, summary] = [orders.some((order) => order.trace), orders.some((order) => order.summary)];
+  return orders.map((order) => ({ ...order, trace, summary }));
 }

@@ -5,6 +5,7 @@ import type { OpenFile } from '../../files/open-file.js';
 import { openDescriptors, statAnywhere } from '../../run/directories.js';
 import { prepare, type Prepared } from '../../run/prepare.js';
 import type { Program } from '../../run/supervisor/member.js';
+import { Summary } from '../../run/tally.js';
 import { type Order, refusal } from './orders.js';
 
 async function prepared(file: string, bytes: Uint8Array): Promise<Prepared> {
@@ -25,6 +26,7 @@ export async function programsFrom(
   const modules = new Map<string, Prepared>();
   const programs: Program[] = [];
   const [system, advice] = [await hostSystem(), (path: string) => `--dir ${path}`];
+  const summary = orders.some((order) => order.summary) ? new Summary(say) : undefined;
   for (const { trace, dirs, umask, cwd, ...order } of orders) {
     const [file] = order.args;
     const ready = modules.get(file) ?? (await prepared(file, files.get(file) as Uint8Array));
@@ -36,6 +38,7 @@ export async function programsFrom(
         openDescriptors(streams(), { dirs, umask, system, advice }, ready, (line) => say(`sysvipc: ${file}: ${line}`)),
       identify: cwd === undefined ? undefined : (path) => statAnywhere({ dirs, system, advice }, cwd, path),
       trace: trace ? say : undefined,
+      summary,
       complain: (line) => say(`sysvipc: ${line}`),
     });
   }

@@ -1,8 +1,8 @@
 // Times the hot paths on a kernel of its own, as `npm run bench` does.
 
 import { createKernel } from 'sysvipc-wasm';
-import { Timer } from '../../../bench/measuring/timer.js';
-import { measurePaths, subjectOn } from '../../../bench/measuring/path-rounds.js';
+import { Timer } from '../../bench/timer.js';
+import { measurePaths, subjectOn } from '../../bench/path-rounds.js';
 import type { BenchmarkMessage } from '../messages.js';
 
 const ROUNDS = 3;

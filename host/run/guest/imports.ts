@@ -15,6 +15,7 @@ import { nanosecondsIn } from '../clocks.js';
 import type { Calls, LIFE_CALLS } from '../process-calls.js';
 import { NOT_YET, type Question, Word } from '../protocol.js';
 import { WNOHANG } from '../signals.js';
+import { tallied } from '../tally.js';
 import { fileCalls } from './file-calls.js';
 import type { Forking } from './forking.js';
 import { Futexes } from './futexes.js';
@@ -133,8 +134,10 @@ export function importsFor(self: Self, handlers: Handlers, forking: Forking): We
   for (const { module, name } of WebAssembly.Module.imports(self.job.module)) {
     if (module === WASI_MODULE && Object.hasOwn(system, name)) imports[module][name] = wasiImport(name);
     // No handler may run while fork unwinds or rewinds.
-    if (module === PROCESS_MODULE && Object.hasOwn(calls, name))
-      imports[module][name] = delivering(name === 'fork' ? undefined : handlers, name, calls[name], failureOf(name));
+    if (module !== PROCESS_MODULE || !Object.hasOwn(calls, name)) continue;
+    const isFailure = (result: unknown): boolean => name.startsWith('pthread_') && (result as number) > 0;
+    const call = tallied(self.job.tally, self.busy, name, calls[name], isFailure);
+    imports[module][name] = delivering(name === 'fork' ? undefined : handlers, name, call, failureOf(name));
   }
   return imports;
 }
@@ -165,13 +168,16 @@ export function callHooksFor(self: Self, handlers: Handlers): CallHooks {
     hint: (line) => self.ask('hint', line),
     trace: self.job.trace ? (line) => self.ask('trace', line) : undefined,
     beforeWaiting: () => handlers.beforeWaiting(),
-    around: (call) => (a, b, c, d, e, f) => {
-      handlers.deliver();
-      const result = call(a, b, c, d, e, f);
-      self.busy.resume();
-      const { runs } = handlers;
-      handlers.deliver();
-      return result === -ERESTARTNOHAND && handlers.runs !== runs ? -EINTR : result;
+    around(given, name) {
+      const call = tallied(self.job.tally, self.busy, name, given, (result) => result < 0);
+      return (a, b, c, d, e, f) => {
+        handlers.deliver();
+        const result = call(a, b, c, d, e, f);
+        self.busy.resume();
+        const { runs } = handlers;
+        handlers.deliver();
+        return result === -ERESTARTNOHAND && handlers.runs !== runs ? -EINTR : result;
+      };
     },
   };
 }

@@ -163,7 +163,7 @@ function answererFor(table: ProcessTable, member: Member): (question: Question) 
 
 /** Gives a worker the process: from its start, or from the fork that `image` holds. */
 export async function hand(table: ProcessTable, member: Member, image?: ForkImage): Promise<void> {
-  const { pid, mailbox, origin, program, party } = member;
+  const { pid, mailbox, tally, origin, program, party } = member;
   function end(status: number, complaint?: string): void {
     const isStillborn = image && member.stage === Stage.Starting;
     if (isStillborn) member.parent = undefined;
@@ -194,5 +194,5 @@ export async function hand(table: ProcessTable, member: Member, image?: ForkImag
   realTime();
   const { module, limits, args, env } = program;
   const [trusted, trace] = [isTrusted(module), program.trace !== undefined];
-  runner.post({ module, origin, trusted, limits, args, env, trace, lead: realClock.lead, pid, mailbox, image });
+  runner.post({ module, origin, trusted, limits, args, env, trace, tally, lead: realClock.lead, pid, mailbox, image });
 }

@@ -73,6 +73,7 @@ export async function end(table: ProcessTable, member: Member, status: number, c
   if (member.promised) member.party.pool.offer(member.promised);
   if (member.runner) await stopThread(table, member, member.runner);
   Object.assign(member, { stage: Stage.Releasing, runner: undefined });
+  if (member.tally) member.program.summary?.add(member.tally, new BusyClock(member.mailbox));
   await release(table, member);
   member.stage = Stage.Ended;
   report(table, member);

@@ -108,6 +108,8 @@ export function launch(kernel: Kernel, programs: Program[]): Launch {
     await startInOrder(table, members).catch(party.onError);
     if (members.length > 0) await finished;
     await Promise.all(reports);
+    const { summary } = programs[0] ?? {};
+    for (const line of summary?.lines() ?? []) await summary?.say(line);
     await party.pool.drain();
     table.pools.delete(party.pool);
     if (errors.length > 0) throw errors[0];

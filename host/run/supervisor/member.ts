@@ -6,6 +6,7 @@ import type { Credentials, FullCredentials } from '../../kernel/credentials.js';
 import { Process } from '../../kernel/process.js';
 import type { Prepared } from '../prepare.js';
 import { MAILBOX_DATA_AT, MAILBOX_DATA_SIZE, Word } from '../protocol.js';
+import { newTally, Summary } from '../tally.js';
 import { Pool, type Runner } from './pool.js';
 
 /** A program as it was given, which its descendants share. */
@@ -17,6 +18,8 @@ export interface Program extends Prepared {
   open(): Descriptors;
   /** Gets a line for each System V call. */
   trace?: (line: string) => unknown;
+  /** Shared by the programs of a run. */
+  summary?: Summary;
   /** Gets a line for the user, such as how the program died if it was by a trap. */
   complain(line: string): unknown;
   /** The status of any path that the program may use for ftok, which is a string of bytes. */
@@ -49,6 +52,7 @@ export class Member {
   readonly pid: number;
   readonly identity: FullCredentials;
   readonly mailbox = new Int32Array(new SharedArrayBuffer(MAILBOX_DATA_AT + MAILBOX_DATA_SIZE));
+  readonly tally: Float64Array | undefined;
   stage = Stage.Starting;
   parent: Member | undefined;
   /** The same for a program and all its descendants, and for nobody else. */
@@ -80,6 +84,7 @@ export class Member {
     readonly descriptors: Descriptors,
   ) {
     this.pid = process.pid;
+    this.tally = program.summary && newTally();
     this.identity = process.credentials();
   }
 

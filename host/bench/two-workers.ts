@@ -1,14 +1,14 @@
 // Readers, writers and round trips across two workers.
 
-import { Pair } from '../measuring/worker-pair.js';
-import type { Figure } from '../reporting/report.js';
-import { crowd } from '../measuring/path-rounds.js';
+import { Pair } from './worker-pair.js';
+import type { Figure } from './report.js';
+import { crowd } from './path-rounds.js';
 import { TRANSPORTS } from './transports.js';
-import type { Task } from '../measuring/worker-pair-main.js';
+import type { Task } from './worker-pair-main.js';
 
 const SIZES = { '8 B': 8, '512 B': 512, '4 KiB': 4096, '64 KiB': 65536, '1 MiB': 1 << 20 };
 const SLEEP_MILLISECONDS = 500;
-const ROUND_TRIPS = { semaphore: 'bySemaphore', queue: 'roundTrip' } as const;
+const ROUND_TRIPS = { semaphore: 'bySemaphore', queue: 'roundTrip', futex: 'byFutex' } as const;
 
 async function scaling(pair: Pair, task: Omit<Task, 'lines'>): Promise<number> {
   await pair.time(task, 2);
@@ -25,7 +25,7 @@ async function roundTripFigures(pair: Pair, linux: Map<string, number>): Promise
     disperse();
     const onLinux = linux.get(name) ?? NaN;
     figures.push(
-      { name, ...alone, unit: 'ns', target: onLinux / 4 || undefined, linux: onLinux },
+      { name, ...alone, unit: 'ns', target: onLinux / (way === 'futex' ? 5 : 4) || undefined, linux: onLinux },
       { name: `${name} beside 30,000`, value: crowded.value / alone.value, unit: 'x alone', target: 1.5 },
     );
   }

@@ -7,6 +7,7 @@ const PATHS = 'The calls. Nanoseconds for each, here and as system calls on Linu
 
 /** By the group that measures it. */
 const SUBJECTS: Record<string, string> = {
+  transports: 'A message to another worker and back, each timed by itself. The histograms count the round trips.',
   coarse: 'The calls that need the time, with the coarse clock. An empty call into WebAssembly is the unit.',
   kernels: 'IPC_STAT in a thread that uses several kernels.',
   data: "Reaching a segment's bytes from JavaScript.",
@@ -16,6 +17,8 @@ const SUBJECTS: Record<string, string> = {
   sizes: 'Messages between two workers, by their size and how they travel.',
   snapshots: 'Saving and restoring a kernel.',
   arrays: 'Array loops in C, rewritten. Each figure is a time over that of the same program, not rewritten.',
+  pointers: 'Code that follows pointers, rewritten, over the same program without System V calls.',
+  emulator: "A guest's IPC_STAT, forwarded by an emulator in C.",
   wasi: 'Other rewritten code, over the same code as the compiler left it.',
   postgres: 'PostgreSQL with its buffers in a segment, over the same binary as published.',
   ring: 'A ring buffer between two programs.',
@@ -83,9 +86,31 @@ function tablesOf(report: Report, figures: Figure[]): string[][][] {
   return others.length > 0 ? [...grids, figureTable(report, others)] : grids;
 }
 
+const BAR_WIDTH = 40;
+
+function timeText(nanoseconds: number): string {
+  const [scale, unit] = nanoseconds < 1e3 ? [1, 'ns'] : nanoseconds < 1e6 ? [1e3, 'us'] : [1e6, 'ms'];
+  return `${Number((nanoseconds / scale).toPrecision(3))} ${unit}`;
+}
+
+/** A bucket that is not empty has some bar, so that the tail shows. */
+function drawHistogram({ cell: place, histogram = [] }: Figure): string[] {
+  const most = Math.max(...histogram.map(({ count }) => count));
+  const rows = histogram.map(({ below, count }) => {
+    const bar = '#'.repeat(Math.ceil((BAR_WIDTH * count) / most));
+    return `  below ${timeText(below).padStart(7)} ${`${count}`.padStart(`${most}`.length + 1)} ${bar}`.trimEnd();
+  });
+  return rows.length > 0 ? [[place?.[0], ...rows].join('\n')] : [];
+}
+
 function targetTable({ paths, figures }: Report): string[][] {
   const all = [
-    ...paths.map(({ name, time, target }): Figure => ({ name, value: time, unit: 'ns', target })),
+    ...paths.map(({ name, time, linux = 0, target = linux / 5 || undefined }): Figure => ({
+      name,
+      value: time,
+      unit: 'ns',
+      target,
+    })),
     ...figures,
   ];
   const row = ({ name, value, unit, target, least }: Figure): string[] => {
@@ -101,17 +126,17 @@ function targetTable({ paths, figures }: Report): string[][] {
 export function formatReport(report: Report, withTargets = false): string {
   const head = [report, ...(report.chromium ? [report.chromium] : [])].map(floors).join('\n');
   const groups = [...new Set(report.figures.map(({ group }) => group))];
-  const sections: [string, string[][][]][] = [
-    [PATHS, [pathTable(report)]],
-    ...groups.map((name): [string, string[][][]] => [
-      SUBJECTS[name ?? ''] ?? 'Other figures.',
-      tablesOf(
-        report,
-        report.figures.filter(({ group }) => group === name),
-      ),
-    ]),
-    ["The project's targets.", withTargets ? [targetTable(report)] : []],
+  const textsOf = (tables: string[][][]): string[] => tables.filter((rows) => rows.length > 1).map(formatTable);
+  const sections: [string, string[]][] = [
+    [PATHS, textsOf([pathTable(report)])],
+    ...groups.map((name): [string, string[]] => {
+      const figures = report.figures.filter(({ group }) => group === name);
+      return [
+        SUBJECTS[name ?? ''] ?? 'Other figures.',
+        [...textsOf(tablesOf(report, figures)), ...figures.flatMap(drawHistogram)],
+      ];
+    }),
+    ["The project's targets.", textsOf(withTargets ? [targetTable(report)] : [])],
   ];
-  const filled = sections.filter(([, tables]) => tables.some((rows) => rows.length > 1));
-  return [head, ...filled.flatMap(([title, tables]) => [title, ...tables.map(formatTable)])].join('\n\n');
+  return [head, ...sections.flatMap(([title, texts]) => (texts.length > 0 ? [title, ...texts] : []))].join('\n\n');
 }

@@ -1,7 +1,7 @@
-// Ways of moving a message from one worker to another. Each copies it in and out. linux.c has the same three.
+// Ways of moving a message from one worker to another. Each copies it in and out. linux.c has the same, but for the last.
 
-import { MsgBuf, type Process } from 'sysvipc-wasm';
-import { fail } from './paths.js';
+import { FUTEX_WAIT, FUTEX_WAKE, MAP_SHARED, MsgBuf, O_RDWR, type Process } from 'sysvipc-wasm';
+import { fail, READ_WRITE } from './paths.js';
 
 /** Messages that can be under way at once. */
 export const SLOTS = 4;
@@ -11,7 +11,13 @@ const [SENT, RECEIVED] = [0, 32];
 /** Then it yields, in case both workers share a core. */
 const SPINS = 1e5;
 
-export const TRANSPORTS = ['segment, spinning', 'segment, semaphores', 'queue', 'postMessage'] as const;
+export const TRANSPORTS = [
+  'segment, spinning',
+  'segment, semaphores',
+  'object, futexes',
+  'queue',
+  'postMessage',
+] as const;
 
 export type Transport = (typeof TRANSPORTS)[number];
 
@@ -20,6 +26,8 @@ export interface Line {
   segment: number;
   set: number;
   queue: number;
+  /** The name of a shared memory object. */
+  object: string;
 }
 
 export interface Channel {
@@ -32,8 +40,17 @@ function spinWhile(counts: Int32Array, index: number, value: number): void {
     if (spins % SPINS === 0) Atomics.wait(counts, index, value, 0.01);
 }
 
+export function mapObject(p: Process, name: string, size: number): number {
+  return p.mmap(0, size, READ_WRITE, MAP_SHARED, p.shmOpen(name, O_RDWR));
+}
+
 /** One end uses only `send`, and the other only `receive`. */
-export function openChannel(p: Process, transport: Transport, { segment, set, queue }: Line, size: number): Channel {
+export function openChannel(
+  p: Process,
+  transport: Transport,
+  { segment, set, queue, object }: Line,
+  size: number,
+): Channel {
   const message = new Uint8Array(size).fill(1);
   if (transport === 'queue') {
     const received = new MsgBuf(message);
@@ -42,7 +59,7 @@ export function openChannel(p: Process, transport: Transport, { segment, set, qu
       receive: () => p.msgrcv(queue, received) < 0 && fail(),
     };
   }
-  const address = p.shmat(segment);
+  const address = transport === 'object, futexes' ? mapObject(p, object, RING_HEAD + SLOTS * size) : p.shmat(segment);
   const ring = p.view(address, RING_HEAD + SLOTS * size);
   const slots = Array.from({ length: SLOTS }, (_, i) => ring.subarray(RING_HEAD + i * size).subarray(0, size));
   const counts = new Int32Array(ring.buffer, ring.byteOffset, RING_HEAD / 4);
@@ -58,6 +75,23 @@ export function openChannel(p: Process, transport: Transport, { segment, set, qu
         spinWhile(counts, SENT, done);
         message.set(slots[done % SLOTS]);
         Atomics.store(counts, RECEIVED, ++done);
+      },
+    };
+  }
+  if (transport === 'object, futexes') {
+    return {
+      send() {
+        while (Atomics.load(counts, RECEIVED) === done - SLOTS)
+          p.futex(address + 4 * RECEIVED, FUTEX_WAIT, done - SLOTS);
+        slots[done % SLOTS].set(message);
+        Atomics.store(counts, SENT, ++done);
+        p.futex(address + 4 * SENT, FUTEX_WAKE, 1);
+      },
+      receive() {
+        while (Atomics.load(counts, SENT) === done) p.futex(address + 4 * SENT, FUTEX_WAIT, done);
+        message.set(slots[done % SLOTS]);
+        Atomics.store(counts, RECEIVED, ++done);
+        p.futex(address + 4 * RECEIVED, FUTEX_WAKE, 1);
       },
     };
   }

@@ -1,11 +1,11 @@
 // The hot paths through the public API, and the floor that they are measured against.
 
 import * as c from 'sysvipc-wasm';
-import type { Loop } from '../measuring/timer.js';
+import type { Loop } from './timer.js';
 
 export interface Path {
   name: string;
-  /** The target: this many empty calls, plus this many clock reads. */
+  /** The target: this many empty calls, plus this many clock reads. With no calls, it is a fifth of Linux's time. */
   calls: number;
   clocks: number;
   /** The target with the coarse clock, in empty calls, if that makes a difference. */
@@ -21,6 +21,8 @@ const empty = new WebAssembly.Instance(new WebAssembly.Module(EMPTY_MODULE)).exp
 
 export const KEY = 1;
 export const SIZE = 65536;
+export const READ_WRITE = c.PROT_READ | c.PROT_WRITE;
+const NAME = '/benchmark';
 const SHMCTL = 31;
 const COARSE_TARGETS: Record<string, number> = { 'create + IPC_RMID': 32, 'shmat + shmdt': 32 };
 
@@ -48,6 +50,13 @@ export function hotPaths(p: c.Process): Path[] {
     [1, -1].map((sem_op) => [{ sem_num: 0, sem_op, sem_flg }]),
   );
   const [text, received] = [new Uint8Array(64), new c.MsgBuf(64)];
+  const object = p.shmOpen(NAME, c.O_RDWR | c.O_CREAT);
+  const { FUTEX_WAKE, MAP_SHARED, O_RDWR } = c;
+  p.ftruncate(object, SIZE);
+  const word = p.mmap(0, SIZE, READ_WRITE, MAP_SHARED, object);
+  // Another process holds the word, so that the paths which attach find an empty address space.
+  const waker = p.fork();
+  p.munmap(word, SIZE);
   const path = (name: string, calls: number, clocks: number, loop: Loop): Path => ({
     name,
     calls,
@@ -91,6 +100,15 @@ export function hotPaths(p: c.Process): Path[] {
     }),
     path('msgsnd + msgrcv, 64 bytes', 60, 2, (n) => {
       for (let i = 0; i < n; i++) if ((p.msgsnd(queue, 1, text) | p.msgrcv(queue, received)) < 0) fail();
+    }),
+    path('shm_open + close', 0, 0, (n) => {
+      for (let i = 0; i < n; i++) if (p.close(p.shmOpen(NAME, O_RDWR)) < 0) fail();
+    }),
+    path('mmap + munmap', 0, 0, (n) => {
+      for (let i = 0; i < n; i++) if (p.munmap(p.mmap(0, SIZE, READ_WRITE, MAP_SHARED, object), SIZE) < 0) fail();
+    }),
+    path('FUTEX_WAKE, no waiter', 0, 0, (n) => {
+      for (let i = 0; i < n; i++) if (waker.futex(word, FUTEX_WAKE, 1) < 0) fail();
     }),
   ];
 }

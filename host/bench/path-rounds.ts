@@ -1,9 +1,9 @@
 // Times the hot paths. Runs in Node and in a browser.
 
-import { IPC_CREAT, IPC_RMID, type Kernel, type Process } from 'sysvipc-wasm';
+import { IPC_CREAT, IPC_RMID, O_CREAT, O_RDWR, type Kernel, type Process } from 'sysvipc-wasm';
 import type { Timer } from './timer.js';
-import { clockRead, emptyCall, hotPaths, type Path } from '../subjects/paths.js';
-import type { HotPaths } from '../reporting/report.js';
+import { clockRead, emptyCall, hotPaths, type Path } from './paths.js';
+import type { HotPaths } from './report.js';
 
 export interface Plan {
   rounds: number;
@@ -28,7 +28,7 @@ export function subjectOn(kernel: Kernel): Subject {
 const MOST_SETS_AND_QUEUES = 30_000;
 
 /**
- * Adds segments, and as many sets and queues up to 30,000, and returns a function that removes them. Their keys differ
+ * Adds segments, and as many sets, queues and named objects up to 30,000, and returns a function that removes them. Their keys differ
  * only in their high bits, which a weak hash would put in one bucket.
  */
 export function crowd(p: Process, count: number): () => void {
@@ -36,9 +36,14 @@ export function crowd(p: Process, count: number): () => void {
   const segments = keys.map((key) => p.shmget(key, 4096, IPC_CREAT | 0o600));
   const sets = keys.slice(0, MOST_SETS_AND_QUEUES).map((key) => p.semget(key, 1, IPC_CREAT | 0o600));
   const queues = keys.slice(0, MOST_SETS_AND_QUEUES).map((key) => p.msgget(key, IPC_CREAT | 0o600));
-  if ([segments, sets, queues].some((ids) => ids.includes(-1))) throw new Error(`could not create ${count} objects`);
+  const names = keys.slice(0, MOST_SETS_AND_QUEUES).map((key) => `/crowd-${key}`);
+  const handles = names.map((name) => p.shmOpen(name, O_RDWR | O_CREAT));
+  if ([segments, sets, queues, handles].some((ids) => ids.includes(-1)))
+    throw new Error(`could not create ${count} objects`);
   return () => {
     for (const id of segments) p.shmctl(id, IPC_RMID);
+    for (const handle of handles) p.close(handle);
+    for (const name of names) p.shmUnlink(name);
     for (const id of sets) p.semctl(id, 0, IPC_RMID);
     for (const id of queues) p.msgctl(id, IPC_RMID);
   };
@@ -74,7 +79,7 @@ export function measurePaths(timer: Timer, { process, paths: all }: Subject, pla
       name,
       time: best('alone', i),
       rounds: times('alone', i),
-      target: calls * empty + clocks * clock,
+      target: calls * empty + clocks * clock || undefined,
       beside32766: best('beside32766', i) || undefined,
     })),
   };

@@ -5,12 +5,16 @@ export interface PathResult {
   /** The best of `rounds`. */
   time: number;
   rounds?: number[];
-  target: number;
+  /** Unless it is to be a fifth of Linux's time. */
+  target?: number;
   linux?: number;
   pglite?: number;
   /** With so many other objects. */
   beside32766?: number;
 }
+
+/** How many samples lie below each time, and not below the one before. */
+export type Histogram = { below: number; count: number }[];
 
 export interface Figure {
   name: string;
@@ -26,6 +30,7 @@ export interface Figure {
   group?: string;
   /** Its row and column, if it is shown in a grid. */
   cell?: [row: string, column: string];
+  histogram?: Histogram;
 }
 
 export interface HotPaths {

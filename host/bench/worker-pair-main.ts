@@ -1,9 +1,9 @@
-// One of the two workers of worker-pair.ts. Replies to each task with the nanoseconds for one operation.
+// One of the two workers of worker-pair.ts. Replies to each task with the nanoseconds for one operation, or for each.
 
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
-import { IPC_SET, IPC_STAT, joinKernel, ShmidDs, type Ticket } from 'sysvipc-wasm';
-import { fail } from '../subjects/paths.js';
-import { type Line, openChannel, type Transport } from '../subjects/transports.js';
+import { FUTEX_WAIT, FUTEX_WAKE, IPC_SET, IPC_STAT, joinKernel, ShmidDs, type Ticket } from 'sysvipc-wasm';
+import { fail } from './paths.js';
+import { type Line, mapObject, openChannel, type Transport } from './transports.js';
 
 export interface Assignment {
   ticket: Ticket;
@@ -19,6 +19,8 @@ export interface Task {
   lines: Line[];
   transport?: Transport;
   size?: number;
+  /** Whether each operation is timed by itself. */
+  singly?: boolean;
 }
 
 type Work = (count: number) => void | Promise<void>;
@@ -77,6 +79,18 @@ const JOBS = {
       const [first, second] = side === 0 ? [UP, DOWN] : [DOWN, UP];
       for (let i = 0; i < count; i++) if ((p.semop(lines[0].set, first) | p.semop(lines[1].set, second)) < 0) fail();
     },
+  byFutex({ lines }: Pick<Task, 'lines'>): Work {
+    const word = mapObject(p, lines[0].object, 4);
+    const { buffer, byteOffset } = p.view(word, 4);
+    const turn = new Int32Array(buffer, byteOffset, 1);
+    return (count) => {
+      for (let i = 0; i < count; i++) {
+        while (Atomics.load(turn, 0) !== side) p.futex(word, FUTEX_WAIT, 1 - side);
+        Atomics.store(turn, 0, 1 - side);
+        if (p.futex(word, FUTEX_WAKE, 1) < 0) fail();
+      }
+    };
+  },
   sleep:
     ({ lines }: Pick<Task, 'lines'>): Work =>
     (milliseconds) =>
@@ -101,11 +115,25 @@ const JOBS = {
   },
 };
 
-parentPort?.on('message', async (task: Task) => {
-  const work = JOBS[task.job](task);
+async function timeTogether(work: Work, count: number): Promise<Float64Array> {
   const start = performance.now();
-  await work(task.count);
-  const time = ((performance.now() - start) * 1e6) / task.count;
+  await work(count);
+  return Float64Array.of(((performance.now() - start) * 1e6) / count);
+}
+
+async function timeSingly(work: Work, count: number): Promise<Float64Array> {
+  const times = new Float64Array(count);
+  for (let i = 0, start = performance.now(), end; i < count; i++, start = end) {
+    const pending = work(1);
+    if (pending) await pending;
+    end = performance.now();
+    times[i] = (end - start) * 1e6;
+  }
+  return times;
+}
+
+parentPort?.on('message', async (task: Task) => {
+  const times = await (task.singly ? timeSingly : timeTogether)(JOBS[task.job](task), task.count);
   p.exec();
-  parentPort?.postMessage(time);
+  parentPort?.postMessage(times);
 });
