@@ -1,5 +1,6 @@
 export * from './calls/access';
 export * from './calls/boot';
+export * from './calls/emulator';
 export * from './calls/futex';
 export * from './calls/guest';
 export * from './calls/kernel';

@@ -28,6 +28,7 @@ const extension: Extension = {
     growth: () => growthFigures(timer, subject),
     'start-up': () => startUp,
     snapshots: () => snapshotFigures(timer),
+    emulator: () => inChild(engineFlags(), 'emulator'),
     wasi: rewrittenFigures,
     arrays: () => inChild(engineFlags(), 'arrays'),
     postgres: () => inChild(engineFlags(), 'postgres'),

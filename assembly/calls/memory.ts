@@ -6,8 +6,9 @@ import { inodeBehind, isPrivateRegion } from '../map/backing';
 import { protectPages, unmapPages } from '../map/detach';
 import { mapPages } from '../map/mmap';
 import { remapPages, showOtherPages } from '../map/remap';
+import { loanKeyOf } from '../mm/loans';
 import { isPart } from '../mm/region';
-import { exposeMapping, lineOf, Mapping } from '../mm/space';
+import { exposeMapping, isAlias, lineOf, Mapping } from '../mm/space';
 import { firstEndingAbove, nextMapping } from '../mm/tree';
 import { ENOMEM } from '../shared/errno';
 import { emit } from '../shared/host';
@@ -99,11 +100,13 @@ export function attachments(task: Task, serial: u32, start: f64, end: f64): void
   beginAs(task, serial);
   let mapping = firstEndingAbove(task.space, <u64>start);
   for (; mapping && <f64>mapping.start < end; mapping = nextMapping(task.space, mapping!)) {
+    if (isAlias(mapping.flags)) continue;
     emitMapping(mapping);
     emit(<f64>lineOf(mapping));
     emit(exposeMapping(mapping));
     emit(inodeBehind(mapping.region));
     emit(u32(isPrivateRegion(mapping.region)));
+    emit(loanKeyOf(mapping));
   }
   commit();
 }

@@ -1,26 +1,20 @@
 // Entry points for processes and namespaces. A call that names a process to the host emits its handle.
 
 import { ENOMEM, ESRCH } from '../shared/errno';
-import { emit, raise } from '../shared/host';
+import { raise } from '../shared/host';
 import { AbiId, Failure, Identity } from '../shared/protocol';
 import { edit } from '../store/journal';
-import { addressOf } from '../store/layout';
 import { beginRead } from '../sync/reader';
 import { self } from '../sync/threads';
 import { cloneTask, execTask, exitTask, holdNamespacesOf, refuseClone, spawnTask } from '../task/lifecycle';
-import { leaderOf, Task, taskWithPid } from '../task/task';
+import { emitHandle, leaderOf, Task, taskWithPid } from '../task/task';
 import { joinNamespaces, unshareNamespaces } from '../task/unshare';
 import { emitCredentials, takeCredentials } from '../user/credentials';
 import { IdKind, shownId } from '../user/idmaps';
 import { begin, beginAs, beginTimed, callerSettled, commit, commitWith, retry } from './frame';
 
 function commitNaming(task: Task | null): void {
-  if (task) {
-    emit(<f64>addressOf(task));
-    emit(<i32>task.serial);
-    emit(task.tid);
-    emit(task.space.abi);
-  }
+  if (task) emitHandle(task);
   commit();
 }
 

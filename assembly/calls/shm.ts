@@ -87,10 +87,11 @@ export function shmStatQuickly(task: Task, serial: u32, id: i32, idBits: i32): i
 }
 
 /** For a 64-bit guest, whose struct at `address` must lie in no attachment. Leaves the padding as it is. */
-export function shmStatQuicklyInto(task: Task, serial: u32, id: i32, idBits: i32, address: u32): i32 {
+export function shmStatQuicklyInto(task: Task, serial: u32, id: i32, idBits: i32, at: f64): i32 {
+  const address = <u64>(<i64>at);
   const epoch = atomic.load<u64>(EPOCH_AT);
   const space = task.space;
-  if (overlapsMapping(space, address, <u64>address + STAT_SIZE)) return -1;
+  if (overlapsMapping(space, address, address + STAT_SIZE)) return -1;
   const found = statQuickly(task, serial, id, idBits, epoch, false);
   return space.stamp < epoch ? found : -1;
 }

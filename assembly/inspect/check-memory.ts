@@ -3,10 +3,11 @@
 import { Slab, SLAB_LINKS, SLAB_LISTS, slabList } from '../mm/blocks';
 import { binFor, BINS, firstInBin, heap, tagAt } from '../mm/extents';
 import { held } from '../mm/held';
+import { anyLoanOf } from '../mm/loans';
 import { isSwappable, pagesOverBudget, paging } from '../mm/pages';
 import { objectOf } from '../map/backing';
 import { dataOf, hasPages, isPart, lengthOf, pagesOf, Region } from '../mm/region';
-import { AddressSpace, Mapping, MAY_BECOME_WRITABLE, OVERHANGS, overhangs, PROT_MASK } from '../mm/space';
+import { AddressSpace, isAlias, Mapping, MAY_BECOME_WRITABLE, OVERHANGS, overhangs, PROT_MASK } from '../mm/space';
 import { countPages } from '../mm/states';
 import { heightOf, widestGapOf } from '../mm/tree';
 import { WINDOW_LINKS, WINDOW_TABLES_AT, WindowTable } from '../mm/windows';
@@ -41,19 +42,25 @@ function liesInPart(mapping: Mapping): bool {
   return <u64>(mapping.data - dataOf(region)) + (mapping.end - mapping.start) <= lengthOf(region);
 }
 
+/** For a mapping, or the loan of a chunk. */
+export function countUse(region: Region, flags: u32): void {
+  enter(Finding.AttachCount, region, 1);
+  if (isPart(region) && flags & MAY_BECOME_WRITABLE) enter(Finding.Writers, objectOf(region), 1);
+}
+
 function checkMappings(node: Mapping | null): void {
   if (!node) return;
   const lower = node.link;
   const higher = node.higher;
   enter(Finding.TableCount, Table.Mappings, 1);
-  enter(Finding.AttachCount, node.region, 1);
+  if (isAlias(node.flags)) expect(anyLoanOf(node.region) != null, Finding.Owner, node);
+  else countUse(node.region, node.flags);
   const ordered =
     node.start < node.end && (!lower || lower.highest <= node.start) && (!higher || node.end <= higher.lowest);
   const spanned =
     node.lowest == (lower ? lower.lowest : node.start) && node.highest == (higher ? higher.highest : node.end);
   const balanced =
     node.height == 1 + max(heightOf(lower), heightOf(higher)) && heightOf(lower) - heightOf(higher) + 1 <= 2;
-  if (isPart(node.region) && node.flags & MAY_BECOME_WRITABLE) enter(Finding.Writers, objectOf(node.region), 1);
   const inRegion = overhangs(node) == ((node.flags & OVERHANGS) != 0) && (!isPart(node.region) || liesInPart(node));
   expect(ordered && spanned && balanced && inRegion && node.widestGap == widestGapOf(node), Finding.AddressSpace, node);
   if (!balanced) return;

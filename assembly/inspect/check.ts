@@ -10,6 +10,7 @@ import { Cell } from '../store/words';
 import { stateOf, Thread, ThreadState } from '../sync/threads';
 import { initialNamespace } from '../task/namespaces';
 import { handlesOf } from '../shmem/handles';
+import { checkGuests } from './check-guests';
 import { checkFutexes, checkHandles, checkMemoryObjects } from './check-shmem';
 import { firstOnUndoList, firstWithHandles, Task, taskWithPid } from '../task/task';
 import { Account, findAccount, initialUserNamespace, UserNamespace } from '../user/accounts';
@@ -102,6 +103,7 @@ export function checkEverything(): void {
   checkTable<Cell>(Table.Cells);
   checkMemoryObjects();
   checkFutexes();
+  checkGuests();
   checkWindows();
   checkSlabs();
   checkHeap();

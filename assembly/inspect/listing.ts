@@ -5,7 +5,7 @@ import { MAY_READ, mayAccess } from '../ipc/permissions';
 import { IdTable, IpcObject } from '../ipc/records';
 import { inodeBehind, objectOf, shmidOf } from '../map/backing';
 import { isPart, pagesOf } from '../mm/region';
-import { AddressSpace, Mapping, offsetOf, PROT_MASK } from '../mm/space';
+import { AddressSpace, isAlias, Mapping, offsetOf, PROT_MASK } from '../mm/space';
 import { stateOfPage } from '../mm/states';
 import { firstMapping, nextMapping } from '../mm/tree';
 import { Queue } from '../msg/records';
@@ -100,6 +100,7 @@ export function emitMapping(mapping: Mapping): void {
 /** After each mapping comes its segment's key, or its object's inode, origin and name. */
 export function listMappings(space: AddressSpace): void {
   for (let mapping = firstMapping(space); mapping; mapping = nextMapping(space, mapping!)) {
+    if (isAlias(mapping.flags)) continue;
     emitMapping(mapping);
     emit(isPart(mapping.region) ? inodeBehind(mapping.region) : <u32>segmentOf(mapping).originalKey);
     if (!isPart(mapping.region)) continue;

@@ -7,6 +7,7 @@ import { hasPages, isPart } from '../mm/region';
 import {
   AddressSpace,
   backedEnd,
+  isAlias,
   Mapping,
   MAY_BECOME_WRITABLE,
   NOT_INHERITED,
@@ -105,7 +106,7 @@ function letGo(space: AddressSpace, start: u64, end: u64, advice: i32, atHole: i
     const mapping = firstEndingAbove(space, address);
     if (!mapping || mapping.start >= end) return atHole;
     if (mapping.start > address) result = atHole;
-    if (mapping.flags & PINNED && advice != MADV_WILLNEED) return -EINVAL;
+    if ((mapping.flags & PINNED || isAlias(mapping.flags)) && advice != MADV_WILLNEED) return -EINVAL;
     const from = max(address, mapping.start);
     const to = min(end, backedEnd(mapping));
     address = mapping.end;

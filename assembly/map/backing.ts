@@ -3,7 +3,7 @@
 import { releaseNamespace, retainNamespace } from '../ipc/namespace';
 import { Caller } from '../ipc/records';
 import { isPart, Region } from '../mm/region';
-import { MAY_BECOME_WRITABLE } from '../mm/space';
+import { isAlias, MAY_BECOME_WRITABLE } from '../mm/space';
 import { homeOf, ownerOf, Segment } from '../shm/records';
 import { destroySegment, isDoomed } from '../shm/segment';
 import { noteBits } from '../shm/width';
@@ -67,6 +67,7 @@ export function countMapping(chunk: Chunk, flags: u32, change: i32): void {
 
 /** Comes with each new mapping of a region. */
 export function noteMapped(region: Region, flags: u32, by: Caller): void {
+  if (isAlias(flags)) return;
   if (!isPart(region)) return noteAttach(ownerOf(region), by);
   countMapping(changetype<Chunk>(region), flags, 1);
   if (flags & MAY_BECOME_WRITABLE) noteChange(objectOf(region));
@@ -74,6 +75,7 @@ export function noteMapped(region: Region, flags: u32, by: Caller): void {
 
 /** Follows the end of a mapping, and may end a segment. @inline */
 export function noteUnmapped(region: Region, flags: u32, by: Caller): void {
+  if (isAlias(flags)) return;
   if (isPart(region)) countMapping(changetype<Chunk>(region), flags, -1);
   else noteDetach(ownerOf(region), by);
 }

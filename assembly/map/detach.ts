@@ -2,7 +2,7 @@
 
 import { addressLimit } from '../mm/placement';
 import { dataOf, hasPages, isPart, lengthOf, Region } from '../mm/region';
-import { AddressSpace, Mapping, MAY_BECOME_WRITABLE, noteOverhang, PROT_MASK } from '../mm/space';
+import { AddressSpace, isAlias, Mapping, MAY_BECOME_WRITABLE, noteOverhang, PROT_MASK } from '../mm/space';
 import { firstEndingAbove, mappingAt } from '../mm/tree';
 import { revoke } from '../mm/windows';
 import { PROT_WRITE } from '../shared/constants';
@@ -23,7 +23,11 @@ const PROT_SEM = 8;
 
 /** Whether `mapping` is, or was cut from, an attachment at `origin`. @inline */
 function startedAt(mapping: Mapping, origin: u64): bool {
-  return !isPart(mapping.region) && mapping.start - (mapping.data - dataOf(mapping.region)) == origin;
+  return (
+    !isPart(mapping.region) &&
+    !isAlias(mapping.flags) &&
+    mapping.start - (mapping.data - dataOf(mapping.region)) == origin
+  );
 }
 
 /** Removes what is left in `[origin, end)` of an attachment of `region` at `origin`. */

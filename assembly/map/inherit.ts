@@ -2,7 +2,7 @@
 
 import { recount } from '../mm/pages';
 import { dataOf, hasPages } from '../mm/region';
-import { AddressSpace, backedEnd, Mapping, NOT_INHERITED, PINNED } from '../mm/space';
+import { AddressSpace, backedEnd, isAlias, Mapping, NOT_INHERITED, PINNED } from '../mm/space';
 import { firstMapping, mappingAt, nextMapping } from '../mm/tree';
 import { Attacher } from '../shm/records';
 import { createPrivate } from '../shmem/private';
@@ -12,15 +12,19 @@ import { isPrivateRegion, noteMapped, objectOf } from './backing';
 import { addMapping } from './mappings';
 import { copyMapped } from './objects';
 
+function isInherited(mapping: Mapping): bool {
+  return !(mapping.flags & NOT_INHERITED) && !isAlias(mapping.flags);
+}
+
 export function mappingsToInherit(space: AddressSpace): u32 {
   let count: u32 = 0;
   for (let mapping = firstMapping(space); mapping; mapping = nextMapping(space, mapping!))
-    count += u32(!(mapping.flags & NOT_INHERITED));
+    count += u32(isInherited(mapping));
   return count;
 }
 
 function isWanted(mapping: Mapping, child: Attacher): bool {
-  return !(mapping.flags & NOT_INHERITED) && !mappingAt(child.space, mapping.start);
+  return isInherited(mapping) && !mappingAt(child.space, mapping.start);
 }
 
 /** Gives the child a copy of each private page. Returns false if there is no room. It can be run again. */

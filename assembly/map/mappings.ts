@@ -2,11 +2,13 @@
 
 import { offsetIn } from '../mm/access';
 import { noteLoss } from '../mm/held';
+import { loanKeyOf } from '../mm/loans';
 import { paging } from '../mm/pages';
 import { hasPages, Region } from '../mm/region';
 import {
   AddressSpace,
   exposeMapping,
+  isAlias,
   lineOf,
   Mapping,
   noteOverhang,
@@ -31,6 +33,7 @@ import { inodeBehind, isPrivateRegion, noteMapped, noteUnmapped, shmidOf } from 
 export const SPARE_MAPPINGS: u32 = 2;
 
 export function announce(who: Attacher, change: MappingChange, mapping: Mapping): void {
+  if (isAlias(mapping.flags)) return;
   mappingChanged(
     addressOf(who),
     change,
@@ -44,6 +47,7 @@ export function announce(who: Attacher, change: MappingChange, mapping: Mapping)
     exposeMapping(mapping),
     inodeBehind(mapping.region),
     isPrivateRegion(mapping.region),
+    loanKeyOf(mapping),
   );
 }
 

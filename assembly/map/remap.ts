@@ -8,6 +8,7 @@ import {
   AddressSpace,
   ATTACH_TAG,
   backedEnd,
+  isAlias,
   Mapping,
   MAY_BECOME_WRITABLE,
   offsetOf,
@@ -182,7 +183,7 @@ export function remapPages(
   const length = pagesFor(size) << PAGE_SHIFT;
   if (refuseRequest(who, start, oldLength, length, rehearsal ? flags & ~MUST_MOVE : flags, target)) return -EINVAL;
   const mapping = mappingAt(who.space, start);
-  if (!mapping) return -EFAULT;
+  if (!mapping || isAlias(mapping.flags)) return -EFAULT;
   if (oldLength > addressLimit(who.space.abi) - start) return oldLength > length ? -EINVAL : -EFAULT;
   if (!(flags & (MREMAP_FIXED | MREMAP_DONTUNMAP)) && length <= oldLength) {
     if (!hasRoom(Table.Mappings, growthFromUnmapping(who.space, start + length, start + oldLength))) return -ENOMEM;
@@ -224,7 +225,8 @@ export function showOtherPages(who: Attacher, address: u64, size: u64, prot: u32
   const length = size & ~PAGE_MASK;
   const mapping = mappingAt(who.space, start);
   if (prot || start + length <= start || !mapping || !isUniform(who.space, mapping, start + length)) return -EINVAL;
-  if (!(mapping.flags & MAY_BECOME_WRITABLE) || isPrivateRegion(mapping.region)) return -EINVAL;
+  if (!(mapping.flags & MAY_BECOME_WRITABLE) || isPrivateRegion(mapping.region) || isAlias(mapping.flags))
+    return -EINVAL;
   if (page > LARGEST_REACH || (page << PAGE_SHIFT) + length > LARGEST_REACH || !hasRoom(Table.Mappings, 2))
     return -ENOMEM;
   const kept = mapping.flags & (PROT_MASK | MAY_BECOME_WRITABLE | PINNED | ATTACH_TAG);

@@ -4,8 +4,8 @@ import { emit } from '../shared/host';
 import { PageState } from '../shared/protocol';
 import { PAGE_SHIFT } from '../store/layout';
 import { touchPages } from './pages';
-import { AddressSpace, backedEnd, Mapping, permits, protectionAllows } from './space';
-import { endOfRun, stateOfPage } from './states';
+import { AddressSpace, backedEnd, isAlias, Mapping, permits, protectionAllows } from './space';
+import { endOfRun, exposePages, stateOfPage } from './states';
 import { mappingAt } from './tree';
 
 /** @inline */
@@ -19,10 +19,18 @@ export function firstFault(space: AddressSpace, start: u64, end: u64, write: boo
   while (address < end) {
     const mapping = mappingAt(space, address);
     if (!mapping || !protectionAllows(mapping, write)) return address;
-    if (backedEnd(mapping) < mapping.end) return min(end, max(address, backedEnd(mapping)));
+    // An emulator may not have heard yet that an object has shrunk, and one guest's SIGBUS must not end them all.
+    if (backedEnd(mapping) < mapping.end && !isAlias(mapping.flags)) return min(end, max(address, backedEnd(mapping)));
     address = mapping.end;
   }
   return end;
+}
+
+/** What lies past an object's end, or in a segment that has been destroyed, is not accounted for. */
+function touchAliased(mapping: Mapping, first: u32, end: u32): void {
+  const backed = mapping.region.totals ? <u32>(offsetIn(mapping, backedEnd(mapping) - 1) >> PAGE_SHIFT) + 1 : 0;
+  exposePages(first, end);
+  if (first < backed) touchPages(mapping.region, first, min(end, backed));
 }
 
 /**
@@ -35,7 +43,9 @@ export function touchRange(space: AddressSpace, start: u64, end: u64, listed: bo
     const mapping = changetype<Mapping>(mappingAt(space, address));
     const offset = offsetIn(mapping, address);
     const length = <u32>(min(end, mapping.end) - address);
-    touchPages(mapping.region, <u32>(offset >> PAGE_SHIFT), <u32>((offset + length - 1) >> PAGE_SHIFT) + 1);
+    const endPage = <u32>((offset + length - 1) >> PAGE_SHIFT) + 1;
+    if (isAlias(mapping.flags)) touchAliased(mapping, <u32>(offset >> PAGE_SHIFT), endPage);
+    else touchPages(mapping.region, <u32>(offset >> PAGE_SHIFT), endPage);
     if (listed) {
       emit(<f64>offset);
       emit(length);

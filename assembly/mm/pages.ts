@@ -202,10 +202,15 @@ export function unlockRegion(region: Region, account: Account): void {
   if (pagesOverBudget()) enforceBudget();
 }
 
-/** Precondition: nothing maps it. @inline */
-export function freeRegion(region: Region): void {
+/** Takes a region's pages out of every total. @inline */
+export function writeOff(region: Region): void {
   const lockedBy = region.lockedBy;
   if (region.resident | region.swapped) setPageCounts(region, 0, 0, false);
   if (lockedBy) adjustAccount(lockedBy, -pagesOf(region), -1);
+}
+
+/** Precondition: nothing maps it. @inline */
+export function freeRegion(region: Region): void {
+  writeOff(region);
   freeOrHold(region.firstPage, pagesOf(region));
 }

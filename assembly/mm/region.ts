@@ -23,6 +23,7 @@ export class Region {
   /** Its neighbours in the swap queue. */
   older: Region | null;
   newer: Region | null;
+  /** Null once only a loan keeps its pages. */
   totals: PageTotals;
   /** Who is charged for it while it is locked. */
   lockedBy: Account | null;

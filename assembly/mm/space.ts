@@ -28,6 +28,11 @@ export function attachTagFor(start: u64): u32 {
   return (<u32>(start >> PAGE_SHIFT) % 61) << 10;
 }
 
+/** No attach has this tag. loans.ts says what an alias is. @inline */
+export function isAlias(flags: u32): bool {
+  return (flags & ATTACH_TAG) == ATTACH_TAG;
+}
+
 @unmanaged
 export class Mapping {
   /** The lower subtree. */
@@ -57,7 +62,9 @@ export class AddressSpace extends Versioned {
   mappings: Mapping | null;
   abi: AbiId;
   /** Whether the embedder wants to hear of changes to the mappings. */
-  watched: u32;
+  watched: u16;
+  /** Whether its processes have had guests. */
+  emulates: u16;
   /** Whether a program may have windows on it. */
   windowed: u16;
   /** Whether a thread other than their owner has asked for one of its processes. */
@@ -71,6 +78,7 @@ export function createSpace(abi: AbiId, watched: bool): AddressSpace {
   space.mappings = null;
   space.abi = abi;
   space.watched = watched;
+  space.emulates = 0;
   space.windowed = 0;
   space.spread = 0;
   return space;

@@ -29,6 +29,7 @@ export declare function mappingChanged(
   memoryOffset: f64,
   inode: i32,
   isPrivate: bool,
+  loanKey: u32,
 ): void;
 
 /** Copies `length` bytes to `at` from `position` in the array that the current call was given. */

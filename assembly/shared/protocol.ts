@@ -70,6 +70,9 @@ export enum Table {
 }
 
 /** What `check` can find wrong. */
+/** What the kernel keeps for an emulator about each guest: its six hooks and their `user` pointer. */
+export const GUEST_WORDS = 7;
+
 export enum Finding {
   TableCount,
   References,

@@ -1,11 +1,13 @@
 // A segment from creation to destruction.
 
 import { addObject, removeObject } from '../ipc/objects';
-import { freeRegion } from '../mm/pages';
-import { initRegion, pagesOf } from '../mm/region';
+import { anyLoanOf } from '../mm/loans';
+import { freeOrHold } from '../mm/held';
+import { writeOff } from '../mm/pages';
+import { initRegion, pagesOf, Region } from '../mm/region';
 import { SHM_DEST } from '../shared/constants';
 import { Table } from '../shared/protocol';
-import { edit } from '../store/journal';
+import { edit, putField } from '../store/journal';
 import { allocate, release } from '../store/pool';
 import { Attacher, homeOf, regionOf, Segment, SegmentTable, shmRoots, totalsOf } from './records';
 
@@ -43,13 +45,20 @@ export function createSegment(table: SegmentTable, id: i32, key: i32, size: u32,
   return segment;
 }
 
+/** Frees what is left of a segment that has been destroyed. @inline */
+export function freeSegment(segment: Segment): void {
+  freeOrHold(regionOf(segment).firstPage, pagesOf(regionOf(segment)));
+  release(Table.Segments, segment);
+}
+
 /** Precondition: nothing is attached. */
 export function destroySegment(segment: Segment): void {
   const table = edit(homeOf(segment));
   table.totalPages -= pagesOf(regionOf(segment));
   removeObject(edit(segment));
-  freeRegion(regionOf(segment));
-  release(Table.Segments, segment);
+  writeOff(regionOf(segment));
+  if (anyLoanOf(regionOf(segment))) putField(regionOf(segment), offsetof<Region>('totals'), 0);
+  else freeSegment(segment);
 }
 
 /** @inline */

@@ -3,6 +3,7 @@
 import { allocateBlock, freeBlock } from '../mm/blocks';
 import { allocateExtent, dataLimit, extendExtent, freeExtent } from '../mm/extents';
 import { freeTail } from '../mm/held';
+import { anyLoanOf } from '../mm/loans';
 import { freeRegion, recount } from '../mm/pages';
 import { initRegion, PageTotals, pagesOf } from '../mm/region';
 import { clearExtent, copyPages } from '../mm/states';
@@ -94,7 +95,8 @@ function freeChunk(chunk: Chunk): void {
 function extendChunk(chunk: Chunk, end: u32): bool {
   const from = chunk.firstPage + pagesOf(chunk);
   const pages = end - endOf(chunk);
-  if (pages >= dataLimit() || !extendExtent(from, pages)) return false;
+  // An alias shows a whole chunk, and cannot grow with it.
+  if (pages >= dataLimit() || anyLoanOf(chunk) || !extendExtent(from, pages)) return false;
   clearExtent(from, pages);
   edit(chunk).size += pages << PAGE_SHIFT;
   return true;

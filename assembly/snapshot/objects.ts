@@ -43,7 +43,7 @@ import { firstIn, lastIn, nextIn, previousIn } from '../store/list';
 import { slotAt, slotCount } from '../store/pool';
 import { Task } from '../task/task';
 import { emitRuns, savePages, takeRuns } from './pages';
-import { emitPlace, takePlace } from './places';
+import { emitPlace, takeMappingFlags, takePlace } from './places';
 import {
   closeRow,
   emitRecord,
@@ -168,7 +168,7 @@ export function restoreObjectMapping(): void {
   const place = takePlace();
   const showsPages = takeUpTo(1) != 0;
   const offset = <u64>takeBetween(0, showsPages ? <f64>LARGEST_SIZE : u32.MAX_VALUE);
-  const flags = takeUpTo(u16.MAX_VALUE);
+  const flags = takeMappingFlags();
   const chunk = changetype<Chunk>(showsPages ? chunkFrom(object, <u32>(offset >> PAGE_SHIFT)) : placeholderOf(object));
   valid(addressOf(chunk) != 0 && offset >= startOf(chunk) && (offset >> PAGE_SHIFT) << PAGE_SHIFT == offset);
   valid(showsPages ? (offset + place.end - place.start) >> PAGE_SHIFT <= endOf(chunk) : !(flags & PROT_MASK));

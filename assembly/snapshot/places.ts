@@ -1,7 +1,7 @@
 // The columns that say where a mapping lies.
 
 import { addressLimit, lowestAddress } from '../mm/placement';
-import { Mapping } from '../mm/space';
+import { isAlias, Mapping } from '../mm/space';
 import { overlapsMapping } from '../mm/tree';
 import { emit } from '../shared/host';
 import { Table } from '../shared/protocol';
@@ -9,7 +9,7 @@ import { PAGE_MASK } from '../store/layout';
 import { hasRoom } from '../store/pool';
 import { reply } from '../sync/threads';
 import { Task } from '../task/task';
-import { fits, takeBetween, takeTask, valid } from './rows';
+import { fits, takeBetween, takeTask, takeUpTo, valid } from './rows';
 
 @unmanaged
 class Place {
@@ -34,4 +34,10 @@ export function takePlace(): Place {
   valid(!((place.start | place.end) & PAGE_MASK) && !overlapsMapping(space, place.start, place.end));
   fits(hasRoom(Table.Mappings));
   return place;
+}
+
+export function takeMappingFlags(): u32 {
+  const flags = takeUpTo(u16.MAX_VALUE);
+  valid(!isAlias(flags));
+  return flags;
 }

@@ -2,10 +2,13 @@
 
 import { Namespace, releaseNamespace } from '../ipc/namespace';
 import { enforceBudget } from '../mm/pages';
+import { isAlias } from '../mm/space';
 import { emit } from '../shared/host';
 import { Section, Table } from '../shared/protocol';
+import { ALL_OBJECTS_AT, MemoryObject, noteUntidy, OBJECT_LINKS } from '../shmem/records';
 import { edit } from '../store/journal';
 import { config } from '../store/layout';
+import { firstIn, nextIn } from '../store/list';
 import { slotAt, slotCount } from '../store/pool';
 import { fulfil } from '../sync/intent';
 import { Thread } from '../sync/threads';
@@ -48,6 +51,7 @@ import { restoreSet, restoreSetTable, restoreUndo, saveSets, saveUndos } from '.
 
 function saveMappings(task: Task): void {
   for (let mapping = firstMapping(task.space); mapping; mapping = nextMapping(task.space, mapping!)) {
+    if (isAlias(mapping.flags)) continue;
     if (isPart(mapping.region)) saveObjectMapping(task, mapping);
     else saveAttachment(task, mapping);
   }
@@ -116,6 +120,12 @@ export function finishRestoring(lastPid: u32): void {
   }
   for (let i: u32 = 1; i < slotCount(Table.UserNamespaces); i++) {
     releaseUserNamespace(slotAt<UserNamespace>(Table.UserNamespaces, i));
+    fulfil();
+  }
+  // Only a loan may have kept it.
+  let object = firstIn<MemoryObject>(ALL_OBJECTS_AT);
+  for (; object; object = nextIn<MemoryObject>(object!, OBJECT_LINKS)) {
+    if (object.references == 0) noteUntidy(object);
     fulfil();
   }
   enforceBudget();

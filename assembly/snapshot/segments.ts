@@ -8,7 +8,7 @@ import { isSwappable, paging } from '../mm/pages';
 import { dataOf, isPart } from '../mm/region';
 import { Mapping, offsetOf, OVERHANGS } from '../mm/space';
 import { emitRuns, savePages, takeRuns } from './pages';
-import { emitPlace, takePlace } from './places';
+import { emitPlace, takeMappingFlags, takePlace } from './places';
 import { SHM_DEST, SHM_LOCKED } from '../shared/constants';
 import { emit } from '../shared/host';
 import { PID_MAX, Section, Table } from '../shared/protocol';
@@ -161,6 +161,6 @@ export function restoreAttachment(): void {
     place.start,
     place.end,
     dataOf(region) + <usize>offset,
-    takeUpTo(u16.MAX_VALUE) | OVERHANGS,
+    takeMappingFlags() | OVERHANGS,
   );
 }

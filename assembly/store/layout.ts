@@ -35,6 +35,11 @@ export const SLABS_AT: usize = HEAP_AT + 64;
 export const BINS_AT: usize = SLABS_AT + 64;
 export const POOLS_AT: usize = BINS_AT + 128;
 
+/** Of each of the two hash tables that only emulators use. */
+export const FEW_BUCKETS: u32 = 64;
+export const GUEST_BUCKETS_AT: usize = 5376;
+export const LOAN_BUCKETS_AT: usize = 5888;
+
 export const OBJECT_ROOTS_AT: usize = 5632;
 export const PART_TOTALS_AT: usize = OBJECT_ROOTS_AT + 64;
 export const RESIZES_AT: usize = PART_TOTALS_AT + 64;

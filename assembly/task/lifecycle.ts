@@ -2,6 +2,7 @@
 
 import { releaseNamespace, retainNamespace } from '../ipc/namespace';
 import { sleepersOf } from '../ipc/records';
+import { endLoans } from '../map/lending';
 import { createSpace, releaseSpace } from '../mm/space';
 import { disownWindows, revoke } from '../mm/windows';
 import { UndoList } from '../sem/undo';
@@ -22,13 +23,14 @@ import {
 } from '../shmem/handles';
 import { disownSegments } from '../shm/sweep';
 import { edit, rollBack, settle } from '../store/journal';
-import { addressOf } from '../store/layout';
+import { addressOf, FEW_BUCKETS, GUEST_BUCKETS_AT } from '../store/layout';
 import { firstIn } from '../store/list';
 import { hasRoom } from '../store/pool';
-import { checkpoint, intend, Operation } from '../sync/intent';
+import { checkpoint, fulfil, intend, Operation } from '../sync/intent';
 import { abandon } from '../sync/lock';
 import { Sleeper, wake, wakeAll } from '../sync/sleepers';
 import { copyCredentials, releaseCredentials, setDefaultCredentials, takeCredentials } from '../user/credentials';
+import { firstGuestIn, forgetGuest, makeGuest } from './guests';
 import { initialNamespace } from './namespaces';
 import {
   becomeLeader,
@@ -124,6 +126,31 @@ export function holdNamespacesOf(task: Task): Task {
   return copyTask(task, id, 0, false);
 }
 
+/** A guest with the credentials and namespaces of its emulator. Null if there is no room, and the call must be undone. */
+export function spawnGuestTask(emulator: Task, abi: AbiId): Task | null {
+  const guest = copyTask(emulator, 0, 0, true);
+  guest.space.abi = abi;
+  return makeGuest(emulator, guest) ? guest : null;
+}
+
+/** Guests and loans end with the last thread of their emulator. Precondition: no operation is unfinished. */
+function stopEmulating(task: Task): void {
+  if (!task.space.emulates || task.space.references > 1) return;
+  for (let bucket = GUEST_BUCKETS_AT; bucket < GUEST_BUCKETS_AT + FEW_BUCKETS * 4; bucket += 4) {
+    for (let record = firstGuestIn(bucket); record;) {
+      if (record.emulator != task.space) {
+        record = record.link;
+        continue;
+      }
+      exitTask(record.task);
+      fulfil();
+      record = firstGuestIn(bucket);
+    }
+  }
+  endLoans(task);
+  edit(task.space).emulates = 0;
+}
+
 /** The mappings go with the last process that uses them. */
 function leaveSpace(task: Task): void {
   if (task.space.references == 1) detachAll(task);
@@ -131,6 +158,7 @@ function leaveSpace(task: Task): void {
 }
 
 export function execTask(task: Task): void {
+  stopEmulating(task);
   intend(Operation.Exec, addressOf(task));
   becomeLeader(task);
   wakeAll(sleepersOf(task), -EINTR);
@@ -153,6 +181,7 @@ export function interruptTask(task: Task, stops: bool): void {
 }
 
 export function exitTask(task: Task): void {
+  stopEmulating(task);
   intend(Operation.Exit, addressOf(task));
   leaveSemaphores(task);
   leaveHandles(task);
@@ -162,5 +191,6 @@ export function exitTask(task: Task): void {
   releaseSpace(task.space);
   releaseNamespace(task.namespace);
   releaseCredentials(task);
+  forgetGuest(task);
   freeTask(task);
 }

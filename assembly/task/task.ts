@@ -5,6 +5,7 @@ import { sleepersOf } from '../ipc/records';
 import { leaveUndoList } from '../sem/semop';
 import { createUndoList, UndoList } from '../sem/undo';
 import { EINTR } from '../shared/errno';
+import { emit } from '../shared/host';
 import { PID_MAX, Table } from '../shared/protocol';
 import { Attacher } from '../shm/records';
 import { handlesOf } from '../shmem/handles';
@@ -105,6 +106,14 @@ export function shareSpace(task: Task, holder: Task): void {
 export function shareUndoList(task: Task, list: UndoList): void {
   task.undoList = edit(list);
   list.references++;
+}
+
+/** The numbers by which the host knows a process. */
+export function emitHandle(task: Task): void {
+  emit(<f64>addressOf(task));
+  emit(<i32>task.serial);
+  emit(task.tid);
+  emit(task.space.abi);
 }
 
 function nextSerial(): u32 {

@@ -5,6 +5,7 @@ import { Timer } from '../../host/bench/timer.js';
 import type { Figure } from '../../host/bench/report.js';
 import { guestFigures, newGuest, sqliteFigure } from '../subjects/programs/figures.js';
 import { arrayFigures } from '../subjects/programs/arrays.js';
+import { forwardingFigures } from '../subjects/programs/forwarding.js';
 import { readInputs } from '../subjects/programs/inputs.js';
 
 const GROUPS: Record<string, () => Promise<Figure[]>> = {
@@ -12,6 +13,7 @@ const GROUPS: Record<string, () => Promise<Figure[]>> = {
   arrays: async () => arrayFigures(newGuest, (await readInputs()).arrays),
   postgres: async () => (await import('../subjects/programs/postgres.js')).postgresFigures(),
   sqlite: async () => [await sqliteFigure(await readInputs())],
+  emulator: () => forwardingFigures(new Timer()),
   coarse: () => coarseFigures(new Timer()),
   kernels: () => severalKernelsFigures(new Timer()),
 };

@@ -33,7 +33,5 @@ export function sysFutex(
     fourth -= originOf(guest, op);
   }
   const result = startFutex(guest.handle, patience, address, op, value, fourth, other, third);
-  if (result !== ASLEEP) return result;
-  const { sleepers } = guest.handle.link;
-  return patience === Patience.Blocking ? sleepers.block(fourth) : sleepers.promise({ timeout: fourth });
+  return result === ASLEEP ? guest.sleep(patience, fourth) : result;
 }

@@ -22,8 +22,17 @@ export function checkGuestMemory(memory: GuestMemory): void {
   throw wrongType('memory', 'a WebAssembly.Memory, a Uint8Array, or an object with read and write', memory);
 }
 
+/** @internal Where a write waits for an accessor that makes it once the call has returned. */
+export interface Outbox {
+  readonly quads: BigInt64Array;
+  /** Returns the index in `quads` at which to put the bytes. */
+  reserve(address: number, length: number): number;
+}
+
 /** Up to here a loop is faster than making a subarray. */
 const SHORT_COPY = 128;
+/** Above that of every ABI. */
+const HIGHEST_ADDRESS = 2 ** 52;
 const NO_BYTES = new Uint8Array(0);
 const NO_QUADS = new BigInt64Array(0);
 
@@ -35,6 +44,8 @@ export class GuestPort {
   #accessor: MemoryAccessor | undefined = undefined;
 
   #quads: BigInt64Array = NO_QUADS;
+
+  outbox: Outbox | undefined = undefined;
 
   constructor(readonly handle: Handle) {}
 
@@ -86,16 +97,18 @@ export class GuestPort {
     return true;
   }
 
-  /** Whether a 64-bit stat at `address` would lie in aligned plain memory, unless an attachment hides that. */
+  /** Whether a 64-bit stat at `address` can go straight to aligned plain memory or the outbox, unless an attachment hides that. */
   holdsWideStat(address: number): boolean {
     const at = address >>> 3;
-    return at * 8 === address && at !== 0 && at + STAT_SIZE / 8 <= this.#quads.length;
+    if (at * 8 === address && at !== 0 && at + STAT_SIZE / 8 <= this.#quads.length) return true;
+    return this.outbox !== undefined && address !== 0 && address < HIGHEST_ADDRESS;
   }
 
   /** Moves it there straight from the reply area, and clears its padding. */
   deliverWideStat(address: number): void {
-    const to = this.#quads;
-    const at = address >>> 3;
+    const { outbox } = this;
+    const at = outbox === undefined ? address >>> 3 : outbox.reserve(address, STAT_SIZE);
+    const to = outbox === undefined ? this.#quads : outbox.quads;
     // V8 does not unroll loops, and a loop here costs as much as the stat itself.
     const from = this.handle.link.replyQuads;
     to[at] = from[0];

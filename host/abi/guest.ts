@@ -5,6 +5,7 @@ import { EFAULT } from '../../assembly/shared/errno.js';
 import {
   MSG_QBYTES,
   type ObjectKind,
+  Patience,
   REPLY_SIZE,
   STAT_GID,
   STAT_MODE,
@@ -13,6 +14,7 @@ import {
 import { highWord, isLong, isWord, lowWord, TWO_32 } from '../common/arguments.js';
 import { longAt } from '../common/bytes.js';
 import type { Handle } from '../module/handle.js';
+import type { Sleep } from '../module/sleepers.js';
 import { type Abi, type Convention, CONVENTIONS } from './abis.js';
 import { GuestPort } from './guest-memory.js';
 import { decodeField, encode, type Layout } from './layouts.js';
@@ -38,10 +40,18 @@ export class Guest extends GuestPort {
   /** Its CLOCK_MONOTONIC in milliseconds, if that is not `performance.now`. */
   monotonic: (() => number) | undefined = undefined;
 
+  /** Takes over an asynchronous call that has just returned ASLEEP. */
+  whenAsleep = (sleep: Sleep): Outcome => this.handle.link.sleepers.promise(sleep);
+
   constructor(handle: Handle, abi: Abi) {
     super(handle);
     this.convention = CONVENTIONS[abi];
     this.structs = STRUCTS[abi];
+  }
+
+  /** The outcome of a call that has just returned ASLEEP, and has nothing to deliver. */
+  sleep(patience: Patience, timeout: number): Outcome {
+    return patience === Patience.Blocking ? this.handle.link.sleepers.block(timeout) : this.whenAsleep({ timeout });
   }
 
   /** The upper half of an unsigned register. */

@@ -43,8 +43,7 @@ export function sysMsgsnd(
   // msgmax may have been raised since it was read.
   const incomplete = link.channels.source.length < size ? EINVAL : 0;
   const result = link.exports.msgsnd(task, serial, id, low, high, size, flags, problem || incomplete, patience);
-  if (result !== ASLEEP) return result;
-  return patience === Patience.Blocking ? link.sleepers.block(Infinity) : link.sleepers.promise({});
+  return result === ASLEEP ? guest.sleep(patience, Infinity) : result;
 }
 
 /** As on Linux, a message that cannot be stored is lost. */
@@ -83,7 +82,7 @@ export function sysMsgrcv(
   );
   if (result !== ASLEEP) return deliverMessage(guest, pointer, result);
   if (patience === Patience.Blocking) return deliverMessage(guest, pointer, link.sleepers.block(Infinity));
-  return link.sleepers.promise({ finish: deliverMessage.bind(null, guest, pointer) });
+  return guest.whenAsleep({ finish: deliverMessage.bind(null, guest, pointer) });
 }
 
 export function sysMsgctl(guest: Guest, structs: Structs, id: number, command: number, pointer: number): number {

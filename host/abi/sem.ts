@@ -39,8 +39,7 @@ export function sysSemop(
           waits,
         )
       : link.exports.semop(task, serial, id, count, problem, waits);
-  if (result !== ASLEEP) return result;
-  return patience === Patience.Blocking ? link.sleepers.block(timeout) : link.sleepers.promise({ timeout });
+  return result === ASLEEP ? guest.sleep(patience, timeout) : result;
 }
 
 /** GETALL and SETALL. A first try with no room gives the errors that come before EFAULT, and the size of the set. */

@@ -13,6 +13,7 @@ const MESSAGES: Record<ErrnoName, string> = {
   E2BIG: 'Argument list too long',
   EBADF: 'Bad file descriptor',
   EBUSY: 'Device or resource busy',
+  EDEADLK: 'Resource deadlock avoided',
   EMFILE: 'Too many open files',
   ENAMETOOLONG: 'File name too long',
   EOPNOTSUPP: 'Operation not supported',

@@ -5,7 +5,7 @@ import { Process } from '../kernel/process.js';
 import { bytesAt, type ModuleBytes, moduleFor } from '../link/compile.js';
 import { checkInstantiation, type InstantiateOptions } from '../link/program.js';
 import { Space } from '../link/space.js';
-import { instantiateFor } from './instantiate.js';
+import { instantiated, Linker } from './instantiate.js';
 import { type Pointers, pointersInto } from './pointers.js';
 import { type Receiver, rejectFactory } from './rejecting.js';
 import { Threads } from './threads.js';
@@ -26,7 +26,7 @@ export interface FactoryOptions {
 
 type Program = ModuleBytes | URL | string | WebAssembly.Module;
 
-/** Emscripten's `Module`. Old versions call `instantiateWasm` as its method. */
+/** Emscripten's `Module`. Old versions call `instantiateWasm` as its method, and library.js makes new ones do so. */
 interface Factory extends Partial<FactoryOptions> {
   ready?: Promise<unknown>;
 }
@@ -55,8 +55,8 @@ export function connect(process: Process, program: Program, options: ConnectOpti
 
   async function link(imports: WebAssembly.Imports): Promise<Parameters<Receiver>> {
     const given = program instanceof URL || typeof program === 'string' ? await bytesAt(program) : program;
-    const module = await moduleFor(given, options.stubs);
-    return [await instantiateFor(process, space, module, imports, options.trace), module];
+    const module = await moduleFor(given, options);
+    return [await instantiated(new Linker(process, space, options.trace).main(module, imports)), module];
   }
 
   /** An old Emscripten runs `main` inside `receive`. */

@@ -7,7 +7,7 @@ import { Space } from '../link/space.js';
 import { type Argument, unsigned, withCopies, wordAt } from '../link/staging.js';
 import { ATTACHMENTS_START } from '../passes/segments/contract.js';
 
-const POLLFD_SIZE = 8;
+const ELEMENT_SIZES: Record<string, number | undefined> = { polls: 8, events: 16 };
 /** The largest struct of fcntl and ioctl. */
 const LARGEST_CONTROL = 64;
 /** The size of a `struct msghdr`, and the offsets of its fields. */
@@ -62,7 +62,8 @@ function copyOfArgument(space: Space, word: string, address: number, next: numbe
   }
   if (address < ATTACHMENTS_START) return undefined;
   if (word === 'text') return copyOf(space, address, space.stringLength(address) ?? ATTACHMENTS_START, false, true);
-  if (word === 'polls') return copyOf(space, address, POLLFD_SIZE * next, true, true);
+  const element = ELEMENT_SIZES[word];
+  if (element) return copyOf(space, address, element * next, true, true);
   if (word === 'bytes' || word === 'room') return copyOf(space, address, next, word === 'room', true);
   return copyOf(space, address, Number(word.replace(/\D+/, '')), word.startsWith('out'), false);
 }

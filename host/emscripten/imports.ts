@@ -2,7 +2,7 @@
 
 import { Failure } from '../../assembly/shared/protocol.js';
 import { unsupported } from '../binary/module-error.js';
-import { highWord, lowWord } from '../common/arguments.js';
+import { highWord, isInt, lowWord } from '../common/arguments.js';
 import { errorFor } from '../common/errors.js';
 import { WASI_ERRNO } from '../link/errno.js';
 import { ForeignDescriptors } from '../link/foreign-descriptors.js';
@@ -15,7 +15,7 @@ import { callWithCopies, type LibraryCall } from './copies.js';
 import { teacherFor } from './objects.js';
 import {
   COPIERS,
-  OTHER_LIBRARY_CALLS,
+  mayUsePointers,
   RETURNING_POINTERS,
   SIGNATURES,
   TIME_CONVERSIONS,
@@ -41,7 +41,7 @@ function staging(space: Space, name: string, call: LibraryCall, wordsFor: (args:
 
 function refusing(space: Space, name: string, call: LibraryCall): LibraryCall {
   return (...args) => {
-    if (args.some((arg) => typeof arg === 'number' && arg < 0 && space.isAttached(arg >>> 0)))
+    if (args.some((arg) => isInt(arg) && arg < 0 && space.isAttached(arg >>> 0)))
       throw unsupported(`Emscripten's ${name} cannot take a pointer into a segment`);
     return call(...args);
   };
@@ -53,7 +53,7 @@ function adapted(space: Space, name: string, call: LibraryCall, copy: LibraryCal
   if (TIME_CONVERSIONS.includes(name)) return staging(space, name, call, timeConversion);
   if (COPIERS.includes(name))
     return (to, from, length) => (to < 0 || from < 0 ? (copy(to, from, length), to) : call(to, from, length));
-  return OTHER_LIBRARY_CALLS.test(name) ? refusing(space, name, call) : call;
+  return mayUsePointers(name) ? refusing(space, name, call) : call;
 }
 
 /** Joins the halves of a 64-bit argument on the way to the wrappers for WASI, and splits it again behind them. */
@@ -84,12 +84,14 @@ export function adaptImports(
   space: Space,
   descriptors: ForeignDescriptors,
   copy: LibraryCall,
+  isInScript: (name: string) => boolean,
 ): WebAssembly.Imports {
   const teach = teacherFor(space, descriptors);
   const env = new Proxy(given.env ?? {}, {
     get(target, name: string) {
       const value = target[name];
-      return typeof value === 'function' ? teach(name, adapted(space, name, value as LibraryCall, copy)) : value;
+      if (typeof value !== 'function' || !isInScript(name)) return value;
+      return teach(name, adapted(space, name, value as LibraryCall, copy));
     },
   });
   return { env, [WASI_MODULE]: wasiCalls(space, descriptors, given[WASI_MODULE] ?? {}) };

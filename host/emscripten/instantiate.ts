@@ -1,14 +1,16 @@
-// From a module and Emscripten's imports to what Emscripten takes for an instance.
+// From a module and Emscripten's imports to what Emscripten takes for an instance, in one thread.
 
-import { unsupported } from '../binary/module-error.js';
-import { Process } from '../kernel/process.js';
-import { ForeignDescriptors } from '../link/foreign-descriptors.js';
-import { linkProgram } from '../link/program.js';
-import { firstOf, type Scratch, stackScratch } from '../link/scratch.js';
-import { Space } from '../link/space.js';
-import { ACCESSORS_MODULE } from '../passes/import-modules.js';
+import { isRewritten } from '../link/compile.js';
+import { canLoadLibraries, type Linking, linkLibrariesOf } from './intercepting.js';
 import type { LibraryCall } from './copies.js';
 import { adaptImports } from './imports.js';
+import { prepareLinking } from '../link/program.js';
+import type { Space } from '../link/space.js';
+import type { Process } from '../kernel/process.js';
+import { ForeignDescriptors } from '../link/foreign-descriptors.js';
+import { ACCESSORS_MODULE } from '../passes/import-modules.js';
+import { unsupported } from '../binary/module-error.js';
+import { firstOf, type Scratch, SMALL_WINDOW, stackScratch } from '../link/scratch.js';
 
 type Exported = (...args: number[]) => number;
 
@@ -26,11 +28,20 @@ function heapScratch(malloc: Exported, free: Exported): Scratch {
   };
 }
 
+/** An errno would only lose the program's output, with nothing to say why. */
+const NO_HEAP: Scratch = {
+  lend() {
+    throw unsupported('it must export malloc and free to give its C library so many bytes of a segment');
+  },
+};
+
 function scratchIn(exports: WebAssembly.Exports): Scratch {
   const { malloc, free, stackSave, stackRestore, emscripten_stack_get_current, _emscripten_stack_restore } =
     exports as Partial<Record<string, Exported>>;
   const [pointer, moveTo] = [emscripten_stack_get_current ?? stackSave, _emscripten_stack_restore ?? stackRestore];
-  return firstOf(pointer && moveTo && stackScratch(pointer, moveTo), malloc && free && heapScratch(malloc, free));
+  const heap = malloc && free ? heapScratch(malloc, free) : undefined;
+  const scratch = firstOf(pointer && moveTo && stackScratch(pointer, moveTo), heap ?? NO_HEAP);
+  return heap ? scratch : { ...scratch, window: SMALL_WINDOW };
 }
 
 function requireNames(module: WebAssembly.Module): void {
@@ -39,26 +50,61 @@ function requireNames(module: WebAssembly.Module): void {
     throw unsupported('Emscripten shortened the names of its imports; link it with $(sysvipc cflags --emscripten)');
 }
 
-export async function instantiateFor(
-  process: Process,
-  space: Space,
-  module: WebAssembly.Module,
-  given: WebAssembly.Imports,
-  trace?: (line: string) => void,
-): Promise<WebAssembly.Instance> {
-  requireNames(module);
-  const descriptors = new ForeignDescriptors(space);
-  const { instance, start } = await linkProgram(process, module, given, {
-    space,
-    descriptors,
-    trace,
-    adapt: (_, accessors) => adaptImports(given, space, descriptors, accessors.copy as LibraryCall),
-  });
-  space.memory ??= (instance.exports.memory ?? given.env?.memory) as WebAssembly.Memory | undefined;
-  space.scratch = scratchIn(instance.exports);
-  start();
-  // Emscripten's dynamic linker would take the rewriter's exports for symbols.
-  return {
-    exports: Object.fromEntries(Object.entries(instance.exports).filter(([name]) => !name.startsWith('sysvipc:'))),
-  };
+/** Emscripten's dynamic linker would take the rewriter's exports for symbols. */
+function withoutOurs({ exports }: WebAssembly.Instance): WebAssembly.Instance {
+  return { exports: Object.fromEntries(Object.entries(exports).filter(([name]) => !name.startsWith('sysvipc:'))) };
+}
+
+export class Linker {
+  readonly #descriptors: ForeignDescriptors;
+
+  constructor(
+    private readonly process: Process,
+    readonly space: Space,
+    private readonly trace?: (line: string) => void,
+  ) {
+    this.#descriptors = new ForeignDescriptors(space);
+  }
+
+  /** `isInScript` tells the functions of Emscripten's script from those that another module exports. */
+  #prepare(
+    module: WebAssembly.Module,
+    given: WebAssembly.Imports,
+    isInScript: (name: string) => boolean,
+  ): ReturnType<typeof prepareLinking> {
+    const { space, trace } = this;
+    const descriptors = this.#descriptors;
+    const adapt = (_: Space, accessors: WebAssembly.ModuleImports): WebAssembly.Imports =>
+      adaptImports(given, space, descriptors, accessors.copy as LibraryCall, isInScript);
+    return prepareLinking(this.process, module, given, { space, descriptors, trace, adapt });
+  }
+
+  main(module: WebAssembly.Module, given: WebAssembly.Imports): Linking {
+    requireNames(module);
+    const { space } = this;
+    const inScript = new Set(Object.keys(given.env ?? {}));
+    for (const { name } of WebAssembly.Module.exports(module)) inScript.delete(name);
+    const [imports, finishLinking] = this.#prepare(module, given, () => true);
+    const finish = (instance: WebAssembly.Instance): WebAssembly.Instance => {
+      const { start } = finishLinking(instance);
+      space.memory ??= (instance.exports.memory ?? given.env?.memory) as WebAssembly.Memory | undefined;
+      space.scratch = scratchIn(instance.exports);
+      if (space.memory && canLoadLibraries(module)) {
+        const link = (side: WebAssembly.Module, env: WebAssembly.Imports): Linking => this.#side(side, env, inScript);
+        linkLibrariesOf(space.memory, { isRewritten: isRewritten(module), link });
+      }
+      start();
+      return withoutOurs(instance);
+    };
+    return { module, imports, finish };
+  }
+
+  #side(module: WebAssembly.Module, given: WebAssembly.Imports, inScript: Set<string>): Linking {
+    const [imports, finishLinking] = this.#prepare(module, given, (name) => inScript.has(name));
+    return { module, imports, finish: (instance) => (finishLinking(instance).start(), withoutOurs(instance)) };
+  }
+}
+
+export async function instantiated({ module, imports, finish }: Linking): Promise<WebAssembly.Instance> {
+  return finish(await WebAssembly.instantiate(module, imports));
 }

@@ -6,6 +6,7 @@
 //   text     a string                    out16  one that it may change
 //   bytes    as many as the next says    room   as many that it may change
 //   polls    as many `struct pollfd`     more   variable arguments, of which the first may point to a struct
+//   events   as many `struct epoll_event`
 //   message  a `struct msghdr` to send   reply  one to receive into
 
 const STAT = 'out112';
@@ -30,7 +31,10 @@ const SYSTEM_CALLS: Record<string, string> = {
   getdents64: '- room',
   'pipe pipe2': 'out8',
   'ioctl fcntl64': '- - more',
-  poll: 'polls',
+  'poll poll_nonblocking': 'polls',
+  epoll_ctl: '- - - in16',
+  'epoll_pwait epoll_pwait_nonblocking': '- events - - in128',
+  setsockopt: '- - - bytes',
   _newselect: '- out128 out128 out128 out16',
   'connect bind': '- bytes',
   'getsockname getpeername accept4': `- ${ADDRESS}`,
@@ -60,7 +64,12 @@ const FUNCTIONS: Record<string, string> = {
   _dlsym_js: '- text',
   'system gethostbyname getprotobyname _emscripten_lookup_name _emscripten_system': 'text',
   '_emscripten_out _emscripten_err emscripten_out emscripten_err emscripten_throw_string': 'text',
-  'emscripten_console_log emscripten_console_warn emscripten_console_error': 'text',
+  'emscripten_console_log emscripten_console_warn emscripten_console_error emscripten_console_trace': 'text',
+  'emscripten_dbg emscripten_dbg_backtrace': 'text',
+  'emscripten_outn emscripten_errn emscripten_dbgn': 'bytes',
+  _emscripten_log_formatted: '- text',
+  _emscripten_get_progname: 'room',
+  emscripten_get_callstack: '- room',
   'emscripten_run_script emscripten_run_script_int emscripten_run_script_string': 'text',
 };
 
@@ -75,8 +84,15 @@ export const RETURNING_POINTERS = ['__asctime_r', 'strptime', 'strptime_l'];
 /** How the C library's `memcpy` hands over a long copy. */
 export const COPIERS = ['emscripten_memcpy_big', 'emscripten_memcpy_js', '_emscripten_memcpy_js'];
 
-/** The names of the library's other imports that may take pointers. They refuse one into a segment. */
-export const OTHER_LIBRARY_CALLS = /^(__syscall_|_[a-z]+_js$|_?emscripten_(futex_|log$)|_emscripten_futex)/;
+/** How the names of Emscripten's own imports begin. Any other is the user's, or passes its arguments on. */
+const LIBRARIES =
+  /^(__syscall_|_[a-z_]+_js$|_?emscripten_|_wasmfs_|_embind_|_emval_|uuid_|(e?gl|alc?|glut|glfw|wgpu)[A-Z]|(SDL|IMG|Mix|TTF)_)/;
+/** Those that keep a pointer for the program, such as the argument of a callback, or take a size as large as one. */
+const KEEPERS =
+  /callback|main_loop|async_call|_(set|request)_(timeout|interval|immediate|animation)|post_function|promise_|thread|asm_const|resize_heap/;
+
+/** Whether an import that has no signature here could try to read or write through a pointer. */
+export const mayUsePointers = (name: string): boolean => LIBRARIES.test(name) && !KEEPERS.test(name);
 
 /** Where WASI's calls have a 64-bit argument, which Emscripten splits in two unless it is told to use bigints. */
 export const WIDE_ARGUMENTS: Record<string, { at: number; count: number }> = {

@@ -4,21 +4,24 @@ import { CLONE_SYSVSEM, CLONE_THREAD, CLONE_VM } from '../../assembly/shared/con
 import { joinKernel } from '../kernel/kernel.js';
 import { Space } from '../link/space.js';
 import { trust } from '../link/trust.js';
-import { instantiateFor } from './instantiate.js';
+import { instantiated, Linker } from './instantiate.js';
+import { linkLater } from './intercepting.js';
 import { type Pointers, pointersInto } from './pointers.js';
 import type { Welcome } from './threads.js';
 
+/** Without `imports`, Emscripten is going to instantiate the module itself. */
 async function joinProcess(
   emscripten: { sysvipc?: Pointers },
   { ticket, pid, module, isTrusted }: Welcome,
-  imports: WebAssembly.Imports,
-): Promise<WebAssembly.Instance> {
+  imports?: WebAssembly.Imports,
+): Promise<WebAssembly.Instance | void> {
   const kernel = await joinKernel(ticket);
   const thread = kernel.process(pid)?.clone(CLONE_VM | CLONE_THREAD | CLONE_SYSVSEM);
   if (!thread) throw new Error(`process ${pid} has exited, or has no room for another thread`);
-  const space = new Space(thread.handle);
-  emscripten.sysvipc = pointersInto(space);
-  return instantiateFor(thread, space, isTrusted ? trust(module) : module, imports);
+  const linker = new Linker(thread, new Space(thread.handle));
+  emscripten.sysvipc = pointersInto(linker.space);
+  if (isTrusted) trust(module);
+  return imports ? instantiated(linker.main(module, imports)) : linkLater(module, linker.main.bind(linker));
 }
 
 // For host/toolchain/emscripten/library.js.

@@ -78,9 +78,14 @@ export class Kernel {
     return { translate: this.#link.raw.translateByPid };
   }
 
+  /** @internal The object for the numbers by which the kernel has named a process. */
+  adopt(named: number[]): Process {
+    return Process.adopt(this.#link, this.#processes, named);
+  }
+
   /** Starts a process in the initial namespaces. */
   spawn(options: SpawnOptions = {}): Process {
-    const process = Process.adopt(this.#link, this.#processes, spawn(this.#link, options));
+    const process = this.adopt(spawn(this.#link, options));
     process.bind({ memory: options.memory, addressSpace: options.addressSpace, monotonic: options.monotonic });
     return process;
   }
@@ -89,7 +94,7 @@ export class Kernel {
   process(pid: number): Process | undefined {
     if (typeof pid !== 'number') throw wrongType('pid', 'a number', pid);
     const named = this.#link.exchange(() => this.#link.exports.findProcess(isInt(pid) && pid <= PID_MAX ? pid : 0));
-    return named.length > 0 ? Process.adopt(this.#link, this.#processes, named) : undefined;
+    return named.length > 0 ? this.adopt(named) : undefined;
   }
 
   /** A hold that `holdNamespaces` made and that is still open. */

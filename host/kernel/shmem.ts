@@ -1,6 +1,12 @@
 // The calls on shared memory objects and their handles. Each returns -errno on failure.
 
-import { MAP_FIXED, MAP_FIXED_NOREPLACE } from '../../assembly/shared/constants.js';
+import {
+  MAP_FIXED,
+  MAP_FIXED_NOREPLACE,
+  MAP_SHARED,
+  MAP_SHARED_VALIDATE,
+  MAP_TYPE,
+} from '../../assembly/shared/constants.js';
 import { EINVAL } from '../../assembly/shared/errno.js';
 import { NAME_ROOM, NO_SEMAPHORE, REPLY_SIZE } from '../../assembly/shared/protocol.js';
 import { isBytes, isInt, isSize, isWord, wrongType } from '../common/arguments.js';
@@ -173,14 +179,16 @@ function mmapPlaced(
   offset: number,
 ): number {
   const { link, task, serial, pid } = handle;
-  const call = (at: number, more: number, rehearsal: boolean): number =>
-    link.exports.mmap(task, serial, at, size, prot, flags | more, opened, offset, rehearsal);
+  const call = (at: number, how: number, rehearsal: boolean): number =>
+    link.exports.mmap(task, serial, at, size, prot, how, opened, offset, rehearsal);
   const hooks = hooksOf(handle);
-  if (!hooks?.place) return call(addr, 0, false);
-  const [start, [length]] = link.request(() => call(addr, 0, true));
+  if (!hooks?.place) return call(addr, flags, false);
+  const [start, [length]] = link.request(() => call(addr, flags, true));
   if (start < 0) return start;
   const fixed = (flags & (MAP_FIXED | MAP_FIXED_NOREPLACE)) !== 0;
   const replace = fixed && !(flags & MAP_FIXED_NOREPLACE);
   const answer = place(hooks, { pid, shmid: -1, addr: start, length, prot: prot & PROT_BITS, fixed, replace });
-  return answer < 0 ? answer : call(answer, fixed ? 0 : MAP_FIXED_NOREPLACE, false);
+  // The flags have been validated, and the one that is added here would not pass.
+  const plain = (flags & MAP_TYPE) === MAP_SHARED_VALIDATE ? (flags & ~MAP_TYPE) | MAP_SHARED : flags;
+  return answer < 0 ? answer : call(answer, fixed ? flags : plain | MAP_FIXED_NOREPLACE, false);
 }

@@ -66,16 +66,16 @@ export interface Accessors {
 /** The kernel instance of a released program, which spares the thread's next program making one. */
 const released = new WeakMap<Link, Instance>();
 
-async function instanceFor(link: Link): Promise<Instance> {
+function instanceFor(link: Link): Instance {
   const spare = released.get(link);
   released.delete(link);
   const instance: Instance =
     spare ??
-    (await link.sibling((failure, detail) => {
+    link.sibling((failure, detail) => {
       if (failure !== Failure.ThreadReaped) link.endCopy();
       instance.raw.rest(true);
       return trapWith(instance.raw, errorFor(failure, detail));
-    }));
+    });
   return instance;
 }
 
@@ -87,14 +87,10 @@ function passiveData(module: WebAssembly.Module): Uint8Array[] {
 }
 
 /** @internal */
-export async function accessorsFor(
-  space: Space,
-  module: WebAssembly.Module,
-  onSummons?: () => void,
-): Promise<Accessors> {
+export function accessorsFor(space: Space, module: WebAssembly.Module, onSummons?: () => void): Accessors {
   const { link, task, serial } = space.handle;
   const fail = (failure: Failure, detail: number): never => trapWith(kernel, errorFor(failure, detail));
-  const instance = Object.assign(await instanceFor(link), { onSummons });
+  const instance = Object.assign(instanceFor(link), { onSummons });
   const kernel = instance.raw;
   // A supervisor, which summons, takes nothing from a process until its thread has stopped.
   kernel.bindGuest(task, serial, onSummons !== undefined);

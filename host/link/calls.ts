@@ -16,7 +16,7 @@ import {
 } from '../common/trace.js';
 import type { Process } from '../kernel/process.js';
 import type { Handle } from '../module/handle.js';
-import { rowsOf } from '../module/link.js';
+import { type Link, rowsOf } from '../module/link.js';
 import { ATTACHMENTS_START } from '../passes/segments/contract.js';
 import { wasiResult } from './errno.js';
 import { type CCall, objectCalls } from './object-calls.js';
@@ -54,8 +54,20 @@ export interface CallHooks {
   hint?: (line: string) => unknown;
   /** Wraps each call that `trace` would show. Results are Linux's. */
   around?: (call: CCall, name: string) => CCall;
-  /** Called whenever one is about to wait. */
-  beforeWaiting?: () => void;
+  /** Called whenever one is about to wait. Returns whether it has interrupted the process. */
+  beforeWaiting?: () => boolean;
+}
+
+/** `call`, with `waiting` called whenever it is about to wait. */
+export function watched({ sleepers }: Link, call: CCall, waiting: (() => void) | undefined): CCall {
+  return (a, b, c, d, e, f) => {
+    sleepers.beforeWaiting = waiting;
+    try {
+      return call(a, b, c, d, e, f);
+    } finally {
+      sleepers.beforeWaiting = undefined;
+    }
+  };
 }
 
 export function identityCalls({ link, task, serial }: Handle): Record<string, CCall> {
@@ -75,19 +87,8 @@ export function callsFor(
   descriptors: ObjectDescriptors,
   hooks: CallHooks,
 ): Record<string, CCall> {
-  const { sleepers } = process.handle.link;
+  const { link } = process.handle;
   const { trace, around = (call) => call, beforeWaiting } = hooks;
-
-  function watched(call: CCall, waiting: (() => void) | undefined): CCall {
-    return (a, b, c, d, e, f) => {
-      sleepers.beforeWaiting = waiting;
-      try {
-        return call(a, b, c, d, e, f);
-      } finally {
-        sleepers.beforeWaiting = undefined;
-      }
-    };
-  }
 
   /** A call that sleeps gets a second line, since it may never return. */
   function traced(name: TracedName, call: CCall, say: (line: string) => void): CCall {
@@ -95,7 +96,7 @@ export function callsFor(
       const args = given.filter((value) => value !== undefined);
       const shown = shownArguments(space, name, args);
       let hasSlept = false;
-      const result = watched(call, () => {
+      const result = watched(link, call, () => {
         if (!hasSlept) say(`${describeArguments(name, shown).slice(0, -1)} <unfinished ...>`);
         hasSlept = true;
         beforeWaiting?.();
@@ -107,7 +108,7 @@ export function callsFor(
 
   function imported(name: string, call: CCall): CCall {
     if (!isTraced(name)) return (...args) => wasiResult(call(...args));
-    const made = around(trace ? traced(name, call, trace) : watched(call, beforeWaiting), name);
+    const made = around(trace ? traced(name, call, trace) : watched(link, call, beforeWaiting), name);
     return (a, b, c, d, e, f) => {
       let result: number;
       do result = made(a, b, c, d, e, f);

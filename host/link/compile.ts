@@ -6,7 +6,7 @@
 
 import { rethrowAsMalformed, unsupported } from '../binary/module-error.js';
 import { HEADER, Outline, Section } from '../binary/outline.js';
-import { checkOptions, oneOf, wrongType } from '../common/arguments.js';
+import { boolean, checkOptions, oneOf, wrongType } from '../common/arguments.js';
 import { builtin, IN_NODE } from '../common/platform.js';
 import { CALL_NAMES, type Stubs } from '../common/trace.js';
 import { ACCESSORS_MODULE, CALLS_MODULE } from '../passes/import-modules.js';
@@ -20,6 +20,8 @@ export type ModuleBytes = ArrayBuffer | ArrayBufferView;
 export interface CompileOptions {
   /** Exported functions that stand in for System V calls, each with the call that it is to become. */
   stubs?: Stubs;
+  /** Lets a module that imports none of our calls use pointers into attachments too. */
+  rewrite?: boolean;
 }
 
 /** `(module (memory 0) (memory 0))` */
@@ -44,10 +46,22 @@ export function outlineOf(bytes: ModuleBytes): Outline {
   return new Outline(bytesIn(bytes).slice());
 }
 
+const REACH = HAS_MULTI_MEMORY ? 'direct' : 'accessors';
+
 /** @internal */
 export async function compileRewritten(outline: Outline, mayAttach = true): Promise<WebAssembly.Module> {
-  const reach = !mayAttach ? 'none' : HAS_MULTI_MEMORY ? 'direct' : 'accessors';
-  return trust(await WebAssembly.compile(rewriteModule(outline, reach)).catch(rethrowAsMalformed));
+  const bytes = rewriteModule(outline, mayAttach ? REACH : 'none');
+  return trust(await WebAssembly.compile(bytes).catch(rethrowAsMalformed));
+}
+
+/** @internal */
+export function compileRewrittenSync(outline: Outline): WebAssembly.Module {
+  return trust(new WebAssembly.Module(rewriteModule(outline, REACH)));
+}
+
+/** @internal */
+export function isRewritten(module: WebAssembly.Module): boolean {
+  return WebAssembly.Module.imports(module).some((entry) => entry.module === ACCESSORS_MODULE);
 }
 
 /** @internal */
@@ -82,20 +96,26 @@ export function rewrite(bytes: ModuleBytes): Uint8Array<ArrayBuffer> {
 
 /** Compiles a module, rewritten if it imports from `sysvipc`. The result can be posted to workers. */
 export async function compile(bytes: ModuleBytes, options: CompileOptions = {}): Promise<WebAssembly.Module> {
-  checkOptions('compile', options, ['stubs']);
+  checkOptions('compile', options, ['stubs', 'rewrite']);
+  const isAsked = boolean('rewrite', options.rewrite ?? false);
   const stubs = checkedStubs(options);
   const given = outlineOf(bytes);
   const original = originalIn(given);
   const outline = withStubsConnected(original ?? given, stubs);
   if (original) return compileRewritten(outline);
-  const isRewritten = outline.importedModules.has(ACCESSORS_MODULE);
-  if (outline.importedModules.has(CALLS_MODULE) && !isRewritten) return compileRewritten(outline);
+  const { importedModules } = outline;
+  if ((isAsked || importedModules.has(CALLS_MODULE)) && !importedModules.has(ACCESSORS_MODULE))
+    return compileRewritten(outline);
   return WebAssembly.compile(outline.bytes as BufferSource).catch(rethrowAsMalformed);
 }
 
 /** @internal What to link for a program that a user gave. */
-export async function moduleFor(program: ModuleBytes | WebAssembly.Module, stubs?: Stubs): Promise<WebAssembly.Module> {
-  if (!(program instanceof WebAssembly.Module)) return compile(program as ModuleBytes, { stubs });
+export async function moduleFor(
+  program: ModuleBytes | WebAssembly.Module,
+  { stubs, rewrite }: CompileOptions,
+): Promise<WebAssembly.Module> {
+  if (!(program instanceof WebAssembly.Module)) return compile(program as ModuleBytes, { stubs, rewrite });
+  if (rewrite && !isRewritten(program)) throw unsupported('a compiled module cannot be rewritten, so pass its bytes');
   if (Object.keys(checkedStubs({ stubs })).length === 0) return linkableFor(program);
   const original = originalOf(program);
   if (!original) throw unsupported('stubs cannot change a compiled module, so pass its bytes');

@@ -9,6 +9,7 @@ export const WASI_ERRNO: Record<ErrnoName, number> = {
   EAGAIN: 6,
   EBADF: 8,
   EBUSY: 10,
+  EDEADLK: 16,
   EEXIST: 20,
   EFAULT: 21,
   EFBIG: 22,

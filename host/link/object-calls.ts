@@ -16,6 +16,7 @@ import { EAGAIN, EFAULT, EINVAL, ENOSYS, ETIMEDOUT } from '../../assembly/shared
 import { ASLEEP, Patience } from '../../assembly/shared/protocol.js';
 import { longAt } from '../common/bytes.js';
 import { mprotect, mremap, munmap } from '../kernel/memory.js';
+import type { ObjectStatus } from '../kernel/object-status.js';
 import { addSeals, fchmod, fstat, memfdCreate, mmap, shmOpen, shmUnlink } from '../kernel/shmem.js';
 import { blockOnFutex, waitsOnWord } from '../module/futex.js';
 import type { ObjectDescriptors } from './open-objects.js';
@@ -67,6 +68,13 @@ function futex(
   return blockOnFutex(space.handle, address >>> 0, op, value, waitsOnWord(op) ? timeout : fourth, other >>> 0, third);
 }
 
+/** A `struct __sysvipc_object`. */
+export function statusBytes(status: ObjectStatus): Uint8Array {
+  const { st_mode, st_uid, st_gid, seals, st_ino, st_nlink, st_size, st_blocks, st_atime, st_mtime, st_ctime } = status;
+  const fields = [st_mode, st_uid, st_gid, seals, st_ino, st_nlink, st_size, st_blocks, st_atime, st_mtime, st_ctime];
+  return new Uint8Array(BigInt64Array.from(fields, BigInt).buffer);
+}
+
 export function objectCalls(space: Space, descriptors: ObjectDescriptors): Record<string, CCall> {
   const { handle } = space;
   const named = (address: number, call: (name: Uint8Array) => number): number => {
@@ -78,10 +86,7 @@ export function objectCalls(space: Space, descriptors: ObjectDescriptors): Recor
   function describe(fd: number, at: number): number {
     const status = fstat(handle, descriptors.handleOf(fd));
     if (typeof status === 'number') return status;
-    const { st_mode, st_uid, st_gid, seals, st_ino, st_nlink, st_size, st_blocks, st_atime, st_mtime, st_ctime } =
-      status;
-    const fields = [st_mode, st_uid, st_gid, seals, st_ino, st_nlink, st_size, st_blocks, st_atime, st_mtime, st_ctime];
-    const bytes = new Uint8Array(BigInt64Array.from(fields, BigInt).buffer);
+    const bytes = statusBytes(status);
     if (space.reach(at >>> 0, bytes.length, true) < bytes.length) return -EFAULT;
     space.write(at >>> 0, bytes);
     return 0;

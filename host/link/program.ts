@@ -16,7 +16,8 @@ import {
 } from '../passes/segments/contract.js';
 import { accessorsFor } from './accessors.js';
 import { type CallHooks, callsFor } from './calls.js';
-import type { CompileOptions } from './compile.js';
+import { type CompileOptions, isRewritten } from './compile.js';
+import { emulatorCalls } from './emulator/imports.js';
 import { withMissingCalls } from './missing.js';
 import type { ObjectDescriptors } from './open-objects.js';
 import { Space } from './space.js';
@@ -31,7 +32,7 @@ export interface InstantiateOptions extends CompileOptions {
 export function checkInstantiation(call: string, process: Process, options: InstantiateOptions): void {
   checkProcess(process);
   if (process.abi !== 'wasm32') throw wrongType("the process's abi", '"wasm32"', process.abi);
-  checkOptions(call, options, ['trace', 'stubs']);
+  checkOptions(call, options, ['trace', 'stubs', 'rewrite']);
   const { trace } = options;
   if (trace !== undefined && typeof trace !== 'function') throw wrongType('trace', 'a function', trace);
 }
@@ -80,32 +81,39 @@ function memoriesFor(process: Process, module: WebAssembly.Module): WebAssembly.
   return { [KERNEL_IMPORT]: process.handle.link.memory, [OWN_IMPORT]: own };
 }
 
-/** @internal */
-export async function linkProgram(
+/** @internal The imports for a module, and what is left to do once it has been instantiated with them. */
+export function prepareLinking(
   process: Process,
   module: WebAssembly.Module,
   provided: WebAssembly.Imports,
   { space, descriptors, adapt, onSummons, ...hooks }: LinkOptions,
-): Promise<Linked> {
+): [WebAssembly.Imports, (instance: WebAssembly.Instance) => Linked] {
   let instance: WebAssembly.Instance;
   const errno = (): number | undefined => instance && addressIn(instance, 'errno');
   const given = withMissingCalls(module, provided, space, errno, hooks.hint ?? ((line) => console.error('%s', line)));
   const needs = WebAssembly.Module.imports(module);
-  if (!needs.some((entry) => entry.module === ACCESSORS_MODULE)) {
+  if (!isRewritten(module)) {
     if (needs.some((entry) => entry.module === CALLS_MODULE))
       throw unsupported("it was not rewritten; use this package's compile()");
-    instance = await WebAssembly.instantiate(module, given);
-    if (instance.exports.memory instanceof WebAssembly.Memory) space.memory = instance.exports.memory;
-    space.umaskAt = addressIn(instance, UMASK_EXPORT);
-    return { instance, space, start() {}, release() {} };
+    const finishPlain = (made: WebAssembly.Instance): Linked => {
+      instance = made;
+      if (instance.exports.memory instanceof WebAssembly.Memory) space.memory = instance.exports.memory;
+      space.umaskAt = addressIn(instance, UMASK_EXPORT);
+      return { instance, space, start() {}, release() {} };
+    };
+    return [given, finishPlain];
   }
 
   const direct = needs.some((entry) => entry.module === ACCESSORS_MODULE && entry.kind === 'memory');
+  const emulates = needs.some((entry) => entry.module === CALLS_MODULE && entry.name.startsWith('guest_'));
   const memories = direct ? memoriesFor(process, module) : {};
-  const accessors = await accessorsFor(space, module, onSummons);
+  const accessors = accessorsFor(space, module, onSummons);
   const ours: WebAssembly.Imports = {
     ...adapt?.(space, accessors.imports),
-    [CALLS_MODULE]: bare(callsFor(process, space, descriptors, hooks)),
+    [CALLS_MODULE]: bare({
+      ...callsFor(process, space, descriptors, hooks),
+      ...(emulates && emulatorCalls(process, space, () => instance, hooks)),
+    }),
     [ACCESSORS_MODULE]: bare({ ...accessors.imports, ...memories }),
   };
   const imports: WebAssembly.Imports = bare({});
@@ -113,11 +121,26 @@ export async function linkProgram(
     const found = Object.hasOwn(ours, name) ? ours[name] : given[name];
     imports[name] ??= direct && name.startsWith('wasi') && found ? wrapped(found) : found;
   }
-  instance = await WebAssembly.instantiate(module, imports);
-  const { [MEMORY_EXPORT]: memory, [START_EXPORT]: start, [WINDOWS_EXPORT]: windows } = instance.exports;
-  if (memory instanceof WebAssembly.Memory) space.memory = memory;
-  space.umaskAt = addressIn(instance, UMASK_EXPORT);
-  process.bind({ memory: space.memory ?? new Uint8Array(0) });
-  accessors.enter(windows as WebAssembly.Global | undefined);
-  return { instance, space, start: () => typeof start === 'function' && start(), release: accessors.release };
+
+  function finish(made: WebAssembly.Instance): Linked {
+    instance = made;
+    const { [MEMORY_EXPORT]: memory, [START_EXPORT]: start, [WINDOWS_EXPORT]: windows } = instance.exports;
+    if (memory instanceof WebAssembly.Memory) space.memory = memory;
+    space.umaskAt = addressIn(instance, UMASK_EXPORT);
+    process.bind({ memory: space.memory ?? new Uint8Array(0) });
+    accessors.enter(windows as WebAssembly.Global | undefined);
+    return { instance, space, start: () => typeof start === 'function' && start(), release: accessors.release };
+  }
+  return [imports, finish];
+}
+
+/** @internal */
+export async function linkProgram(
+  process: Process,
+  module: WebAssembly.Module,
+  provided: WebAssembly.Imports,
+  options: LinkOptions,
+): Promise<Linked> {
+  const [imports, finish] = prepareLinking(process, module, provided, options);
+  return finish(await WebAssembly.instantiate(module, imports));
 }

@@ -17,6 +17,23 @@ export interface KernelExports {
   translateUnderLock(pid: number, address: number, write: boolean | number): number;
   translateByPid(pid: number, address: bigint, write: number): number;
   boot(maxPages: number, residentBudget: number, manPage: boolean | number, hashSeed: number): void;
+  spawnGuest(emulator: number, serial: number, abi: number): void;
+  adoptGuest(emulator: number, serial: number, child: number, childSerial: number): number;
+  findGuest(emulator: number, serial: number, pid: number): void;
+  setGuestCredentials(emulator: number, serial: number, guest: number, guestSerial: number): number;
+  hasExited(task: number, serial: number): number;
+  hasGuests(emulator: number, serial: number): number;
+  lend(
+    emulator: number,
+    serial: number,
+    guest: number,
+    guestSerial: number,
+    start: number,
+    end: number,
+    key: number,
+  ): number;
+  aliasAddress(emulator: number, serial: number, key: number): number;
+  repay(emulator: number, serial: number, key: number, length: number): void;
   hasNoWaiter(task: number, serial: number, at: number): number;
   futex(
     task: number,
@@ -198,7 +215,7 @@ export interface KernelExports {
   ): number;
   shmdt(task: number, serial: number, low: number, high: number): number;
   shmStatQuickly(task: number, serial: number, id: number, idBits: number): number;
-  shmStatQuicklyInto(task: number, serial: number, id: number, idBits: number, address: number): number;
+  shmStatQuicklyInto(task: number, serial: number, id: number, idBits: number, at: number): number;
   shmStat(task: number, serial: number, id: number, by: number): number;
   shmLimits(task: number, serial: number): number;
   shmUsage(task: number, serial: number, once: number): number;

@@ -4,10 +4,10 @@ import { SHM_REMAP } from '../../assembly/shared/constants.js';
 import { ENOMEM } from '../../assembly/shared/errno.js';
 import { Cause, MappingChange } from '../../assembly/shared/protocol.js';
 import { highWord, integer } from '../common/arguments.js';
-import type { AddressSpace, MappingEvent, Placement } from './address-space.js';
+import type { AddressSpace, Attachment, MappingEvent, Placement } from './address-space.js';
 import type { Handle } from './handle.js';
 import type { RawMapping } from './imports.js';
-import type { Link, Listener } from './link.js';
+import type { Lender, Link, Listener } from './link.js';
 import { mappingsWithin, piecesOf, sizeBehind } from './pieces.js';
 
 const HOOKS = {
@@ -29,10 +29,10 @@ function sizeKnownTo({ objects }: Listener, change: MappingChange, mapping: RawM
   return known.size;
 }
 
-export function listen(handle: Handle, hooks: AddressSpace): void {
+export function listen(handle: Handle, hooks: AddressSpace, lender?: Lender): void {
   const { link, task, serial, pid } = handle;
   link.exports.watchMappings(task, serial);
-  const listener: Listener = { serial, pid, hooks, objects: new Map() };
+  const listener: Listener = { serial, pid, hooks, lender, objects: new Map() };
   link.listeners.set(task, listener);
   // Those of a new child are still to be announced.
   if (link.changes.some(([changed]) => changed === task) || !link.exports.mapsObjects(task, serial)) return;
@@ -46,6 +46,26 @@ export function hooksOf({ link, task, serial }: Handle): AddressSpace | undefine
 
 export const isErrno = (value: unknown): value is number =>
   Number.isInteger(value) && (value as number) < 0 && (value as number) >= -4095;
+
+function piecesFor(
+  { pid, lender }: Listener,
+  mapping: RawMapping,
+  size: number,
+  from?: number,
+  to?: number,
+): Attachment[] {
+  const pieces = piecesOf(pid, mapping, size, from, to);
+  return lender ? pieces.map((piece) => lender.translate(mapping, piece)) : pieces;
+}
+
+/** Unmaps a range of which the embedder has no mapping, and so does not tell it. Returns what was there. */
+function takeBack(link: Link, task: number, listener: Listener, address: number, length: number): RawMapping[] {
+  const queued = link.changes.length;
+  link.exports.munmap(task, listener.serial, address, length);
+  const undone = link.changes.splice(queued).map(([, , , ...mapping]) => mapping);
+  for (const mapping of undone) sizeKnownTo(listener, MappingChange.Unmap, mapping);
+  return undone;
+}
 
 /** Calls a hook. Returns 0, or the -errno of a `map` hook that failed, whose piece is then unmapped. */
 function tell(
@@ -65,10 +85,7 @@ function tell(
     errors.push(error);
     if (change !== MappingChange.Map) return 0;
   }
-  // The embedder has no such mapping, so it is not told of its end.
-  const queued = link.changes.length;
-  link.exports.munmap(task, listener.serial, event.addr, event.length);
-  for (const [, undone, , ...mapping] of link.changes.splice(queued)) sizeKnownTo(listener, undone, mapping);
+  for (const mapping of takeBack(link, task, listener, event.addr, event.length)) listener.lender?.repay(mapping);
   return refusal;
 }
 
@@ -78,12 +95,20 @@ function deliver(link: Link): number {
   for (let next = link.changes.shift(); next; next = link.changes.shift()) {
     const [task, change, number, ...mapping] = next;
     const listener = link.listeners.get(task);
-    if (!listener) continue;
+    if (!listener || listener.lender?.hasEnded()) continue;
     const cause = Cause[number] as MappingEvent['cause'];
-    for (const piece of piecesOf(listener.pid, mapping, sizeKnownTo(listener, change, mapping))) {
+    const { lender } = listener;
+    const size = sizeKnownTo(listener, change, mapping);
+    if (change === MappingChange.Map && lender?.lend(mapping) === false) {
+      takeBack(link, task, listener, mapping[0], mapping[1] - mapping[0]);
+      refusal ||= -ENOMEM;
+      continue;
+    }
+    for (const piece of piecesFor(listener, mapping, size)) {
       const answer = tell(link, task, listener, change, { ...piece, cause }, errors);
       refusal ||= answer;
     }
+    if (change === MappingChange.Unmap) lender?.repay(mapping);
   }
   if (errors.length > 0) throw errors[0];
   return refusal;
@@ -102,7 +127,7 @@ function followResizesOf(link: Link, task: number, listener: Listener, errors: u
     const sizes = [objects.get(inode)?.size ?? sizeBehind(mapping), sizeBehind(mapping)];
     const [from, to] = [Math.min(...sizes), Math.max(...sizes)].map((size) => start - offset + size);
     return [MappingChange.Unmap, MappingChange.Map].flatMap((change, i) =>
-      piecesOf(pid, mapping, sizes[i], from, to).map((piece) => ({ change, piece })),
+      piecesFor(listener, mapping, sizes[i], from, to).map((piece) => ({ change, piece })),
     );
   });
   for (const mapping of mappings) Object.assign(objects.get(mapping[7]) ?? {}, { size: sizeBehind(mapping) });

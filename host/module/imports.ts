@@ -1,6 +1,6 @@
 // What the kernel module imports, and the channels by which values cross into it and back.
 
-import { instantiate, instantiateSync, type ResultObject } from '@assemblyscript/loader';
+import { type Imports, instantiate, instantiateSync, type ResultObject } from '@assemblyscript/loader';
 import type { Cause, Failure, MappingChange } from '../../assembly/shared/protocol.js';
 import { integer, wrongType } from '../common/arguments.js';
 import { copyBytes } from '../common/bytes.js';
@@ -32,12 +32,15 @@ export type RawMapping = [
   memoryOffset: number,
   inode: number,
   isPrivate: number,
+  loanKey: number,
 ];
 
 /** The arguments of the `mappingChanged` import. */
 export type RawChange = [task: number, change: MappingChange, cause: Cause, ...mapping: RawMapping];
 
 export type Raise = (failure: Failure, detail: number) => never;
+
+type Entry = (exports: KernelExports) => void;
 
 export interface Instance {
   readonly exports: KernelExports;
@@ -60,7 +63,7 @@ function checkedClock(clock: (() => number) | undefined): () => number {
 }
 
 /** A browser's main thread may not block. */
-function mayBlock(memory: WebAssembly.Memory): boolean {
+export function mayBlock(memory: WebAssembly.Memory): boolean {
   try {
     Atomics.wait(new Int32Array(memory.buffer), 0, 1, 0);
     return true;
@@ -110,11 +113,26 @@ export class Channels {
   }
 
   /** `enter` makes the new instance act for a thread. */
-  async instantiate(
-    module: WebAssembly.Module,
-    raise: Raise,
-    enter: (exports: KernelExports) => void,
-  ): Promise<Instance> {
+  async instantiate(module: WebAssembly.Module, raise: Raise, enter: Entry): Promise<Instance> {
+    // `instantiate` looks at the global `Response`, for which Node loads its whole HTTP client.
+    if (IN_NODE) return this.instantiateSync(module, raise, enter);
+    const [imports, finish] = this.#importsFor(raise, enter);
+    return finish(await instantiate(module, imports).catch(rethrowRefusal));
+  }
+
+  instantiateSync(module: WebAssembly.Module, raise: Raise, enter: Entry): Instance {
+    const [imports, finish] = this.#importsFor(raise, enter);
+    let loaded: ResultObject;
+    try {
+      loaded = instantiateSync(module, imports);
+    } catch (error) {
+      return rethrowRefusal(error);
+    }
+    return finish(loaded);
+  }
+
+  #importsFor(raise: Raise, enter: Entry): [Imports, (loaded: ResultObject) => Instance] {
+    let made: Instance;
     const host = {
       clock: this.clock,
       monotonic: () => performance.now(),
@@ -126,21 +144,19 @@ export class Channels {
       mappingChanged: (...change: RawChange) => this.changes.push(change),
       wokeOwnCall: () => this.onOwnWake?.(),
       translateThroughHost: (pid: number, address: number, write: number): number =>
-        exports.translateUnderLock(pid, address, write),
+        made.exports.translateUnderLock(pid, address, write),
       locateThroughHost: (address: number, length: number, write: number): number =>
-        exports.locateUnderLock(address, length, write),
+        made.exports.locateUnderLock(address, length, write),
       summoned: () => made.onSummons?.(),
     };
-    // `instantiate` looks at the global `Response`, for which Node loads its whole HTTP client.
-    const load = async (): Promise<ResultObject> =>
-      (IN_NODE ? instantiateSync : instantiate)(module, { env: { memory: this.held.memory }, host });
-    const { instance } = await load().catch(rethrowRefusal);
-    // The loader's own wrappers collect their arguments in an array, which the hot paths cannot afford.
-    const raw = instance.exports as unknown as KernelExports;
-    const exports = guarded(raw, this.guard);
-    const made: Instance = { raw, exports };
-    enter(exports);
-    exports.configure(mayBlock(this.held.memory), this.#lockTimeout, 0);
-    return made;
+    const finish = ({ instance }: ResultObject): Instance => {
+      // The loader's own wrappers collect their arguments in an array, which the hot paths cannot afford.
+      const raw = instance.exports as unknown as KernelExports;
+      made = { raw, exports: guarded(raw, this.guard) };
+      enter(made.exports);
+      made.exports.configure(mayBlock(this.held.memory), this.#lockTimeout, 0);
+      return made;
+    };
+    return [{ env: { memory: this.held.memory }, host }, finish];
   }
 }

@@ -3,21 +3,34 @@
 import { Failure, REPLY_SIZE } from '../../assembly/shared/protocol.js';
 import { errorFor, rethrowIfBlocked } from '../common/errors.js';
 import { bytesOfBase64 } from '../common/text.js';
-import type { AddressSpace } from './address-space.js';
+import type { AddressSpace, Attachment } from './address-space.js';
 import { keepTime } from './coarse-clock.js';
 import type { KernelExports } from './exports.js';
-import { Channels, type Instance, type Raise, type RawChange, type ThreadOptions } from './imports.js';
+import { Channels, type Instance, type Raise, type RawChange, type RawMapping, type ThreadOptions } from './imports.js';
 import { staging } from './parcel.js';
 import { Sleepers } from './sleepers.js';
 
 /** Embedded by the build, so that there is no file to serve. */
 declare const KERNEL_BASE64: string;
 
+/** Gives an emulator that is itself a program pointers to its guest's pages. */
+export interface Lender {
+  /** Whether the emulator has exited. Its hooks are then not called. */
+  hasEnded(): boolean;
+  /** Comes before the hooks hear of a new mapping. Returns false if there is no room. */
+  lend(mapping: RawMapping): boolean;
+  /** A piece of the mapping, with such a pointer in place of its offset in the kernel's memory. */
+  translate(mapping: RawMapping, piece: Attachment): Attachment;
+  /** Comes after they have heard of its end. */
+  repay(mapping: RawMapping): void;
+}
+
 /** A process whose hooks this thread calls. */
 export interface Listener {
   serial: number;
   pid: number;
   hooks: AddressSpace;
+  lender: Lender | undefined;
   /** By inode, for the objects that it has mapped: the size that its hooks know, and how many bytes they have heard of. */
   readonly objects: Map<number, { size: number; mapped: number }>;
 }
@@ -150,9 +163,9 @@ export class Link {
   }
 
   /** Another instance that acts for this thread, with globals and a way of throwing of its own. */
-  sibling(raise: Raise): Promise<Instance> {
+  sibling(raise: Raise): Instance {
     const [slot, generation] = this.exchange(() => this.exports.describeThread());
-    return this.channels.instantiate(
+    return this.channels.instantiateSync(
       this.module,
       (failure, detail) => raise(this.closed ? Failure.KernelClosed : failure, detail),
       (exports) => exports.becomeThread(slot, generation),

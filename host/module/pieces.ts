@@ -5,7 +5,7 @@ import type { Handle } from './handle.js';
 import type { RawMapping } from './imports.js';
 import { rowsOf } from './link.js';
 
-const COLUMNS: RawMapping['length'] = 9;
+const COLUMNS: RawMapping['length'] = 10;
 
 /** That of its segment or object, in whole pages. */
 export const sizeBehind = ([start, , , offset, , line]: RawMapping): number => line - start + offset;

@@ -102,27 +102,38 @@ export class Sleepers {
 
   /** The result of the call that has just returned ASLEEP. */
   promise(sleep: Sleep): Promise<number> {
+    return new Promise((resolve, reject) => this.follow(sleep, resolve, reject));
+  }
+
+  /**
+   * The same with callbacks, which `look` calls too. For a thread that may not get back to its event loop, it returns a
+   * function that ends the call if its time is up, and gives the milliseconds that are left.
+   */
+  follow(sleep: Sleep, resolve: Pending['resolve'], reject: Pending['reject']): () => number {
     const sleeper = this.#link.reply[0];
     const { timeout = Infinity, signal } = sleep;
     const deadline = performance.now() + timeout;
     let timer: ReturnType<typeof setTimeout> | undefined;
     const abort = (): void => this.#end(sleeper, EINTR);
-    const expire = (): void => {
+    const expire = (): number => {
       const left = deadline - performance.now();
-      if (left > 0) timer = setTimeout(expire, Math.min(left, LONGEST_TIMER));
-      else this.#end(sleeper, EAGAIN);
+      if (left <= 0) this.#end(sleeper, EAGAIN);
+      return left;
+    };
+    const setTimer = (): void => {
+      const left = expire();
+      if (left > 0) timer = setTimeout(setTimer, Math.min(left, LONGEST_TIMER));
     };
     const cleanUp = (): void => {
       clearTimeout(timer);
       signal?.removeEventListener('abort', abort);
     };
-    return new Promise((resolve, reject) => {
-      this.#pending.set(sleeper, { ...sleep, ending: 0, resolve, reject, cleanUp });
-      this.#ticker ??= setInterval(() => this.look(), 'waitAsync' in Atomics ? LONGEST_TIMER : POLL_INTERVAL);
-      signal?.addEventListener('abort', abort);
-      if (timeout !== Infinity) expire();
-      this.#lookSoon();
-    });
+    this.#pending.set(sleeper, { ...sleep, ending: 0, resolve, reject, cleanUp });
+    this.#ticker ??= setInterval(() => this.look(), 'waitAsync' in Atomics ? LONGEST_TIMER : POLL_INTERVAL);
+    signal?.addEventListener('abort', abort);
+    if (timeout !== Infinity) setTimer();
+    this.#lookSoon();
+    return expire;
   }
 
   /** Ends every promised call that still sleeps. */

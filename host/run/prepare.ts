@@ -61,7 +61,7 @@ function plain(module: WebAssembly.Module): Prepared {
 /** A process of a run starts with no attachment, so a program that cannot make one keeps its accesses as they are. */
 function compileToRun(outline: Outline): Promise<WebAssembly.Module> {
   const { importedModules, importNames } = outline;
-  const mayAttach = ['shmat', 'mmap', 'mmap2', 'guest_call'].some((name) =>
+  const mayAttach = ['shmat', 'mmap', 'mmap2', 'guest_spawn'].some((name) =>
     importNames.includes(`${CALLS_MODULE}.${name}`),
   );
   const needsNoTests = !mayAttach && importedModules.has(CALLS_MODULE) && !importedModules.has(ACCESSORS_MODULE);

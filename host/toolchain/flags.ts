@@ -72,13 +72,21 @@ export function wasiFlags(folder: string, allowsMissing = false): string[] {
 /** `folder` holds the System V headers and library.js. */
 export function emscriptenFlags(folder: string): string[] {
   return [
-    ...['-isystem', folder, '--js-library', `${folder}/library.js`],
+    ...['-isystem', folder],
+    // A current emcc -c would hand a bare --js-library to clang. An old one takes it out, and leaves -L for -Xlinker.
+    ...['-Xlinker', `--js-library=${folder}/library.js`, `-L${folder}`],
     // Without these, atomics compile to plain accesses. Beside them, thread-local variables need the header.
     ...['-matomics', '-mbulk-memory', '-include', '__sysvipc_tls.h'],
-    // The process exits when the program does, and 64-bit arguments stay whole.
-    ...['-sEXIT_RUNTIME', '-sWASM_BIGINT'],
+    // The process exits when the program does.
+    '-sEXIT_RUNTIME',
+    // 64-bit arguments stay whole. A current emcc always keeps them so, and deprecates the setting.
+    ...['-sWASM_BIGINT', '-Wno-deprecated', '-Wdeprecated-declarations'],
     // Keeps the names of the imports at -O3. The heap holds the copies of large arguments.
-    ...['-lexports.js', '-Wl,--export=malloc,--export=free'],
+    // A side module has none.
+    ...[
+      '-lexports.js',
+      `-Wl,${['malloc', 'free'].map((name) => `--undefined=${name},--export-if-defined=${name}`).join()}`,
+    ],
     // Compiling alone leaves most of these unused.
     '-Wno-unused-command-line-argument',
   ];

@@ -23,7 +23,7 @@ export async function instantiate(
   checkInstantiation('instantiate', process, options);
   if (typeof imports !== 'object' || imports === null) throw wrongType('imports', 'an object', imports);
   const given = imports as WebAssembly.Imports;
-  const module = await moduleFor(program, options.stubs);
+  const module = await moduleFor(program, options);
   const space = new Space(process.handle);
   const descriptors = new ForeignDescriptors(space);
   function adapt(): WebAssembly.Imports {

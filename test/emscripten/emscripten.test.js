@@ -1,30 +1,22 @@
 // Programs that Emscripten built, in Node and in a page, beside the same C on Linux.
 
-import { build } from 'esbuild';
-import { chmodSync, copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { chmodSync, copyFileSync, cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { basename, dirname } from 'node:path';
 import { createKernel } from 'sysvipc-wasm';
 import { connect } from 'sysvipc-wasm/emscripten';
 import { describe, expect, it } from 'vitest';
-import { filesIn, missingChromium, openInChromium, reportFrom } from '../support/browser.js';
+import { missingChromium } from '../support/browser.js';
 import { runToEnd, scratchFolder } from '../support/command.js';
-import { compileForWasi } from '../support/compilers.js';
-import { emcc, missingEmscripten } from '../support/emscripten.js';
+import { cflags, compileForWasi } from '../support/compilers.js';
+import { CLEAN, emcc, EMCC_OPTIONS, inPage, missingEmscripten, startInNode as start } from '../support/emscripten.js';
 import { compile, describeUnless, missingForLinux, root } from '../support/tools.js';
 
-const CLEAN = { attachments: 0, exited: true };
+/** LEVELS="-O0 -O1 -O2 -O3 -Os" tries them all. */
+const LEVELS = (process.env.LEVELS ?? '-O0 -O3').split(' ');
 const THREADS = ['test/emscripten/threads.c', '-O2 -pthread -sPTHREAD_POOL_SIZE=3 -sPROXY_TO_PTHREAD'];
 const OWN_SCRIPT = ['test/emscripten/own-script.c', '-O1'];
-
-function start(script, settings = {}) {
-  const { stdout, stderr } = runToEnd(process.execPath, [
-    `${root}test/emscripten/start.js`,
-    script,
-    JSON.stringify(settings),
-  ]);
-  const report = stderr.split('\n').findLast((line) => line.startsWith('{'));
-  return { stdout, ...(report ? JSON.parse(report) : { stderr }) };
-}
 
 function onLinux(source, args = [], definitions = []) {
   const cwd = scratchFolder();
@@ -41,15 +33,13 @@ function onLinux(source, args = [], definitions = []) {
 
 describeUnless(missingEmscripten || missingForLinux(), 'Emscripten programs beside Linux', () => {
   it.each([
-    ['test/wasi/programs/errors.c', '-O0', ['.']],
-    ['test/wasi/programs/errors.c', '-O3', ['.']],
-    ['test/emscripten/library.c', '-O0', []],
-    ['test/emscripten/library.c', '-O3', []],
-    ['test/run/programs/objects.c', '-O0 -DALONE', []],
-    ['test/run/programs/objects.c', '-O3 -DALONE', []],
+    ...LEVELS.flatMap((level) => [
+      ['test/wasi/programs/errors.c', level, ['.']],
+      ['test/emscripten/library.c', level, []],
+      ['test/run/programs/objects.c', `${level} -DALONE`, []],
+      ['test/emscripten/threads.c', `${level} -pthread -sPTHREAD_POOL_SIZE=2`, []],
+    ]),
     ['test/emscripten/churn.c', THREADS[1], []],
-    ['test/emscripten/threads.c', '-O0 -pthread -sPTHREAD_POOL_SIZE=2', []],
-    ['test/emscripten/threads.c', '-O3 -pthread -sPTHREAD_POOL_SIZE=2', []],
   ])('say the same: %s %s', (source, flags, args) => {
     // A key from ftok depends on the file system.
     const keyless = (outcome) => ({ ...outcome, stdout: outcome.stdout.replace(/^78\w{6}$/m, '78') });
@@ -97,6 +87,55 @@ describeUnless(missingEmscripten, 'connect', () => {
     expect(start(emcc(...OWN_SCRIPT), settings)).toEqual({ stdout: '', error: expect.stringMatching(cause), ...CLEAN });
   });
 
+  it.each([[[]], [['-pthread']]])('takes our flags in separate steps, with warnings as errors: %s', (more) => {
+    const cwd = scratchFolder();
+    const flags = [...cflags('--emscripten'), '-Werror', LEVELS.at(-1), ...more];
+    execFileSync('emcc', ['-c', `${root}examples/machine.c`, ...flags], { ...EMCC_OPTIONS, cwd });
+    execFileSync('emcc', [...flags, 'machine.o', '-sMODULARIZE', '-sEXPORT_NAME=create', '-o', 'a.js'], {
+      ...EMCC_OPTIONS,
+      cwd,
+    });
+    expect(start(`${cwd}/a.js`)).toMatchObject({ stdout: expect.stringContaining('1234'), status: 0, ...CLEAN });
+  });
+
+  it.each([
+    ['PThread.loadWasmModuleToWorker;', 'PThread.renamed;', 'it has no PThread.loadWasmModuleToWorker'],
+    ['instanceof WebAssembly.Module;', 'instanceof Date;', "a worker's first message has no module"],
+  ])('says so if threads start in a way that it does not know: %s', (known, unknown, complaint) => {
+    const [script, folder] = [emcc('test/emscripten/threads.c', '-O0 -pthread -sPTHREAD_POOL_SIZE=2'), scratchFolder()];
+    cpSync(dirname(script), folder, { recursive: true });
+    writeFileSync(`${folder}/threads.js`, readFileSync(script, 'utf8').replace(known, unknown));
+    expect(JSON.stringify(start(`${folder}/threads.js`))).toContain(`starts threads: ${complaint}`);
+  });
+
+  it.each([
+    ['later', '', []],
+    ['with the program', '', ['side.wasm']],
+    ['for a thread', '-pthread -Wno-experimental ', ['side.wasm']],
+  ])('rewrites a library that is loaded %s', (_, threads, dynamicLibraries) => {
+    const side = emcc('test/emscripten/side.c', `${threads}-O1 -sSIDE_MODULE`);
+    const pool = threads && ' -sPTHREAD_POOL_SIZE=1';
+    const kept = '-sMAIN_MODULE=2 -sEXPORTED_FUNCTIONS=_main,_strlen,___errno_location';
+    const script = emcc('test/emscripten/loader.c', `${threads}-O1 ${kept} --embed-file ${side}@side.wasm${pool}`);
+    copyFileSync(side, `${dirname(script)}/side.wasm`);
+    expect(start(script, { args: ['side.wasm'], dynamicLibraries })).toEqual({
+      stdout: '5 QUIET\n',
+      status: 0,
+      ...CLEAN,
+    });
+  });
+
+  it('rewrites a binary that imports none of our calls, if it is asked to', async () => {
+    const script = emcc('test/emscripten/published.c', '-O1', []);
+    const process = (await createKernel()).spawn({ abi: 'wasm32' });
+    const address = process.shmat(process.shmget(0, 9, 0o600));
+    process.write(address, Buffer.from('hello'));
+    const load = (options) =>
+      createRequire(import.meta.url)(script)({ ...connect(process, script.replace(/js$/, 'wasm'), options) });
+    expect((await load({ rewrite: true }))._measure(address)).toBe(5);
+    await expect(load({}).then((module) => module._measure(address))).rejects.toThrow('out of bounds');
+  });
+
   it('connects stand-ins, with their errno, in a binary that was built without our flags', () => {
     const names = ['shmget', 'shmat', 'semget', 'semctl'];
     const script = emcc(
@@ -124,25 +163,6 @@ describe("connect, in the shapes of newer Emscriptens' factories", () => {
 });
 
 describeUnless(missingEmscripten || missingChromium, 'Emscripten in a page', () => {
-  async function inPage(script, args) {
-    const app = scratchFolder();
-    for (const name of readdirSync(dirname(script)).filter((file) => file.includes('.')))
-      copyFileSync(`${dirname(script)}/${name}`, `${app}/${name}`);
-    const contents = `import { createKernel } from 'sysvipc-wasm';
-      import { connect } from 'sysvipc-wasm/emscripten';
-      const [kernel, lines] = [await createKernel(), []];
-      const self = kernel.spawn({ abi: 'wasm32' });
-      const report = (outcome) => fetch('/report', { method: 'POST', body: JSON.stringify({ ...outcome, lines, exited: !kernel.process(self.pid) }) });
-      const options = { arguments: ${JSON.stringify(args)}, print: (line) => lines.push(line), onExit: (status) => report({ status }) };
-      create({ ...connect(self, '${basename(script, '.js')}.wasm'), ...options }).catch(({ code }) => report({ code }));`;
-    await build({ stdin: { contents, resolveDir: root }, bundle: true, format: 'esm', outfile: `${app}/main.js` });
-    writeFileSync(
-      `${app}/index.html`,
-      `<script src="${basename(script)}"></script>${readFileSync(`${root}test/browser/app/index.html`)}`,
-    );
-    return reportFrom(openInChromium, filesIn(app));
-  }
-
   it('gives the clear error for a call that would put the main thread to sleep', async () => {
     expect(await inPage(emcc(...OWN_SCRIPT), ['sleep'])).toEqual({
       code: 'ERR_CANNOT_BLOCK',

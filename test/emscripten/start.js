@@ -6,7 +6,14 @@ import { createKernel } from 'sysvipc-wasm';
 import { connect } from 'sysvipc-wasm/emscripten';
 
 const [script, settings] = process.argv.slice(2);
-const { args = [], stubs, program = script.replace(/js$/, 'wasm'), beside, isProxied } = JSON.parse(settings);
+const {
+  args = [],
+  stubs,
+  program = script.replace(/js$/, 'wasm'),
+  beside,
+  isProxied,
+  dynamicLibraries,
+} = JSON.parse(settings);
 const create = createRequire(import.meta.url)(script);
 const kernel = await createKernel();
 const self = kernel.spawn({ abi: 'wasm32', uid: 4242, gid: 4242 });
@@ -21,7 +28,12 @@ if (beside) {
   other = kernel.watch(new Worker(`(async () => { ${code} })()`, { eval: true, workerData }), workerData.ticket);
 }
 try {
-  await create({ ...connect(self, program, { stubs }), arguments: args, onExit: (status) => (report.status = status) });
+  await create({
+    ...connect(self, program, { stubs }),
+    ...(dynamicLibraries && { dynamicLibraries }),
+    arguments: args,
+    onExit: (status) => (report.status = status),
+  });
 } catch (error) {
   report.error = `${error.code}: ${error.message}`;
 }

@@ -28,7 +28,8 @@ const idle = [];
 afterAll(() => idle.forEach(({ input }) => input.end()));
 
 function hireAgent(program) {
-  const { stdin, stdout } = spawn(program, { stdio: ['pipe', 'pipe', 'inherit'] });
+  const [command, ...args] = [program].flat();
+  const { stdin, stdout } = spawn(command, args, { stdio: ['pipe', 'pipe', 'inherit'] });
   return { input: stdin, answers: createInterface(stdout)[Symbol.asyncIterator]() };
 }
 
@@ -250,11 +251,11 @@ export function stepper(kernel) {
   }
 }
 
-/** Fails at the first step whose result is not Linux's. */
-export async function expectSameAs(linux, trace) {
+/** Fails at the first step whose result is not Linux's. `through` may put something in front of the kernel. */
+export async function expectSameAs(linux, trace, through = (kernel) => kernel) {
   let now = 0;
   const kernel = await c.createKernel({ maxBytes: 64 << 20, clock: () => now });
-  const take = stepper(kernel);
+  const take = stepper(await through(kernel));
   for (const [i, step] of trace.entries()) {
     const [seconds, result] = linux[i];
     now = seconds * 1000;

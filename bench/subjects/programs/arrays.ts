@@ -21,7 +21,7 @@ const PLACES = [
 ];
 
 /** For the parts of the C library that `sysvipc cc` links in, and that no job calls. */
-const UNUSED = { wasi_snapshot_preview1: new Proxy({}, { get: () => () => 0 }) };
+export const UNUSED = { wasi_snapshot_preview1: new Proxy({}, { get: () => () => 0 }) };
 
 function ownArrays({ memory }: WebAssembly.Exports): number[] {
   const start = (memory as WebAssembly.Memory).grow((3 * MIB) >> 16) << 16;

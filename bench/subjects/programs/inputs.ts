@@ -1,10 +1,9 @@
 // What figures.ts works on, as plain data that can be handed to a browser.
 
-import { spawnSync } from 'node:child_process';
-import { existsSync, readFileSync, statSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import loadWabt from 'wabt';
-import { notice } from '../../../host/bench/progress.js';
+import { builtWithClang, builtWithPackage } from './building.js';
 
 export interface Inputs {
   access: Uint8Array;
@@ -16,33 +15,16 @@ export interface Inputs {
   arrays: Record<string, Uint8Array>;
 }
 
-function compileWork(): Uint8Array | undefined {
-  const flags = ['--target=wasm32-wasi', '-O2', '-mbulk-memory', '-mexec-model=reactor', '-o', 'build/work.wasm'];
-  if (spawnSync('clang', [...flags, 'bench/subjects/programs/work.c']).status === 0)
-    return new Uint8Array(readFileSync('build/work.wasm'));
-  notice('the jobs on a segment are missing: apt-get install clang lld wasi-libc libclang-rt-14-dev-wasm32');
-  return undefined;
-}
-
-const COMPILERS = {
-  "the system's clang": ['clang', '--target=wasm32'],
-  "npm's clang": [process.execPath, 'dist/cli.js', 'cc'],
-};
-
-/** Kept from one run to the next, since the compiler from npm is slow. */
 function compileArrays(): Record<string, Uint8Array> {
-  const source = 'bench/subjects/programs/arrays.c';
-  const env = { ...process.env, SYSVIPC_CC: '@yowasp/clang' };
   const builds: Record<string, Uint8Array> = {};
-  for (const [i, [compiler, [command, ...first]]] of Object.entries(COMPILERS).entries()) {
-    for (const simd of [[], ['-msimd128']]) {
-      const output = `build/arrays-${i}${simd}.wasm`;
-      const flags = ['-O2', ...simd, '-mbulk-memory', '-nostartfiles', '-Wl,--no-entry', ...(i ? [] : ['-nostdlib'])];
-      const isFresh = existsSync(output) && statSync(output).mtimeMs > statSync(source).mtimeMs;
-      if (isFresh || spawnSync(command, [...first, ...flags, source, '-o', output], { env }).status === 0)
-        builds[simd.length > 0 ? `${compiler} with SIMD` : compiler] = new Uint8Array(readFileSync(output));
-      else notice(`the array loops that ${compiler} builds are missing`);
-    }
+  for (const simd of [[], ['-msimd128']]) {
+    const flags = ['-O2', ...simd, '-mbulk-memory', '-nostartfiles', '-Wl,--no-entry'];
+    const both = {
+      "the system's clang": builtWithClang('arrays', ['--target=wasm32', '-nostdlib', ...flags]),
+      "npm's clang": builtWithPackage('arrays', flags),
+    };
+    for (const [compiler, bytes] of Object.entries(both))
+      if (bytes) builds[simd.length > 0 ? `${compiler} with SIMD` : compiler] = bytes;
   }
   return builds;
 }
@@ -57,7 +39,7 @@ export async function readInputs(): Promise<Inputs> {
     access: access.toBinary({}).buffer,
     sqlite: new Uint8Array(sqlJs('wasm')),
     glue: String(sqlJs('js')),
-    work: compileWork(),
+    work: builtWithClang('work', ['--target=wasm32-wasi', '-O2', '-mbulk-memory', '-mexec-model=reactor']),
     arrays: compileArrays(),
   };
 }

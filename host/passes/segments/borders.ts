@@ -23,7 +23,7 @@ export class Borders {
 
   constructor(private readonly outline: Outline) {
     const { exports, importedFunctions, functions } = outline;
-    this.#isWanted = outline.memories > 0 && !exports.has('__wasm_call_ctors');
+    this.#isWanted = outline.memories > 0 && !exports.has('__wasm_call_ctors') && !outline.custom('dylink.0');
     for (const [name, { kind, index }] of this.#isWanted ? exports : []) {
       if (kind !== Kind.Function || index < importedFunctions || index >= functions) continue;
       if (!this.#wrappers.has(index)) this.#wrappers.set(index, this.#wrappers.size);

@@ -63,12 +63,13 @@ export class Handlers {
   }
 
   /** For a call that is about to sleep in the kernel. Whether it is made again depends on whether a handler runs. */
-  beforeWaiting(mustEnd = false): void {
+  beforeWaiting(mustEnd = false): boolean {
     const { self } = this;
     self.noteSleep();
     self.busy.pause();
-    if (mustEnd || self.word(Word.Stopped) || self.word(Word.Ended) || this.interrupts())
-      self.process.interrupt({ stop: true });
+    const ends = mustEnd || (self.word(Word.Stopped) | self.word(Word.Ended)) !== 0 || this.interrupts();
+    if (ends) self.process.interrupt({ stop: true });
+    return ends;
   }
 
   /** The top of the next spare stack. A handler that has outgrown its own has taken the one below it too. */

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import * as c from 'sysvipc-wasm';
 import { describe, expect, it } from 'vitest';
-import { CREATE, KEY, outcome, PAGE, start, stat, usage } from './support/calls.js';
+import { CREATE, KEY, outcome, PAGE, start, stat, usage } from '../support/calls.js';
 
 // get, at, dt, ctl; the flag for the current structs; the size of shmid64_ds; the offsets of segsz, cpid and nattch.
 const ABIS = {
