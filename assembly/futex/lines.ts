@@ -14,7 +14,8 @@ import { dataOf, isPart, Part, startOf } from '../mm/region';
 import { AddressSpace, Mapping } from '../mm/space';
 import { ownerOf } from '../shm/records';
 import { Versioned } from '../store/epoch';
-import { addressOf, config, FUTEX_LINES, FUTEX_LINES_AT, FUTEX_ROOTS_AT } from '../store/layout';
+import { bucketFor } from '../store/hash';
+import { addressOf, FUTEX_LINES, FUTEX_LINES_AT, FUTEX_ROOTS_AT } from '../store/layout';
 
 @unmanaged
 export class FutexWaiter extends Waiter {
@@ -64,6 +65,7 @@ export function offsetOfWord(mapping: Mapping, address: u64): u64 {
 
 /** @inline */
 export function lineFor(holder: u64, offset: u64): usize {
-  const hash = ((holder ^ config().hashSeed) * 0x9e3779b97f4a7c15 + offset) * 0xbf58476d1ce4e5b9;
-  return FUTEX_LINES_AT + <usize>(hash >> (64 - ctz(FUTEX_LINES))) * 8;
+  const scope = <usize>(holder ^ (holder >> 32));
+  // A line takes two words.
+  return FUTEX_LINES_AT + 2 * bucketFor(0, FUTEX_LINES, scope, <u32>(offset ^ (offset >> 32)));
 }

@@ -15,10 +15,9 @@ import { EACCES, EINVAL } from '../shared/errno';
 import { emit } from '../shared/host';
 import { ObjectKind } from '../shared/protocol';
 import { regionOf, Segment, segmentOf, SegmentTable, segmentWithId } from '../shm/records';
+import { emitName } from '../shmem/names';
 import { Credentials } from '../user/credentials';
 import { IdKind, shownId } from '../user/idmaps';
-
-import { emitName } from './objects';
 
 function emitIdentity(object: IpcObject): void {
   emit(object.key);

@@ -3,16 +3,11 @@
 import { emit } from '../shared/host';
 import { Origin } from '../shared/protocol';
 import { nextChunk } from '../shmem/chunks';
-import { ALL_OBJECTS_AT, Chunk, chunksOf, inodeOf, MemoryObject, nameOf, OBJECT_LINKS } from '../shmem/records';
+import { emitName } from '../shmem/names';
+import { ALL_OBJECTS_AT, Chunk, chunksOf, inodeOf, MemoryObject, OBJECT_LINKS } from '../shmem/records';
 import { firstIn, nextIn } from '../store/list';
 import { Credentials } from '../user/credentials';
 import { IdKind, shownId } from '../user/idmaps';
-
-/** Its length, and then its bytes. */
-export function emitName(object: MemoryObject): void {
-  emit(object.nameLength);
-  for (let i: u32 = 0; i < object.nameLength; i++) emit(load<u8>(nameOf(object) + i));
-}
 
 /** In the order of host/kernel/object-status.ts. */
 export function emitObjectStatus(who: Credentials, object: MemoryObject): void {

@@ -1,6 +1,7 @@
 // From name to object. As with /dev/shm, there is one directory for all IPC namespaces. The lock is held throughout.
 
 import { allocateRecord, freeBlock } from '../mm/blocks';
+import { emit } from '../shared/host';
 import { Origin } from '../shared/protocol';
 import { bucketFor, chain, unchain } from '../store/hash';
 import { edit } from '../store/journal';
@@ -50,4 +51,10 @@ export function removeName(object: MemoryObject): void {
   if (--roots.named > 0) return;
   freeBlock(roots.buckets);
   roots.buckets = 0;
+}
+
+/** Its length, and then its bytes. */
+export function emitName(object: MemoryObject): void {
+  emit(object.nameLength);
+  for (let i: u32 = 0; i < object.nameLength; i++) emit(load<u8>(nameOf(object) + i));
 }

@@ -33,11 +33,12 @@ function offsetIn(chunk: Chunk, at: u64): usize {
 /** Touches no page. */
 export function readObject(object: MemoryObject, position: u64, length: u32): i32 {
   const end = max(position, min(position + length, object.size));
-  for (let at = position, step: u32 = 0; at < end; at += step) {
+  for (let at = position; at < end;) {
     const chunk = chunkFrom(object, <u32>(at >> PAGE_SHIFT));
     const isHole = !chunk || startOf(chunk) > at;
-    step = isHole ? <u32>min(ZEROS, (chunk ? min(end, startOf(chunk)) : end) - at) : stepIn(chunk!, at, end);
+    const step = isHole ? <u32>min(ZEROS, (chunk ? min(end, startOf(chunk)) : end) - at) : stepIn(chunk!, at, end);
     deliverBytes(isHole ? 0 : offsetIn(chunk!, at), step, <u32>(at - position));
+    at += step;
   }
   return <i32>(end - position);
 }
@@ -58,12 +59,13 @@ export function writeObject(object: MemoryObject, position: u64, length: u32): i
   edit(object).mtime = object.ctime = intent().now;
   if (end > object.size) resize(object, end);
   fulfil();
-  for (let at = position, step: u32 = 0; at < end; at += step) {
+  for (let at = position; at < end;) {
     const page = <u32>(at >> PAGE_SHIFT);
     const chunk = changetype<Chunk>(chunkFrom(object, page));
-    step = stepIn(chunk, at, end);
+    const step = stepIn(chunk, at, end);
     touchPages(chunk, placeOf(chunk, page), placeOf(chunk, <u32>pagesFor(at + step)));
     fetchBytes(offsetIn(chunk, at), step, <u32>(at - position));
+    at += step;
   }
   return length;
 }

@@ -1,6 +1,5 @@
 // The rows of shared memory objects: the objects, their chunks, and the mappings and handles that processes have of them.
 
-import { emitName } from '../inspect/objects';
 import { countMapping } from '../map/backing';
 import { addMapping } from '../map/mappings';
 import { isSwappable, paging, queueBefore } from '../mm/pages';
@@ -20,7 +19,7 @@ import {
   RIGHTS,
   setHandle,
 } from '../shmem/handles';
-import { addName, objectNamed } from '../shmem/names';
+import { addName, emitName, objectNamed } from '../shmem/names';
 import { allocateObject } from '../shmem/object';
 import { NAME_MAX, refuseName } from '../shmem/open';
 import { ALL_SEALS, MODE_BITS } from '../shmem/permissions';

@@ -36,7 +36,9 @@ export async function puppetAs(process, file) {
     for (const [field, word] of Object.entries(FIELDS))
       Object.defineProperty(user, field, {
         get: () => view().getInt32(at + 4 * word, true),
-        set: (value) => view().setInt32(at + 4 * word, value, true),
+        set(value) {
+          view().setInt32(at + 4 * word, value, true);
+        },
       });
     return Object.assign(user, { ram: c.allocate(RAM), size: RAM });
   }

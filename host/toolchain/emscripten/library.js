@@ -1,7 +1,7 @@
 // For `emcc --js-library`. It tells the linker that our imports exist, and adds a few lines to the program's script.
 // host/emscripten/connect.ts and thread.ts are the other side, and must go on serving the scripts of earlier releases.
 
-/* global mergeInto, LibraryManager, Module, PThread, ENVIRONMENT_IS_NODE, ENVIRONMENT_IS_PTHREAD, self, WebAssembly */
+/* global mergeInto, LibraryManager, Module, PThread, ENVIRONMENT_IS_NODE, ENVIRONMENT_IS_PTHREAD */
 /* global addRunDependency, removeRunDependency, ABORT, USE_PTHREADS, PTHREADS, _malloc, _free */
 /* global quit_:writable -- the script reads it. */ // eslint-disable-line @typescript-eslint/no-unused-vars
 
