@@ -22,7 +22,7 @@ const LAYERS = {
     'objects',
     'binary',
     'passes',
-    'link',
+    'load',
     'wasi emscripten',
     'files',
     'run',

@@ -2,10 +2,10 @@
 
 import { kernelOf } from '../kernel/kernel.js';
 import { Process } from '../kernel/process.js';
-import { bytesAt, type ModuleBytes, moduleFor } from '../link/compile.js';
-import { checkInstantiation, type InstantiateOptions } from '../link/program.js';
-import { Space } from '../link/space.js';
-import { instantiated, Linker } from './instantiate.js';
+import { bytesAt, type ModuleBytes, moduleFor } from '../load/compile.js';
+import { checkInstantiation, type InstantiateOptions } from '../load/program.js';
+import { Space } from '../load/space.js';
+import { instantiated, Loader } from './instantiate.js';
 import { type Pointers, pointersInto } from './pointers.js';
 import { type Receiver, rejectFactory } from './rejecting.js';
 import { Threads } from './threads.js';
@@ -53,16 +53,16 @@ export function connect(process: Process, program: Program, options: ConnectOpti
     then?.();
   }
 
-  async function link(imports: WebAssembly.Imports): Promise<Parameters<Receiver>> {
+  async function load(imports: WebAssembly.Imports): Promise<Parameters<Receiver>> {
     const given = program instanceof URL || typeof program === 'string' ? await bytesAt(program) : program;
     const module = await moduleFor(given, options);
-    return [await instantiated(new Linker(process, space, options.trace).main(module, imports)), module];
+    return [await instantiated(new Loader(process, space, options.trace).main(module, imports)), module];
   }
 
   /** An old Emscripten runs `main` inside `receive`. */
-  async function start(receive: Receiver, linked: Parameters<Receiver>): Promise<void> {
+  async function start(receive: Receiver, loaded: Parameters<Receiver>): Promise<void> {
     try {
-      receive(...linked);
+      receive(...loaded);
     } catch (thrown) {
       if (isOrderly(thrown)) return;
       end();
@@ -80,8 +80,8 @@ export function connect(process: Process, program: Program, options: ConnectOpti
         if (onAbort !== own.onAbort) this.onAbort = (what) => (end(), onAbort?.(what));
       }
       const ready = this && Object.getOwnPropertyDescriptor(this, 'ready')?.value;
-      const running = link(imports).then(
-        (linked) => start(receive, linked),
+      const running = load(imports).then(
+        (loaded) => start(receive, loaded),
         (error) => {
           end();
           if (ready) throw error;

@@ -1,10 +1,10 @@
 // Calls a function of Emscripten's C library with copies of the arguments that lie in attachments.
 
 import { viewOf } from '../common/bytes.js';
-import { IOVEC_SIZE } from '../link/buffers.js';
-import { WASI_ERRNO } from '../link/errno.js';
-import { Space } from '../link/space.js';
-import { type Argument, unsigned, withCopies, wordAt } from '../link/staging.js';
+import { IOVEC_SIZE } from '../load/buffers.js';
+import { WASI_ERRNO } from '../load/errno.js';
+import { Space } from '../load/space.js';
+import { type Argument, unsigned, withCopies, wordAt } from '../load/staging.js';
 import { ATTACHMENTS_START } from '../passes/segments/contract.js';
 
 const ELEMENT_SIZES: Record<string, number | undefined> = { polls: 8, events: 16 };

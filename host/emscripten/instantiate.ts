@@ -1,16 +1,16 @@
 // From a module and Emscripten's imports to what Emscripten takes for an instance, in one thread.
 
-import { isRewritten } from '../link/compile.js';
-import { canLoadLibraries, type Linking, linkLibrariesOf } from './intercepting.js';
+import { isRewritten } from '../load/compile.js';
+import { canLoadLibraries, type Loading, loadLibrariesOf } from './intercepting.js';
 import type { LibraryCall } from './copies.js';
 import { adaptImports } from './imports.js';
-import { prepareLinking } from '../link/program.js';
-import type { Space } from '../link/space.js';
+import { prepareLoading } from '../load/program.js';
+import type { Space } from '../load/space.js';
 import type { Process } from '../kernel/process.js';
-import { ForeignDescriptors } from '../link/foreign-descriptors.js';
+import { ForeignDescriptors } from '../load/foreign-descriptors.js';
 import { ACCESSORS_MODULE } from '../passes/import-modules.js';
 import { unsupported } from '../binary/module-error.js';
-import { firstOf, type Scratch, SMALL_WINDOW, stackScratch } from '../link/scratch.js';
+import { firstOf, type Scratch, SMALL_WINDOW, stackScratch } from '../load/scratch.js';
 
 type Exported = (...args: number[]) => number;
 
@@ -55,7 +55,7 @@ function withoutOurs({ exports }: WebAssembly.Instance): WebAssembly.Instance {
   return { exports: Object.fromEntries(Object.entries(exports).filter(([name]) => !name.startsWith('sysvipc:'))) };
 }
 
-export class Linker {
+export class Loader {
   readonly #descriptors: ForeignDescriptors;
 
   constructor(
@@ -71,27 +71,27 @@ export class Linker {
     module: WebAssembly.Module,
     given: WebAssembly.Imports,
     isInScript: (name: string) => boolean,
-  ): ReturnType<typeof prepareLinking> {
+  ): ReturnType<typeof prepareLoading> {
     const { space, trace } = this;
     const descriptors = this.#descriptors;
     const adapt = (_: Space, accessors: WebAssembly.ModuleImports): WebAssembly.Imports =>
       adaptImports(given, space, descriptors, accessors.copy as LibraryCall, isInScript);
-    return prepareLinking(this.process, module, given, { space, descriptors, trace, adapt });
+    return prepareLoading(this.process, module, given, { space, descriptors, trace, adapt });
   }
 
-  main(module: WebAssembly.Module, given: WebAssembly.Imports): Linking {
+  main(module: WebAssembly.Module, given: WebAssembly.Imports): Loading {
     requireNames(module);
     const { space } = this;
     const inScript = new Set(Object.keys(given.env ?? {}));
     for (const { name } of WebAssembly.Module.exports(module)) inScript.delete(name);
-    const [imports, finishLinking] = this.#prepare(module, given, () => true);
+    const [imports, finishLoading] = this.#prepare(module, given, () => true);
     const finish = (instance: WebAssembly.Instance): WebAssembly.Instance => {
-      const { start } = finishLinking(instance);
+      const { start } = finishLoading(instance);
       space.memory ??= (instance.exports.memory ?? given.env?.memory) as WebAssembly.Memory | undefined;
       space.scratch = scratchIn(instance.exports);
       if (space.memory && canLoadLibraries(module)) {
-        const link = (side: WebAssembly.Module, env: WebAssembly.Imports): Linking => this.#side(side, env, inScript);
-        linkLibrariesOf(space.memory, { isRewritten: isRewritten(module), link });
+        const load = (side: WebAssembly.Module, env: WebAssembly.Imports): Loading => this.#side(side, env, inScript);
+        loadLibrariesOf(space.memory, { isRewritten: isRewritten(module), load });
       }
       start();
       return withoutOurs(instance);
@@ -99,12 +99,12 @@ export class Linker {
     return { module, imports, finish };
   }
 
-  #side(module: WebAssembly.Module, given: WebAssembly.Imports, inScript: Set<string>): Linking {
-    const [imports, finishLinking] = this.#prepare(module, given, (name) => inScript.has(name));
-    return { module, imports, finish: (instance) => (finishLinking(instance).start(), withoutOurs(instance)) };
+  #side(module: WebAssembly.Module, given: WebAssembly.Imports, inScript: Set<string>): Loading {
+    const [imports, finishLoading] = this.#prepare(module, given, (name) => inScript.has(name));
+    return { module, imports, finish: (instance) => (finishLoading(instance).start(), withoutOurs(instance)) };
   }
 }
 
-export async function instantiated({ module, imports, finish }: Linking): Promise<WebAssembly.Instance> {
+export async function instantiated({ module, imports, finish }: Loading): Promise<WebAssembly.Instance> {
   return finish(await WebAssembly.instantiate(module, imports));
 }

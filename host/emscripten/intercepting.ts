@@ -6,20 +6,20 @@ import { unsupported } from '../binary/module-error.js';
 import { CALLS_MODULE } from '../passes/import-modules.js';
 import { Writer } from '../binary/bytes.js';
 import { HEADER, type Outline, Section } from '../binary/outline.js';
-import { bytesIn, compileRewritten, compileRewrittenSync, isRewritten, outlineOf } from '../link/compile.js';
+import { bytesIn, compileRewritten, compileRewrittenSync, isRewritten, outlineOf } from '../load/compile.js';
 
 /** A module that is about to be instantiated. `finish` returns what Emscripten is to get. */
-export interface Linking {
+export interface Loading {
   module: WebAssembly.Module;
   imports: WebAssembly.Imports;
   finish(instance: WebAssembly.Instance): WebAssembly.Instance;
 }
 
-export type Link = (module: WebAssembly.Module, given: WebAssembly.Imports) => Linking;
+export type Load = (module: WebAssembly.Module, given: WebAssembly.Imports) => Loading;
 
 interface Program {
   isRewritten: boolean;
-  link: Link;
+  load: Load;
 }
 
 /** A library's first section has this name. A module that can load libraries has one too. */
@@ -28,7 +28,7 @@ const DYLINK = 'dylink.0';
 const BYTES_SECTION = 'sysvipc:library';
 
 const programs = new WeakMap<object, Program>();
-const mains = new WeakMap<WebAssembly.Module, Link>();
+const mains = new WeakMap<WebAssembly.Module, Load>();
 let isInstalled = false;
 
 export function canLoadLibraries(module: WebAssembly.Module): boolean {
@@ -69,8 +69,8 @@ function install(): void {
 
   function construct(_: unknown, [module, given]: [WebAssembly.Module, WebAssembly.Imports]): WebAssembly.Instance {
     const [main, library] = [mains.get(module), toRewrite(module, given)];
-    const linking = main?.(module, given) ?? library?.[0].link(compileRewrittenSync(library[1]), given);
-    return linking ? linking.finish(new Instance(linking.module, linking.imports)) : new Instance(module, given);
+    const loading = main?.(module, given) ?? library?.[0].load(compileRewrittenSync(library[1]), given);
+    return loading ? loading.finish(new Instance(loading.module, loading.imports)) : new Instance(module, given);
   }
 
   async function instantiateLibrary(
@@ -79,9 +79,9 @@ function install(): void {
   ): Promise<WebAssembly.WebAssemblyInstantiatedSource> {
     const module = await WebAssembly.compile(withOwnBytes(bytes));
     const library = toRewrite(module, given);
-    const linking = library?.[0].link(await compileRewritten(library[1]), given);
-    const instance = await instantiate(linking?.module ?? module, linking?.imports ?? given);
-    return { module, instance: linking?.finish(instance) ?? instance };
+    const loading = library?.[0].load(await compileRewritten(library[1]), given);
+    const instance = await instantiate(loading?.module ?? module, loading?.imports ?? given);
+    return { module, instance: loading?.finish(instance) ?? instance };
   }
 
   Object.assign(WebAssembly, {
@@ -102,13 +102,13 @@ function install(): void {
 }
 
 /** From now on, this thread links the libraries that import `memory` as parts of `program`. */
-export function linkLibrariesOf(memory: WebAssembly.Memory, program: Program): void {
+export function loadLibrariesOf(memory: WebAssembly.Memory, program: Program): void {
   install();
   programs.set(memory, program);
 }
 
-/** From now on, `link` has a say when this thread instantiates `module` synchronously. */
-export function linkLater(module: WebAssembly.Module, link: Link): void {
+/** From now on, `load` has a say when this thread instantiates `module` synchronously. */
+export function loadLater(module: WebAssembly.Module, load: Load): void {
   install();
-  mains.set(module, link);
+  mains.set(module, load);
 }

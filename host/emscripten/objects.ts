@@ -3,10 +3,10 @@
 import { EFAULT, EINVAL } from '../../assembly/shared/errno.js';
 import { TWO_32 } from '../common/arguments.js';
 import { addSeals, dup, fchmod } from '../kernel/shmem.js';
-import { wasiResult } from '../link/errno.js';
-import type { ForeignDescriptors, ObjectCall } from '../link/foreign-descriptors.js';
-import type { Space } from '../link/space.js';
-import { type Argument, unsigned, wordAt } from '../link/staging.js';
+import { wasiResult } from '../load/errno.js';
+import type { ForeignDescriptors, ObjectCall } from '../load/foreign-descriptors.js';
+import type { Space } from '../load/space.js';
+import { type Argument, unsigned, wordAt } from '../load/staging.js';
 import type { LibraryCall } from './copies.js';
 
 const [F_GETFD, F_SETFD, F_ADD_SEALS, F_GET_SEALS] = [1, 2, 1033, 1034];

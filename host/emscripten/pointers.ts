@@ -4,7 +4,7 @@ import { Failure } from '../../assembly/shared/protocol.js';
 import { integer, isBytes, TWO_32, wrongType } from '../common/arguments.js';
 import { errorFor } from '../common/errors.js';
 import { decodeText } from '../common/text.js';
-import { Space } from '../link/space.js';
+import { Space } from '../load/space.js';
 import { ATTACHMENTS_START } from '../passes/segments/contract.js';
 
 /** Each takes any pointer that the program can use, and throws an error whose `code` is `'SIGSEGV'` for a bad one. */

@@ -2,10 +2,10 @@
 
 import { CLONE_SYSVSEM, CLONE_THREAD, CLONE_VM } from '../../assembly/shared/constants.js';
 import { joinKernel } from '../kernel/kernel.js';
-import { Space } from '../link/space.js';
-import { trust } from '../link/trust.js';
-import { instantiated, Linker } from './instantiate.js';
-import { linkLater } from './intercepting.js';
+import { Space } from '../load/space.js';
+import { trust } from '../load/trust.js';
+import { instantiated, Loader } from './instantiate.js';
+import { loadLater } from './intercepting.js';
 import { type Pointers, pointersInto } from './pointers.js';
 import type { Welcome } from './threads.js';
 
@@ -18,10 +18,10 @@ async function joinProcess(
   const kernel = await joinKernel(ticket);
   const thread = kernel.process(pid)?.clone(CLONE_VM | CLONE_THREAD | CLONE_SYSVSEM);
   if (!thread) throw new Error(`process ${pid} has exited, or has no room for another thread`);
-  const linker = new Linker(thread, new Space(thread.handle));
-  emscripten.sysvipc = pointersInto(linker.space);
+  const loader = new Loader(thread, new Space(thread.handle));
+  emscripten.sysvipc = pointersInto(loader.space);
   if (isTrusted) trust(module);
-  return imports ? instantiated(linker.main(module, imports)) : linkLater(module, linker.main.bind(linker));
+  return imports ? instantiated(loader.main(module, imports)) : loadLater(module, loader.main.bind(loader));
 }
 
 // For host/toolchain/emscripten/library.js.

@@ -3,7 +3,7 @@
 import { kernelOf } from '../kernel/kernel.js';
 import { Process } from '../kernel/process.js';
 import type { BrowserWorker, NodeWorker, Ticket } from '../kernel/ticket.js';
-import { isTrusted } from '../link/trust.js';
+import { isTrusted } from '../load/trust.js';
 
 /** The script of thread.ts, put here by the build. */
 declare const THREAD_SOURCE: string;

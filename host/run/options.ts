@@ -11,7 +11,7 @@ import { MemoryTree } from '../files/memory/tree.js';
 import { OpenFile } from '../files/open-file.js';
 import { InputStream, OutputStream, type Pull } from '../files/streams.js';
 import { CREDENTIAL_NAMES, type Credentials, encodeCredentials } from '../kernel/credentials.js';
-import { bytesAt, bytesIn, type ModuleBytes } from '../link/compile.js';
+import { bytesAt, bytesIn, type ModuleBytes } from '../load/compile.js';
 import { openDescriptors } from './directories.js';
 import { prepare, type Prepared } from './prepare.js';
 import type { Program } from './supervisor/member.js';

@@ -1,6 +1,6 @@
 // The flags that make clang for WASI build a program that was written for Linux. They are the same for every version of it.
 
-import { ALLOWS_MISSING } from '../link/missing.js';
+import { ALLOWS_MISSING } from '../load/missing.js';
 
 /** gcc 12 only warns of these, and a newer clang refuses them. */
 const OLD_C = [
@@ -46,7 +46,7 @@ const LINKING = [
   '-lc-printscan-long-double',
 ];
 
-/** Every function that is missing becomes an import, for which the runner stands in (host/link/missing.ts). */
+/** Every function that is missing becomes an import, for which the runner stands in (host/load/missing.ts). */
 const ALLOWING_MISSING = [`-Wl,--import-undefined,--undefined=${ALLOWS_MISSING},--export=${ALLOWS_MISSING}`];
 /** Lets ftok ask the runner about any path. */
 export const FTOK_ANYWHERE = '-Wl,--undefined=__sysvipc_identify';

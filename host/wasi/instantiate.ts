@@ -2,11 +2,11 @@
 
 import { wrongType } from '../common/arguments.js';
 import { Process } from '../kernel/process.js';
-import { type ModuleBytes, moduleFor } from '../link/compile.js';
-import { ForeignDescriptors, opensObjects } from '../link/foreign-descriptors.js';
-import { checkInstantiation, type InstantiateOptions, linkProgram } from '../link/program.js';
-import { Space } from '../link/space.js';
-import { withAttachedPointers } from '../link/wasi-pointers/adapt.js';
+import { type ModuleBytes, moduleFor } from '../load/compile.js';
+import { ForeignDescriptors, opensObjects } from '../load/foreign-descriptors.js';
+import { checkInstantiation, type InstantiateOptions, loadProgram } from '../load/program.js';
+import { Space } from '../load/space.js';
+import { withAttachedPointers } from '../load/wasi-pointers/adapt.js';
 import { WASI_MODULE } from '../passes/import-modules.js';
 import { scratchFor } from './scratch.js';
 
@@ -31,7 +31,7 @@ export async function instantiate(
     const runtime = withAttachedPointers(space, given[WASI_MODULE]);
     return { [WASI_MODULE]: opensObjects(module) ? descriptors.wrap(runtime) : runtime };
   }
-  const { instance, start } = await linkProgram(process, module, given, {
+  const { instance, start } = await loadProgram(process, module, given, {
     space,
     descriptors,
     adapt,

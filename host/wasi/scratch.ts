@@ -1,8 +1,8 @@
 // Where a WASI program has room for copies of a call's arguments: in pages added to its memory, or on its stack.
 
 import { WASM_PAGE_SIZE } from '../../assembly/shared/protocol.js';
-import { firstOf, type Scratch, SMALL_WINDOW, stackScratch } from '../link/scratch.js';
-import { Space } from '../link/space.js';
+import { firstOf, type Scratch, SMALL_WINDOW, stackScratch } from '../load/scratch.js';
+import { Space } from '../load/space.js';
 import { FIXED_EXPORT, HIDDEN_EXPORT, MAX_PRIVATE_PAGES, STACK_EXPORT } from '../passes/segments/contract.js';
 
 /** Enough for the largest window of a read or a write. */

@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { CLI, launch, runToEnd, scratchFolder, sysvipc } from '../support/command.js';
 import { program } from '../support/compilers.js';
 import { root } from '../support/tools.js';
-import { assemble } from '../wasi/modules.js';
+import { assemble } from '../passes/modules.js';
 
 describe('the command line', () => {
   it.each([[[]], ...['cc', 'cflags', 'run', 'ipcs', 'ipcmk', 'ipcrm', 'sysctl', 'playground'].map((name) => [[name]])])(

@@ -7,7 +7,7 @@ import { expect, it } from 'vitest';
 import { CLI, runToEnd, scratchFolder, sysvipc } from '../support/command.js';
 import { compiler } from '../support/compilers.js';
 import { describeUnless, missingForLinux } from '../support/tools.js';
-import { assemble } from '../wasi/modules.js';
+import { assemble } from '../passes/modules.js';
 
 const HEAD = ['errno', 'fcntl', 'poll', 'stdio', 'string', 'sys/shm', 'sys/stat', 'unistd']
   .map((name) => `#include <${name}.h>\n`)

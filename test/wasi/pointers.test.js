@@ -7,7 +7,7 @@ import { instantiate, rewrite } from 'sysvipc-wasm/wasi';
 import { expect, it } from 'vitest';
 import { PAGE } from '../support/calls.js';
 import { scratchFolder } from '../support/command.js';
-import { AREA, assemble, HIGH, LOW, processWithArea } from './modules.js';
+import { AREA, assemble, HIGH, LOW, processWithArea } from '../passes/modules.js';
 
 const DIR = 3;
 const FILE = 4;

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { compile } from 'sysvipc-wasm/wasi';
 import { expect, it } from 'vitest';
-import { assemble, HIGH, processWithArea, rewritten } from './modules.js';
+import { assemble, HIGH, processWithArea, rewritten } from '../passes/modules.js';
 
 const PAGES = 65536;
 const ENOMEM = 48;

@@ -3,7 +3,7 @@
 import { IPC_RMID } from 'sysvipc-wasm';
 import { expect, it } from 'vitest';
 import { CREATE, MIB, PAGE, room, start } from '../support/calls.js';
-import { assemble } from '../wasi/modules.js';
+import { assemble } from '../passes/modules.js';
 import { hire } from './hire.js';
 
 const program = assemble(`(module (import "sysvipc" "shmdt" (func (param i32) (result i32))) (memory 1)

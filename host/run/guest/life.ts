@@ -2,9 +2,9 @@
 
 import { Errno } from '../../files/errno.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { isSegmentationFault } from '../../link/accessors.js';
-import { type Linked, linkProgram } from '../../link/program.js';
-import { trust } from '../../link/trust.js';
+import { isSegmentationFault } from '../../load/accessors.js';
+import { type Loaded, loadProgram } from '../../load/program.js';
+import { trust } from '../../load/trust.js';
 import { PROCESS_MODULE } from '../../passes/import-modules.js';
 import { MEMORY_IMPORT } from '../../passes/processes.js';
 import { type Job, NOT_EXECUTABLE, Word } from '../protocol.js';
@@ -76,7 +76,7 @@ export async function live(kernel: Kernel, job: Job, post: Post): Promise<void> 
 async function outcomeFor(self: Self, handlers: Handlers): Promise<Outcome> {
   const { process, job, post, space } = self;
   const forking = new Forking(self, handlers);
-  let linked: Linked | undefined;
+  let loaded: Loaded | undefined;
   try {
     const imports = importsFor(self, handlers, forking);
     if (job.limits)
@@ -87,20 +87,20 @@ async function outcomeFor(self: Self, handlers: Handlers): Promise<Outcome> {
       descriptors: descriptorsFor(self),
       onSummons: () => self.heed(),
     };
-    linked = await linkProgram(process, job.trusted ? trust(job.module) : job.module, imports, options);
-    self.exports = linked.instance.exports;
+    loaded = await loadProgram(process, job.trusted ? trust(job.module) : job.module, imports, options);
+    self.exports = loaded.instance.exports;
     space.memory = self.exports.memory as WebAssembly.Memory;
     const isChild = job.image !== undefined;
     forking.prepare();
     post(['started']);
-    // A summons that came before the program was linked did not reach it.
+    // A summons that came before the program was loaded did not reach it.
     self.heed();
-    if (!isChild) linked.start();
+    if (!isChild) loaded.start();
     forking.runProgram();
     return [0];
   } catch (thrown) {
     return outcomeOf(thrown, self.word(Word.Ended) ? undefined : handlers);
   } finally {
-    linked?.release();
+    loaded?.release();
   }
 }

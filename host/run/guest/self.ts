@@ -6,7 +6,7 @@ import { latin1Of } from '../../common/text.js';
 import { failWith } from '../../files/errno.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Process } from '../../kernel/process.js';
-import { Space } from '../../link/space.js';
+import { Space } from '../../load/space.js';
 import { BusyClock, realClock } from '../clocks.js';
 import {
   type Job,

@@ -13,7 +13,7 @@ import {
 import { SEM_SHARING, SEM_SIZE, SEM_WAITERS } from '../../../assembly/shared/protocol.js';
 import { failWith } from '../../files/errno.js';
 import { mmap, shmOpen, shmUnlink } from '../../kernel/shmem.js';
-import { wasiResult } from '../../link/errno.js';
+import { wasiResult } from '../../load/errno.js';
 import { realTime } from '../clocks.js';
 import type { Calls, SEMAPHORE_CALLS } from '../process-calls.js';
 import type { Futexes } from './futexes.js';

@@ -16,7 +16,7 @@ import {
   scatter,
   sliceOf,
   usableRanges,
-} from '../../link/buffers.js';
+} from '../../load/buffers.js';
 import { SIGNALS } from '../signals.js';
 import { Handlers } from './handlers.js';
 import { host, Patience } from './patience.js';

@@ -6,7 +6,7 @@ import { FileCalls } from '../../files/calls.js';
 import { descriptorFor } from '../../files/descriptors.js';
 import { CallerError, errnoOf, failWith } from '../../files/errno.js';
 import type { Awaitable } from '../../files/open-file.js';
-import { isTrusted } from '../../link/trust.js';
+import { isTrusted } from '../../load/trust.js';
 import { realClock, realTime } from '../clocks.js';
 import {
   type ForkImage,

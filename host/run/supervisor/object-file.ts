@@ -6,8 +6,8 @@ import { failWith } from '../../files/errno.js';
 import { OpenFile, type Stat } from '../../files/open-file.js';
 import type { ObjectStatus } from '../../kernel/object-status.js';
 import type { Process } from '../../kernel/process.js';
-import { wasiResult } from '../../link/errno.js';
-import { type Cursor, filestatWords, O_APPEND, OpenObject } from '../../link/open-objects.js';
+import { wasiResult } from '../../load/errno.js';
+import { type Cursor, filestatWords, O_APPEND, OpenObject } from '../../load/open-objects.js';
 
 /** Makes a call for a process, unless that has been exited. */
 export type InKernel = <T>(process: Process, call: () => T) => Promise<T | undefined>;

@@ -229,7 +229,7 @@ static __inline__ int64_t sysvipc_mmap(int pid, uint64_t address, uint64_t lengt
    has done reaches them with this thread's next system call, or with this. Returns whether there was anything. */
 int sysvipc_follow_resizes(void) __SYSVIPC_IMPORT(guest_follow_resizes);
 
-/* How the host calls a hook. host/link/emulator/hooks.ts has the numbers. */
+/* How the host calls a hook. host/load/emulator/hooks.ts has the numbers. */
 double __sysvipc_call_hook(int, void (*)(void), void *, double, double, int, void *);
 __attribute__((__weak__, __used__, __export_name__("__sysvipc_call_hook"))) double
 __sysvipc_call_hook(int which, void (*hook)(void), void *user, double address, double length, int detail, void *bytes) {

@@ -19,8 +19,8 @@ import {
   VOID,
 } from '../../host/binary/opcodes.ts';
 import { Outline, Section } from '../../host/binary/outline.ts';
-import { forkingModuleText } from '../wasi/generated.js';
-import { AREA, assemble, LOW } from '../wasi/modules.js';
+import { forkingModuleText } from './generated.js';
+import { AREA, assemble, LOW } from './modules.js';
 
 /** One that has handlers gets spare stacks. */
 const pagesFor = (module) =>

@@ -2,12 +2,12 @@
 
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { drawChart } from '../host/bench/chart.ts';
-import { mergeRuns } from '../host/bench/whole-runs.ts';
-import { formatReport } from '../host/bench/text.ts';
-import { figuresOf } from '../host/bench/latencies.ts';
-import { runToEnd, scratchFolder, sysvipc } from './support/command.js';
-import { missingForLinux, root } from './support/tools.js';
+import { drawChart } from '../../host/bench/chart.ts';
+import { mergeRuns } from '../../host/bench/whole-runs.ts';
+import { formatReport } from '../../host/bench/text.ts';
+import { figuresOf } from '../../host/bench/latencies.ts';
+import { runToEnd, scratchFolder, sysvipc } from '../support/command.js';
+import { missingForLinux, root } from '../support/tools.js';
 
 const bench = (cwd, ...words) =>
   runToEnd('npm', ['--prefix', root, 'run', '--silent', 'bench', '--', ...words], { cwd });

@@ -29,7 +29,7 @@ const TWO_MEMORIES = Uint8Array.of(...HEADER, Section.Memory, 5, 2, 0, 0, 0, 0);
 const HAS_MULTI_MEMORY = WebAssembly.validate(TWO_MEMORIES);
 
 /** What to link in place of each module that has been looked at. */
-const linkable = new WeakMap<WebAssembly.Module, Promise<WebAssembly.Module>>();
+const loadable = new WeakMap<WebAssembly.Module, Promise<WebAssembly.Module>>();
 
 /** @internal */
 export function bytesIn(bytes: ModuleBytes): Uint8Array {
@@ -81,12 +81,12 @@ function checkedStubs({ stubs = {} }: CompileOptions): Stubs {
   return stubs;
 }
 
-function linkableFor(module: WebAssembly.Module): Promise<WebAssembly.Module> {
-  if (!linkable.has(module)) {
+function loadableFor(module: WebAssembly.Module): Promise<WebAssembly.Module> {
+  if (!loadable.has(module)) {
     const original = HAS_MULTI_MEMORY && !isTrusted(module) ? originalOf(module) : undefined;
-    linkable.set(module, original ? compileRewritten(outlineOf(original)) : Promise.resolve(module));
+    loadable.set(module, original ? compileRewritten(outlineOf(original)) : Promise.resolve(module));
   }
-  return linkable.get(module) as Promise<WebAssembly.Module>;
+  return loadable.get(module) as Promise<WebAssembly.Module>;
 }
 
 /** Makes any module able to use pointers into attachments. Only this version's `instantiate` can link the result. */
@@ -116,7 +116,7 @@ export async function moduleFor(
 ): Promise<WebAssembly.Module> {
   if (!(program instanceof WebAssembly.Module)) return compile(program as ModuleBytes, { stubs, rewrite });
   if (rewrite && !isRewritten(program)) throw unsupported('a compiled module cannot be rewritten, so pass its bytes');
-  if (Object.keys(checkedStubs({ stubs })).length === 0) return linkableFor(program);
+  if (Object.keys(checkedStubs({ stubs })).length === 0) return loadableFor(program);
   const original = originalOf(program);
   if (!original) throw unsupported('stubs cannot change a compiled module, so pass its bytes');
   return compile(original, { stubs });

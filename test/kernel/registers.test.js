@@ -3,9 +3,9 @@
 import { existsSync, readFileSync } from 'node:fs';
 import * as c from 'sysvipc-wasm';
 import { describe, expect, it } from 'vitest';
-import { MEMORY_CALLS } from '../host/abi/memory-numbers.ts';
-import { CREATE, PAGE, start } from './support/calls.js';
-import { describeUnless } from './support/tools.js';
+import { MEMORY_CALLS } from '../../host/abi/memory-numbers.ts';
+import { CREATE, PAGE, start } from '../support/calls.js';
+import { describeUnless } from '../support/tools.js';
 
 const THREAD = c.CLONE_VM | c.CLONE_THREAD;
 const [MAP_FIXED, MAP_FIXED_NOREPLACE, MADV_HUGEPAGE] = [0x10, 0x100000, 14];

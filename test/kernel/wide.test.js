@@ -2,7 +2,7 @@
 
 import * as c from 'sysvipc-wasm';
 import { expect, it } from 'vitest';
-import { CREATE, start, stat } from './support/calls.js';
+import { CREATE, start, stat } from '../support/calls.js';
 
 const WIDE = 2 ** 31;
 

@@ -2,13 +2,13 @@ import fc from 'fast-check';
 import { readFileSync } from 'node:fs';
 import * as c from 'sysvipc-wasm';
 import { expect, it } from 'vitest';
-import { Section } from '../assembly/shared/protocol.js';
-import { readContents, sourceOf, writeContents } from '../host/snapshot/container.js';
-import { collect } from '../host/snapshot/transfer.js';
-import { stepper } from './linux/replay.js';
-import { TRACES } from './linux/traces.js';
-import { CREATE, KEY, MIB, PAGE, start, stat, usage, valuesOf, withCode } from './support/calls.js';
-import { root } from './support/tools.js';
+import { Section } from '../../assembly/shared/protocol.js';
+import { readContents, sourceOf, writeContents } from '../../host/snapshot/container.js';
+import { collect } from '../../host/snapshot/transfer.js';
+import { stepper } from '../linux/replay.js';
+import { TRACES } from '../linux/traces.js';
+import { CREATE, KEY, MIB, PAGE, start, stat, usage, valuesOf, withCode } from '../support/calls.js';
+import { root } from '../support/tools.js';
 
 /** Written by format version 1. Every later version must open it. */
 const FIXTURE = new Uint8Array(readFileSync(`${root}test/fixtures/version-1.snapshot`));

@@ -2,7 +2,7 @@
 
 import * as c from 'sysvipc-wasm';
 import { expect, it } from 'vitest';
-import { KEY, op, start, withCode } from './support/calls.js';
+import { KEY, op, start, withCode } from '../support/calls.js';
 
 it('makes a lock of a semaphore, which passes on when it is released or its holder ends', async () => {
   const { p } = await start();

@@ -1,8 +1,8 @@
 import * as c from 'sysvipc-wasm';
 import { expect, it } from 'vitest';
-import { CREATE, KEY, MIB, start, stat, withCode } from './support/calls.js';
-import { runToEnd } from './support/command.js';
-import { describeUnless, root } from './support/tools.js';
+import { CREATE, KEY, MIB, start, stat, withCode } from '../support/calls.js';
+import { runToEnd } from '../support/command.js';
+import { describeUnless, root } from '../support/tools.js';
 
 const script = (code) => ['--input-type=module', '-e', `import * as c from 'sysvipc-wasm'; ${code}`];
 

@@ -1,6 +1,6 @@
 import * as c from 'sysvipc-wasm';
 import { describe, expect, it } from 'vitest';
-import { CREATE, DOWN, KEY, MIB, op, outcome, room, start, UP, valuesOf, withCode } from './support/calls.js';
+import { CREATE, DOWN, KEY, MIB, op, outcome, room, start, UP, valuesOf, withCode } from '../support/calls.js';
 
 const U = c.SEM_UNDO;
 

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as c from 'sysvipc-wasm';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { CREATE, MIB, start, stat } from './support/calls.js';
-import { runToEnd } from './support/command.js';
-import { root } from './support/tools.js';
+import { CREATE, MIB, start, stat } from '../support/calls.js';
+import { runToEnd } from '../support/command.js';
+import { root } from '../support/tools.js';
 
 const second = () => Math.floor(Date.now() / 1000);
 

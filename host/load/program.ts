@@ -38,7 +38,7 @@ export function checkInstantiation(call: string, process: Process, options: Inst
 }
 
 /** @internal */
-export interface Linked {
+export interface Loaded {
   instance: WebAssembly.Instance;
   space: Space;
   /** Runs its start function, if it has one that is still to run. */
@@ -48,7 +48,7 @@ export interface Linked {
 }
 
 /** @internal */
-export interface LinkOptions extends CallHooks {
+export interface LoadOptions extends CallHooks {
   space: Space;
   descriptors: ObjectDescriptors;
   /** Gives the import modules whose functions have to be taught about pointers into attachments. */
@@ -82,12 +82,12 @@ function memoriesFor(process: Process, module: WebAssembly.Module): WebAssembly.
 }
 
 /** @internal The imports for a module, and what is left to do once it has been instantiated with them. */
-export function prepareLinking(
+export function prepareLoading(
   process: Process,
   module: WebAssembly.Module,
   provided: WebAssembly.Imports,
-  { space, descriptors, adapt, onSummons, ...hooks }: LinkOptions,
-): [WebAssembly.Imports, (instance: WebAssembly.Instance) => Linked] {
+  { space, descriptors, adapt, onSummons, ...hooks }: LoadOptions,
+): [WebAssembly.Imports, (instance: WebAssembly.Instance) => Loaded] {
   let instance: WebAssembly.Instance;
   const errno = (): number | undefined => instance && addressIn(instance, 'errno');
   const given = withMissingCalls(module, provided, space, errno, hooks.hint ?? ((line) => console.error('%s', line)));
@@ -95,7 +95,7 @@ export function prepareLinking(
   if (!isRewritten(module)) {
     if (needs.some((entry) => entry.module === CALLS_MODULE))
       throw unsupported("it was not rewritten; use this package's compile()");
-    const finishPlain = (made: WebAssembly.Instance): Linked => {
+    const finishPlain = (made: WebAssembly.Instance): Loaded => {
       instance = made;
       if (instance.exports.memory instanceof WebAssembly.Memory) space.memory = instance.exports.memory;
       space.umaskAt = addressIn(instance, UMASK_EXPORT);
@@ -122,7 +122,7 @@ export function prepareLinking(
     imports[name] ??= direct && name.startsWith('wasi') && found ? wrapped(found) : found;
   }
 
-  function finish(made: WebAssembly.Instance): Linked {
+  function finish(made: WebAssembly.Instance): Loaded {
     instance = made;
     const { [MEMORY_EXPORT]: memory, [START_EXPORT]: start, [WINDOWS_EXPORT]: windows } = instance.exports;
     if (memory instanceof WebAssembly.Memory) space.memory = memory;
@@ -135,12 +135,12 @@ export function prepareLinking(
 }
 
 /** @internal */
-export async function linkProgram(
+export async function loadProgram(
   process: Process,
   module: WebAssembly.Module,
   provided: WebAssembly.Imports,
-  options: LinkOptions,
-): Promise<Linked> {
-  const [imports, finish] = prepareLinking(process, module, provided, options);
+  options: LoadOptions,
+): Promise<Loaded> {
+  const [imports, finish] = prepareLoading(process, module, provided, options);
   return finish(await WebAssembly.instantiate(module, imports));
 }

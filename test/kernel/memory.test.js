@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import * as c from 'sysvipc-wasm';
 import { describe, expect, it } from 'vitest';
-import { stepper } from './linux/replay.js';
-import { TRACES } from './linux/traces.js';
-import { CREATE, KEY, MIB, outcome, PAGE, start, stat, usage, withCode } from './support/calls.js';
+import { stepper } from '../linux/replay.js';
+import { TRACES } from '../linux/traces.js';
+import { CREATE, KEY, MIB, outcome, PAGE, start, stat, usage, withCode } from '../support/calls.js';
 
 const counts = (p) => Object.values(usage(p)).slice(1, 4);
 

@@ -3,7 +3,7 @@
 import { constants } from 'node:os';
 import { createSegment, listSegments, openSegment, SystemError } from 'sysvipc-wasm';
 import { expect, it } from 'vitest';
-import { CREATE, KEY, MIB, outcome, PAGE, start, withCode } from './support/calls.js';
+import { CREATE, KEY, MIB, outcome, PAGE, start, withCode } from '../support/calls.js';
 
 const failure = (code, syscall) => expect.objectContaining({ code, syscall, errno: -constants.errno[code] });
 

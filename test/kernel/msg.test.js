@@ -1,8 +1,8 @@
 import * as c from 'sysvipc-wasm';
 import { describe, expect, it } from 'vitest';
-import { CREATE, KEY, MIB, outcome, PAGE, queueStat, room, start } from './support/calls.js';
-import { runToEnd } from './support/command.js';
-import { root } from './support/tools.js';
+import { CREATE, KEY, MIB, outcome, PAGE, queueStat, room, start } from '../support/calls.js';
+import { runToEnd } from '../support/command.js';
+import { root } from '../support/tools.js';
 
 async function withQueue(options) {
   const { kernel, p } = await start(options);

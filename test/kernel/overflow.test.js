@@ -3,8 +3,8 @@
 import * as c from 'sysvipc-wasm';
 import { instantiate } from 'sysvipc-wasm/wasi';
 import { expect, it } from 'vitest';
-import { CREATE, DOWN, PAGE, queueStat, start } from './support/calls.js';
-import { assemble } from './wasi/modules.js';
+import { CREATE, DOWN, PAGE, queueStat, start } from '../support/calls.js';
+import { assemble } from '../passes/modules.js';
 
 /** Tries `action` at each depth on the way back from the end of the stack, until it has worked 50 times. */
 function atEveryDepth(action) {

@@ -2,7 +2,7 @@
 
 import * as c from 'sysvipc-wasm';
 import { describe, expect, it } from 'vitest';
-import { CREATE, PAGE, start, stat, usage, withCode } from './support/calls.js';
+import { CREATE, PAGE, start, stat, usage, withCode } from '../support/calls.js';
 
 const THREAD = c.CLONE_VM | c.CLONE_THREAD | c.CLONE_SYSVSEM | 0xf00;
 const MOVE = c.MREMAP_MAYMOVE | c.MREMAP_FIXED;

@@ -71,7 +71,7 @@ async function served(kernel, intercept, command) {
 describeUnless(missingForLinux(), 'util-linux', () => {
   it('prints what it prints on Linux', async () => {
     const { kernel } = await start();
-    const intercept = compile('test/guests/intercept.c', 'intercept');
+    const intercept = compile('test/abi/intercept.c', 'intercept');
     const script = SESSION.map((command) => `${command} 2>&1; echo status $?`).join('\n');
     const linux = spawnSync('unshare', ['-i', 'sh', '-c', script], { encoding: 'utf8' }).stdout;
     let ours = '';

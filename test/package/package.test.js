@@ -4,8 +4,8 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { ENVIRONMENT, runToEnd } from './support/command.js';
-import { root } from './support/tools.js';
+import { ENVIRONMENT, runToEnd } from '../support/command.js';
+import { root } from '../support/tools.js';
 
 const PAGES = ['README.md', ...fs.readdirSync(`${root}docs`).map((name) => `docs/${name}`)].filter((name) =>
   name.endsWith('.md'),

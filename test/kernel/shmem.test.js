@@ -2,8 +2,8 @@
 
 import * as c from 'sysvipc-wasm';
 import { describe, expect, it } from 'vitest';
-import { CREATE, MIB, outcome, PAGE, room, start, usage, withCode } from './support/calls.js';
-import { hire, hireAll } from './workers/hire.js';
+import { CREATE, MIB, outcome, PAGE, room, start, usage, withCode } from '../support/calls.js';
+import { hire, hireAll } from '../workers/hire.js';
 
 const RW = c.PROT_READ | c.PROT_WRITE;
 const NEW = c.O_RDWR | c.O_CREAT;

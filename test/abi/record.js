@@ -1,4 +1,4 @@
-// Records what a real kernel answers to a 32-bit guest:  node test/guests/record.js i386|arm VMLINUZ
+// Records what a real kernel answers to a 32-bit guest:  node test/abi/record.js i386|arm VMLINUZ
 // Needs Debian's clang, lld, cpio, and qemu-system-x86 or qemu-system-arm. The kernel is that of
 // linux-image-cloud-amd64 for i386, and of linux-image-armmp for arm.
 

@@ -3,8 +3,8 @@
 import fc from 'fast-check';
 import * as c from 'sysvipc-wasm';
 import { expect, it } from 'vitest';
-import { CREATE, KEY, MIB, PAGE, start, usage } from './support/calls.js';
-import { countWrites, joinAsMortal } from './workers/mortal.js';
+import { CREATE, KEY, MIB, PAGE, start, usage } from '../support/calls.js';
+import { countWrites, joinAsMortal } from '../workers/mortal.js';
 
 const PAGES = 5;
 const memoryOf = (kernel) => new Uint8Array(kernel.memory.buffer);

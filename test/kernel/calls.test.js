@@ -1,6 +1,6 @@
 import * as c from 'sysvipc-wasm';
 import { describe, expect, it } from 'vitest';
-import { CREATE, KEY, MIB, outcome, PAGE, start, stat, withCode } from './support/calls.js';
+import { CREATE, KEY, MIB, outcome, PAGE, start, stat, withCode } from '../support/calls.js';
 
 describe('cases that other implementations got wrong', () => {
   it('gives an exclusive key to one caller', async () => {
