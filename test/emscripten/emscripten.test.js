@@ -43,7 +43,7 @@ describeUnless(missingEmscripten || missingForLinux(), 'Emscripten programs besi
   ])('say the same: %s %s', (source, flags, args) => {
     // A key from ftok depends on the file system.
     const keyless = (outcome) => ({ ...outcome, stdout: outcome.stdout.replace(/^78\w{6}$/m, '78') });
-    expect(keyless(start(emcc(source, flags), { args, isProxied: flags.includes('PROXY') }))).toEqual({
+    expect(keyless(start(emcc(source, flags), { args, hasThreads: flags.includes('-pthread') }))).toEqual({
       ...keyless(onLinux(source, args, flags.match(/-D\w+/g) ?? [])),
       ...CLEAN,
     });
@@ -95,7 +95,11 @@ describeUnless(missingEmscripten, 'connect', () => {
       ...EMCC_OPTIONS,
       cwd,
     });
-    expect(start(`${cwd}/a.js`)).toMatchObject({ stdout: expect.stringContaining('1234'), status: 0, ...CLEAN });
+    expect(start(`${cwd}/a.js`, { hasThreads: true })).toMatchObject({
+      stdout: expect.stringContaining('1234'),
+      status: 0,
+      ...CLEAN,
+    });
   });
 
   it.each([
@@ -118,7 +122,7 @@ describeUnless(missingEmscripten, 'connect', () => {
     const kept = '-sMAIN_MODULE=2 -sEXPORTED_FUNCTIONS=_main,_strlen,___errno_location';
     const script = emcc('test/emscripten/loader.c', `${threads}-O1 ${kept} --embed-file ${side}@side.wasm${pool}`);
     copyFileSync(side, `${dirname(script)}/side.wasm`);
-    expect(start(script, { args: ['side.wasm'], dynamicLibraries })).toEqual({
+    expect(start(script, { args: ['side.wasm'], dynamicLibraries, hasThreads: true }, dirname(script))).toEqual({
       stdout: '5 QUIET\n',
       status: 0,
       ...CLEAN,
@@ -140,7 +144,7 @@ describeUnless(missingEmscripten, 'connect', () => {
     const names = ['shmget', 'shmat', 'semget', 'semctl'];
     const script = emcc(
       'test/emscripten/stand-ins.c',
-      `-O1 -sEXPORTED_FUNCTIONS=_main,${names.map((name) => `_my_${name}`)}`,
+      `-O1 -sEXPORTED_FUNCTIONS=_main,___errno_location,${names.map((name) => `_my_${name}`)}`,
       [],
     );
     const stubs = Object.fromEntries(names.map((name) => [`my_${name}`, name]));

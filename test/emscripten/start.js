@@ -11,7 +11,7 @@ const {
   stubs,
   program = script.replace(/js$/, 'wasm'),
   beside,
-  isProxied,
+  hasThreads,
   dynamicLibraries,
 } = JSON.parse(settings);
 const create = createRequire(import.meta.url)(script);
@@ -38,8 +38,8 @@ try {
   report.error = `${error.code}: ${error.message}`;
 }
 await other;
-// The factory does not wait for a main that runs in a worker.
-while (isProxied && kernel.process(self.pid)) await new Promise((elapsed) => setTimeout(elapsed, 10));
+// The factory does not wait for a main that runs in a worker, and a current one not for the workers' end either.
+while (hasThreads && kernel.process(self.pid)) await new Promise((elapsed) => setTimeout(elapsed, 10));
 const observer = kernel.spawn();
 const rows = (kind) => observer.readProc(`/proc/sysvipc/${kind}`).trim().split('\n').slice(1);
 report.attachments = rows('shm').reduce((sum, row) => sum + Number(row.trim().split(/ +/)[6]), 0);

@@ -45,7 +45,7 @@ describeUnless(missingEmscripten, 'an emulator that Emscripten built', () => {
   });
 
   it('has a thread for each guest', () => {
-    expect(startInNode(emcc(...THREADS), { isProxied: true })).toMatchObject({ stdout: text(COUNTED), ...CLEAN });
+    expect(startInNode(emcc(...THREADS), { hasThreads: true })).toMatchObject({ stdout: text(COUNTED), ...CLEAN });
   });
 });
 

@@ -40,11 +40,11 @@ export function emcc(source, flags, ours = cflags('--emscripten')) {
   });
 }
 
-export function startInNode(script, settings = {}) {
+export function startInNode(script, settings = {}, cwd = root) {
   const { stdout, stderr } = runToEnd(
     process.execPath,
     [`${root}test/emscripten/start.js`, script, JSON.stringify(settings)],
-    { cwd: dirname(script) },
+    { cwd },
   );
   const report = stderr.split('\n').findLast((line) => line.startsWith('{'));
   return { stdout, ...(report ? JSON.parse(report) : { stderr }) };
