@@ -7,6 +7,7 @@ export * from './calls/kernel';
 export * from './calls/memory';
 export * from './calls/msg';
 export * from './calls/objects';
+export * from './calls/peek';
 export * from './calls/proc';
 export * from './calls/process';
 export * from './calls/sem';

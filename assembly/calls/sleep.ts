@@ -1,8 +1,11 @@
 // Entry points for calls that have gone to sleep.
 
 import { sleepersOf, Waiter } from '../ipc/records';
+import { inodeBehind } from '../map/backing';
 import { catchUp } from '../mm/held';
 import { FutexWaiter } from '../futex/lines';
+import { mappingAt } from '../mm/tree';
+import { Mapping } from '../mm/space';
 import { Message, messageOf, MsgWaiter } from '../msg/records';
 import { operationAt, operationsOf, SemWaiter } from '../sem/operations';
 import { EAGAIN, ETIMEDOUT } from '../shared/errno';
@@ -65,21 +68,25 @@ export function interrupt(task: Task, serial: u32, stops: bool): void {
   commit();
 }
 
-/** The semaphore's number, the message's type or the word's address. */
+/** The semaphore's number, the message's type or the word's place in its segment or object. */
 function subjectOf(waiter: Waiter): f64 {
-  if (waiter.call == SleepingCall.futex) return <f64>changetype<FutexWaiter>(waiter).address;
+  if (waiter.call == SleepingCall.futex) return <f64>changetype<FutexWaiter>(waiter).offset;
   if (waiter.call == SleepingCall.msgrcv) return <f64>changetype<MsgWaiter>(waiter).type;
   if (waiter.call == SleepingCall.msgsnd) return <f64>changetype<Message>(messageOf(waiter)).type;
   return operationAt(operationsOf(changetype<SemWaiter>(waiter)), changetype<SemWaiter>(waiter).blocker).number;
 }
 
-/** Emits the `SleepingCall` of each, the object's id, and what in that it waits for. */
+/** Emits the `SleepingCall` of each, the object's id, and what in that it waits for; and a futex's address and inode. */
 export function sleepingCalls(task: Task, serial: u32): void {
   beginAs(task, serial);
   for (let waiter = firstIn<Waiter>(sleepersOf(task)); waiter; waiter = nextIn<Waiter>(waiter!, CALLER_LINKS)) {
     emit(waiter.call);
     emit(waiter.id);
     emit(subjectOf(waiter));
+    const address = waiter.call == SleepingCall.futex ? changetype<FutexWaiter>(waiter).address : 0;
+    const mapping: Mapping | null = address ? mappingAt(task.space, address) : null;
+    emit(<f64>address);
+    emit(mapping ? inodeBehind(mapping.region) : 0);
   }
   commit();
 }

@@ -26,7 +26,8 @@ export interface NamedStatus extends ObjectStatus {
   name: string;
 }
 
-const COLUMNS = 11;
+/** @internal */
+export const STATUS_COLUMNS = 11;
 const BLOCK_SIZE = 512;
 
 /** @internal */
@@ -40,9 +41,9 @@ export function statusFrom(row: number[]): ObjectStatus {
 export function namedFrom(values: number[]): NamedStatus[] {
   const found: NamedStatus[] = [];
   for (let at = 0, end; at < values.length; at = end) {
-    end = at + COLUMNS + 1 + values[at + COLUMNS];
-    const name = decodeText(Uint8Array.from(values.slice(at + COLUMNS + 1, end)));
-    found.push({ name: `/${name}`, ...statusFrom(values.slice(at, at + COLUMNS)) });
+    end = at + STATUS_COLUMNS + 1 + values[at + STATUS_COLUMNS];
+    const name = decodeText(Uint8Array.from(values.slice(at + STATUS_COLUMNS + 1, end)));
+    found.push({ name: `/${name}`, ...statusFrom(values.slice(at, at + STATUS_COLUMNS)) });
   }
   return found;
 }

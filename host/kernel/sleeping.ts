@@ -44,17 +44,21 @@ export function interrupt({ link, task, serial }: Handle, options: InterruptOpti
 }
 
 /** @internal */
-export function sleepersOf({ link, task, serial }: Handle): (SleepingOn & { subject: number })[] {
-  const rows = rowsOf(
-    link.exchange(() => link.exports.sleepingCalls(task, serial)),
-    3,
-  );
-  return rows.map(([call, id, subject]) => ({ call: SleepingCall[call] as SleepingOn['call'], id, subject }));
+export interface Sleeper extends Required<SleepingOn> {
+  /** The semaphore's number, the message's type, or the word's place in its segment or object. */
+  subject: number;
+  inode: number;
+}
+
+/** @internal */
+export function sleepersOf({ link, task, serial }: Handle): Sleeper[] {
+  const numbers = link.exchange(() => link.exports.sleepingCalls(task, serial));
+  return rowsOf(numbers, 5).map(([number, id, subject, address, inode]) => {
+    return { call: SleepingCall[number] as SleepingOn['call'], id, subject, address, inode };
+  });
 }
 
 /** @internal */
 export function sleepingCalls(handle: Handle): SleepingOn[] {
-  return sleepersOf(handle).map(({ call, id, subject }) =>
-    call === 'futex' ? { call, id, address: subject } : { call, id },
-  );
+  return sleepersOf(handle).map(({ call, id, address }) => (call === 'futex' ? { call, id, address } : { call, id }));
 }

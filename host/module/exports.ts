@@ -168,6 +168,10 @@ export interface KernelExports {
     capacity: number,
   ): number;
   objectRemove(task: number, serial: number, kind: number, id: number): number;
+  peekSegment(task: number, serial: number, id: number, position: number, length: number): number;
+  peekObject(inode: number, position: number, length: number): number;
+  peekObjects(task: number, serial: number): void;
+  peekMessages(task: number, serial: number, id: number, most: number, width: number): void;
   objects(task: number, serial: number, kind: number): void;
   mappings(task: number, serial: number, pid: number): number;
   pageStates(task: number, serial: number, id: number): number;

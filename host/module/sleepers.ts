@@ -45,6 +45,8 @@ const LONGEST_TIMER = 2 ** 31 - 1;
 export class Sleepers {
   /** Called whenever a blocked call is about to wait. It may interrupt the process. */
   beforeWaiting: (() => void) | undefined = undefined;
+  /** In milliseconds, of the latest blocked call. */
+  timeout = 0;
   readonly #link: Connection;
   readonly #pending = new Map<number, Pending>();
   /** Those that should end, in order. */
@@ -69,6 +71,7 @@ export class Sleepers {
   /** Blocks until the call that has just returned ASLEEP is over, and returns its result. */
   block(timeout: number, target?: Parcel): number {
     const sleeper = this.#link.reply[0];
+    this.timeout = timeout;
     try {
       if (this.#stranded.length > 0) this.#withdrawStranded();
       return this.#wait(sleeper, timeout, target);

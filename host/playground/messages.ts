@@ -18,7 +18,11 @@ export interface Request {
 /** From the benchmark's worker: progress, and then the times in nanoseconds. */
 export type BenchmarkMessage = string | [name: string, time: number][];
 
-export const SOURCE_NAME = 'main.c';
+/** To the compiler's worker. */
+export interface Source {
+  file: string;
+  text: string;
+}
 
 /** Without a program, the messages say why. */
 export interface Built {
@@ -26,5 +30,5 @@ export interface Built {
   program: Uint8Array | undefined;
 }
 
-/** From the compiler's worker, for each text that it is sent: how much of the compiler has been loaded, and then the result. */
+/** From the compiler's worker, for each source that it is sent: how much of the compiler has been loaded, and then the result. */
 export type CompilerMessage = { loaded: number } | Built;

@@ -28,6 +28,8 @@ export enum Word {
   ChildFlags,
   /** A `LockSleep`. */
   LockSleep,
+  /** An `Endless`. */
+  Endless,
   /** Four words for its `BusyClock`, from an even index. */
   Clock = 14,
   /** A `SignalInfo` for each signal. */
@@ -39,6 +41,13 @@ export enum LockSleep {
   None,
   Asleep,
   Doubtful,
+}
+
+/** Whether a process sleeps with no timeout. `InKernel` speaks of its latest call that slept there, which may be over. */
+export enum Endless {
+  No,
+  InKernel,
+  ForSignalOrChild,
 }
 
 /** A named semaphore that a process has open, and how often it has opened it. */

@@ -42,7 +42,7 @@ afterAll(() => fs.rmSync(folder, { recursive: true }));
 
 /** A comment after `console.log(...)` is the line that it prints. */
 function checkTypeScript(pages) {
-  const examples = pages.flatMap((page) => blocksOf(page, 'ts'));
+  const examples = [...blocksOf('README.md', 'js'), ...pages.flatMap((page) => blocksOf(page, 'ts'))];
   examples.forEach((code, i) => fs.writeFileSync(`${folder}/example${i}.ts`, code));
   const options = [
     '--strict',
@@ -86,6 +86,11 @@ it('runs and type-checks the examples in the manual', () => {
   // Some of the TypeScript runs programs that the sessions build.
   for (const page of PAGES.filter((name) => blocksOf(name, 'console').length > 0)) checkSession(page);
   expect(checkTypeScript(PAGES)).toBeGreaterThanOrEqual(8);
+});
+
+it("runs the README's first example as it stands", () => {
+  fs.writeFileSync(`${folder}/first.mjs`, blocksOf('README.md', 'js')[0]);
+  expect(run(process.execPath, 'first.mjs')).toBe('42\n-1 EACCES\n');
 });
 
 it("type-checks without TypeScript's DOM library", () => {

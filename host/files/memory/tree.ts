@@ -59,6 +59,15 @@ export class MemoryTree {
     file.write(bytes, 0);
   }
 
+  /** Writes a file in the root. One that is there keeps its inode, and whatever else has that name stays as it is. */
+  write(name: string, bytes: Uint8Array): void {
+    const root = this.#root;
+    const node = root.entries.get(nameOf(name)) ?? root.add(nameOf(name), new FileNode(root.volume));
+    if (!(node instanceof FileNode)) return;
+    node.resize(bytes.length);
+    node.write(bytes, 0);
+  }
+
   open(): OpenDirectory {
     return new MemoryDirectory(this.#root, '/');
   }

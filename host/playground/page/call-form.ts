@@ -6,7 +6,7 @@ import { byId, control, element, onSubmit } from './dom.js';
 import { explain } from './explanations.js';
 import { log } from './log.js';
 import type { Member, Processes } from './processes.js';
-import { unlessLocked } from './segments.js';
+import { unlessLocked } from './world.js';
 
 type Input = Partial<HTMLInputElement>;
 
@@ -25,7 +25,7 @@ const signed = (value: string): Input => ({
 });
 
 const FIELDS: Record<Field, [label: string, input: Input]> = {
-  key: ['Key', number('0x1234')],
+  key: ['Key', number('0x5eed')],
   size: ['Size', number('98304')],
   id: ['Id', number('0')],
   owner: ['Owner uid', number('1000')],

@@ -34,8 +34,19 @@ export function onPress(button: HTMLElement, action: () => Promise<unknown>): vo
   });
 }
 
-/** The rows of a table, or one that says `none` across all its `columns`. */
-export function tableRows(rows: (string | number)[][], columns: number, none: string): HTMLElement[] {
-  if (rows.length === 0) return [element('tr', {}, element('td', { colSpan: columns }, none))];
-  return rows.map((cells) => element('tr', {}, ...cells.map((cell) => element('td', {}, String(cell)))));
+/** Puts a message at the top of the page, in place of the one before. */
+export function tell(text: string, ...controls: HTMLElement[]): void {
+  const dismiss = element(
+    'button',
+    { className: 'plain', onclick: () => byId('message').replaceChildren() },
+    'Dismiss',
+  );
+  byId('message').replaceChildren(element('span', {}, text), ...controls, dismiss);
 }
+
+/** Leaves the node alone if it has that text, so that a selection in it lasts. */
+export function setText(node: Node, text: string): void {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;

@@ -1,71 +1,43 @@
-// The editor, its choice of examples, and the compiler's remarks in it. Each choice keeps its own text across a reload.
+// One program's editor, and the compiler's remarks in it.
 
 import { cpp } from '@codemirror/lang-cpp';
+import { syntaxHighlighting } from '@codemirror/language';
 import { type Diagnostic, lintGutter, setDiagnostics } from '@codemirror/lint';
-import { EditorState } from '@codemirror/state';
+import { Compartment } from '@codemirror/state';
+import { classHighlighter } from '@lezer/highlight';
 import { basicSetup, EditorView } from 'codemirror';
-import { EXAMPLES } from '../examples/index.js';
-import { SOURCE_NAME } from '../messages.js';
-import { byId, element } from './dom.js';
+import { element } from './dom.js';
 
-const STORE = `sysvipc-wasm ${location.pathname.replace(/index\.html$/, '')} `;
-const REMARK = new RegExp(`^${SOURCE_NAME}:(\\d+):(\\d+): (?:fatal )?(error|warning): (.*)$`, 'gm');
-
-/** What this visit has typed, which also serves where the browser refuses to store anything. */
-const drafts = new Map<string, string>();
-
-function recall(name: string): string | undefined {
-  try {
-    return drafts.get(name) ?? localStorage.getItem(STORE + name) ?? undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-function remember(name: string, text: string): void {
-  drafts.set(name, text);
-  try {
-    localStorage.setItem(STORE + name, text);
-  } catch {
-    byId('build-status').textContent = 'This browser does not let the page keep your text, so a reload would lose it.';
-  }
-}
+const REMARK = /^[\w-]+\.c:(\d+):(\d+): (?:fatal )?(error|warning): (.*)$/gm;
+const dark = matchMedia('(prefers-color-scheme: dark)');
 
 export class Editor {
-  readonly #choice = byId<HTMLSelectElement>('example');
-  readonly #view = new EditorView({ parent: byId('editor') });
+  readonly #remarks = element('ul', { className: 'remarks' });
+  readonly #scheme = new Compartment();
+  readonly #view: EditorView;
+  readonly box: HTMLElement;
 
-  constructor() {
-    const choice = this.#choice;
-    choice.append(...Object.keys(EXAMPLES).map((name) => new Option(name)));
-    const last = recall('choice');
-    if (last && Object.hasOwn(EXAMPLES, last)) choice.value = last;
-    choice.addEventListener('change', () => (remember('choice', choice.value), this.#open()));
-    // As an edit, so that it can be undone.
-    byId('reset').addEventListener('click', () =>
-      this.#view.dispatch({ changes: { from: 0, to: this.#view.state.doc.length, insert: EXAMPLES[choice.value] } }),
-    );
-    this.#open();
-  }
-
-  #open(): void {
-    const name = this.#choice.value;
+  constructor(doc: string, onChange: (text: string) => void) {
     const extensions = [
-      ...[
-        basicSetup,
-        cpp(),
-        lintGutter(),
-        EditorView.lineWrapping,
-        EditorView.contentAttributes.of({ 'aria-label': 'C program' }),
-      ],
-      EditorView.updateListener.of(({ docChanged }) => docChanged && remember(name, this.text)),
+      ...[basicSetup, cpp(), lintGutter(), EditorView.lineWrapping],
+      // The style sheet has the colours, for both schemes.
+      syntaxHighlighting(classHighlighter),
+      this.#scheme.of(EditorView.darkTheme.of(dark.matches)),
+      EditorView.contentAttributes.of({ 'aria-label': 'C program' }),
+      EditorView.updateListener.of(({ docChanged, state }) => docChanged && onChange(state.doc.toString())),
     ];
-    this.#view.setState(EditorState.create({ doc: recall(name) ?? EXAMPLES[name], extensions }));
-    byId('remarks').replaceChildren();
+    this.#view = new EditorView({ doc, extensions });
+    this.box = element('div', { className: 'editor' }, this.#view.dom, this.#remarks);
+    dark.addEventListener('change', this.#followScheme);
   }
 
-  get text(): string {
-    return this.#view.state.doc.toString();
+  readonly #followScheme = (): void =>
+    this.#view.dispatch({ effects: this.#scheme.reconfigure(EditorView.darkTheme.of(dark.matches)) });
+
+  remove(): void {
+    dark.removeEventListener('change', this.#followScheme);
+    this.#view.destroy();
+    this.box.remove();
   }
 
   #place(line: number, column: number): number {
@@ -86,7 +58,7 @@ export class Editor {
       const item = element(
         'li',
         { className: severity },
-        element('button', { onclick }, `Line ${line}`),
+        element('button', { className: 'small', onclick }, `Line ${line}`),
         ` ${severity}: ${message}`,
       );
       return { item, diagnostic: { from: place(), to: place(), severity, message } as Diagnostic };
@@ -97,6 +69,6 @@ export class Editor {
         remarks.map(({ diagnostic }) => diagnostic),
       ),
     );
-    byId('remarks').replaceChildren(...remarks.map(({ item }) => item));
+    this.#remarks.replaceChildren(...remarks.map(({ item }) => item));
   }
 }

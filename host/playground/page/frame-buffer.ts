@@ -1,14 +1,13 @@
 // Starts the two programs of examples/framebuffer, and shows the segment that they paint.
 
 import { HEIGHT, SCREEN_KEY, SCREEN_SIZE, WIDTH } from '../../../examples/framebuffer/screen.js';
-import type { Process } from '../../kernel/process.js';
 import { SystemError } from '../../objects/errors.js';
 import { openSegment, type Segment } from '../../objects/segment.js';
 import type { Launch } from '../../run/supervisor/launch.js';
 import { byId, onPress } from './dom.js';
 import { echo } from './log.js';
 import type { Processes } from './processes.js';
-import { unlessLocked } from './segments.js';
+import { unlessLocked } from './world.js';
 
 const PROGRAMS = [
   { name: 'sky', uid: 2000 },
@@ -16,7 +15,7 @@ const PROGRAMS = [
 ];
 const VIDEO_GROUP = 44;
 
-export function showFrameBuffer(processes: Processes, viewer: Process): void {
+export function showFrameBuffer(processes: Processes): void {
   const canvas = Object.assign(byId<HTMLCanvasElement>('screen'), { width: WIDTH, height: HEIGHT });
   const image = new ImageData(WIDTH, HEIGHT);
   const running = new Map<string, Launch>();
@@ -25,7 +24,7 @@ export function showFrameBuffer(processes: Processes, viewer: Process): void {
 
   function attach(): void {
     try {
-      screen = openSegment(viewer, { key: SCREEN_KEY, readOnly: true });
+      screen = openSegment(processes.world.observer, { key: SCREEN_KEY, readOnly: true });
     } catch (error) {
       // No program has made it yet, or the visitor has removed it.
       if (!(error instanceof SystemError)) throw error;
@@ -41,8 +40,9 @@ export function showFrameBuffer(processes: Processes, viewer: Process): void {
       image.data.set(screen.bytes.subarray(0, SCREEN_SIZE));
       canvas.getContext('2d')?.putImageData(image, 0, 0);
     } else {
-      screen.close();
+      const unused = screen;
       screen = undefined;
+      unused.close();
     }
   }
 

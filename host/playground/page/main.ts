@@ -1,14 +1,18 @@
-// Starts the kernel and the page's parts, and plays a first scene so that there is something to see.
+// Starts the kernel and the page's parts.
 
-import { createKernel } from '../../kernel/kernel.js';
 import { offerBenchmark } from './benchmark.js';
 import { CallForm } from './call-form.js';
-import { byId } from './dom.js';
+import { byId, onPress, tell } from './dom.js';
 import { showFrameBuffer } from './frame-buffer.js';
+import { showPressure } from './pressure.js';
+import { showMemory } from './memory.js';
 import { Processes } from './processes.js';
-import { ProgramPanel } from './program-panel.js';
-import { showSegments } from './segments.js';
+import { offerScenes } from './scenes.js';
+import { showProcesses } from './sleepers.js';
+import { offerLinks } from './sharing.js';
 import { showWaiting } from './waiting.js';
+import { Workspace } from './workspace.js';
+import { World } from './world.js';
 
 const showTrouble = ({ message }: { message: string }): string =>
   (byId('trouble').textContent = `Something went wrong: ${message}`);
@@ -23,22 +27,34 @@ if (!crossOriginIsolated) {
   await new Promise(() => undefined);
 }
 
-// A short timeout, because this thread spins while it waits.
-const kernel = await createKernel({ maxBytes: 2 ** 28, lockTimeout: 50 });
-const observer = kernel.spawn({ uid: 0 });
-const processes = new Processes(kernel);
-const calls = new CallForm(processes);
-showSegments(kernel, observer);
-showWaiting(kernel, observer, processes, calls);
-showFrameBuffer(processes, observer);
-offerBenchmark();
-new ProgramPanel(processes, (await (await fetch('site.json')).json()).hasCompiler);
-
-const alice = await processes.start('alice', { uid: 1000, gid: 100 });
-const bob = await processes.start('bob', { uid: 1001, gid: 100 });
-if (alice && bob) {
-  for (const call of ['shmget', 'shmat', 'write'] as const) await calls.make(alice, call);
-  await calls.make(bob, 'shmat');
-  await calls.make(bob, 'shmat', { readOnly: true });
-  await calls.make(bob, 'read');
+/** At most one is open, so that the tables stay in sight. */
+function offerTools(): void {
+  const buttons = Array.from(byId('tools').querySelectorAll('button'));
+  for (const pressed of buttons) {
+    pressed.addEventListener('click', () => {
+      for (const button of buttons) {
+        const isOpen = button === pressed && button.ariaExpanded !== 'true';
+        const tool = byId(button.getAttribute('aria-controls') as string);
+        button.ariaExpanded = String(isOpen);
+        tool.hidden = !isOpen;
+        if (isOpen) tool.scrollIntoView({ block: 'nearest' });
+      }
+    });
+  }
 }
+
+const processes = new Processes(await World.create());
+const workspace = new Workspace(processes, (await (await fetch('site.json')).json()).hasCompiler);
+offerLinks(workspace);
+showProcesses(processes);
+showMemory(processes);
+showWaiting(processes);
+offerTools();
+offerScenes(processes, new CallForm(processes));
+showPressure(processes);
+showFrameBuffer(processes);
+offerBenchmark();
+onPress(byId('reset'), async () => {
+  await Promise.all([...workspace.tabs.map((tab) => tab.kill()), processes.reset()]);
+  tell('The kernel is empty again, and the files are gone. Your programs are still here.');
+});

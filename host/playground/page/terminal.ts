@@ -1,4 +1,4 @@
-// A running program's output, and the box for its input. Whatever it writes is shown as text.
+// A program's state and output, and the box for its input. Whatever it writes is shown as text.
 
 import { byId, control, element, onSubmit } from './dom.js';
 
@@ -8,7 +8,8 @@ const [LONGEST, MOST_PARTS] = [50_000, 500];
 export type Voice = 'stdout' | 'stderr' | 'typed' | 'remark';
 
 export class Terminal {
-  readonly #screen = byId('output');
+  readonly box = byId<HTMLTemplateElement>('terminal').content.children[0].cloneNode(true) as HTMLElement;
+  readonly #screen = this.#part('pre');
   #parts: { voice: Voice; text: string }[] = [];
   #isDrawn = true;
   /** `undefined` ends the input. */
@@ -16,14 +17,33 @@ export class Terminal {
   #onTyped: (() => void) | undefined;
 
   constructor() {
-    const form = byId<HTMLFormElement>('input');
+    const form = this.#part<HTMLFormElement>('form');
     const field = control(form, 'line');
     onSubmit(form, () => {
       this.write('typed', `${field.value}\n`);
       this.#type(`${field.value}\n`);
       field.value = '';
     });
-    byId('end-input').addEventListener('click', () => this.#type(undefined));
+    control(form, 'end').addEventListener('click', () => this.#type(undefined));
+    field.addEventListener('keydown', (event) => {
+      if (!event.ctrlKey || event.key !== 'd') return;
+      event.preventDefault();
+      this.#type(undefined);
+    });
+  }
+
+  #part<T extends HTMLElement>(selector: string): T {
+    return this.box.querySelector(selector) as T;
+  }
+
+  set name(name: string) {
+    this.#part('h3').textContent = this.box.dataset.name = name;
+    this.#screen.ariaLabel = `Output of ${name}`;
+    this.#part('input').ariaLabel = `Input of ${name}`;
+  }
+
+  set status(text: string) {
+    this.#part('[role=status]').textContent = text;
   }
 
   #type(text: string | undefined): void {

@@ -3,7 +3,7 @@
 import { decodeText, encodeText } from '../../common/text.js';
 import { wasiFlags } from '../../toolchain/flags.js';
 import { type Files, load, OUR_FOLDER, type Packaged, runClang } from '../../toolchain/packaged.js';
-import { type CompilerMessage, SOURCE_NAME } from '../messages.js';
+import type { CompilerMessage, Source } from '../messages.js';
 
 const say = (message: CompilerMessage): void => postMessage(message);
 
@@ -23,16 +23,17 @@ async function prepare(): Promise<[Packaged, Files]> {
 
 let prepared: ReturnType<typeof prepare> | undefined;
 
-async function build(source: string): Promise<void> {
+async function build({ file, text }: Source): Promise<void> {
   const [packaged, ours] = await (prepared ??= prepare());
   say({ loaded: 1 });
   let messages = '';
   const hear = (bytes: Uint8Array): void => void (messages += decodeText(bytes));
-  const args = [SOURCE_NAME, '-O1', '-Wall', '-fno-color-diagnostics', '-o', 'a.wasm', ...wasiFlags(OUR_FOLDER)];
-  const given = new Map([...ours, [`/${SOURCE_NAME}`, encodeText(source)]]);
+  // With no optimisation, as under `sysvipc run`, a loop that spins on a segment really reads it.
+  const args = [file, '-Wall', '-fno-color-diagnostics', '-o', 'a.wasm', ...wasiFlags(OUR_FOLDER)];
+  const given = new Map([...ours, [`/${file}`, encodeText(text)]]);
   const { status, files } = await runClang(packaged, args, given, { stdout: hear, stderr: hear });
   say({ messages, program: status === 0 ? files.get('/a.wasm') : undefined });
 }
 
 // The page hears of an error, but not of a rejection.
-onmessage = ({ data }: MessageEvent<string>) => build(data).catch(reportError);
+onmessage = ({ data }: MessageEvent<Source>) => build(data).catch(reportError);

@@ -5,7 +5,7 @@ import { wasi } from '@bjorn3/browser_wasi_shim';
 import { failWith } from '../../files/errno.js';
 import { TABLE_EXPORT } from '../../passes/processes.js';
 import { ALL_SPARES_SIZE, SPARE_SIZE, SPARES_EXPORT, STACK_POINTER_EXPORT } from '../../passes/stacks.js';
-import { type Action, infoIndex, NOT_YET, type Question, Word } from '../protocol.js';
+import { type Action, Endless, infoIndex, NOT_YET, type Question, Word } from '../protocol.js';
 import { HARMLESS, LAST_SIGNAL, lowestIn, setOf, SIGNALS, UNCATCHABLE } from '../signals.js';
 import { Fault, type Self } from './self.js';
 
@@ -66,6 +66,7 @@ export class Handlers {
   beforeWaiting(mustEnd = false): boolean {
     const { self } = this;
     self.noteSleep();
+    self.mailbox[Word.Endless] = self.kernel.link.sleepers.timeout === Infinity ? Endless.InKernel : Endless.No;
     self.busy.pause();
     const ends = mustEnd || (self.word(Word.Stopped) | self.word(Word.Ended)) !== 0 || this.interrupts();
     if (ends) self.process.interrupt({ stop: true });

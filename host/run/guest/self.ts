@@ -9,6 +9,7 @@ import type { Process } from '../../kernel/process.js';
 import { Space } from '../../load/space.js';
 import { BusyClock, realClock } from '../clocks.js';
 import {
+  Endless,
   type Job,
   MAILBOX_DATA_AT,
   MAILBOX_DATA_SIZE,
@@ -105,7 +106,9 @@ export class Self {
       const left = deadline - performance.now();
       if (left <= 0) return false;
       this.noteSleep();
+      this.mailbox[Word.Endless] = left === Infinity ? Endless.ForSignalOrChild : Endless.No;
       this.waitOn(bell, 0, rung, left);
+      this.mailbox[Word.Endless] = Endless.No;
     }
   }
 

@@ -24,6 +24,8 @@ export interface Launch {
   /** The pids of those that are alive, descendants included. */
   living(): number[];
   kill(pid: number): void;
+  /** Whether nothing but another process can wake it. */
+  sleepsForEver(pid: number): boolean;
   /** Each program's status, as wait(2) gives it. */
   readonly ended: Promise<number[]>;
 }
@@ -121,6 +123,7 @@ export function launch(kernel: Kernel, programs: Program[]): Launch {
     signal,
     living: () => own().map(({ pid }) => pid),
     kill: (pid) => own().forEach((member) => member.pid === pid && table.signal(member, SIGNALS.SIGKILL)),
+    sleepsForEver: (pid) => table.members.get(pid)?.sleepsForEver ?? false,
     ended: follow(),
   };
 }

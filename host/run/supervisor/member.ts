@@ -5,7 +5,7 @@ import type { Stat } from '../../files/open-file.js';
 import type { Credentials, FullCredentials } from '../../kernel/credentials.js';
 import { Process } from '../../kernel/process.js';
 import type { Prepared } from '../prepare.js';
-import { MAILBOX_DATA_AT, MAILBOX_DATA_SIZE, Word } from '../protocol.js';
+import { Endless, MAILBOX_DATA_AT, MAILBOX_DATA_SIZE, Word } from '../protocol.js';
 import { newTally, Summary } from '../tally.js';
 import { Pool, type Runner } from './pool.js';
 
@@ -91,6 +91,13 @@ export class Member {
   /** Whether it has not been asked to end. */
   get isAlive(): boolean {
     return this.stage <= Stage.Running;
+  }
+
+  /** Whether nothing but another process can wake it. */
+  get sleepsForEver(): boolean {
+    const endless: Endless = this.word(Word.Endless);
+    if (!this.isAlive || this.timer || endless === Endless.No) return false;
+    return endless === Endless.ForSignalOrChild || this.process.sleepingCalls().length > 0;
   }
 
   word(index: Word): number {
