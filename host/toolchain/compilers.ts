@@ -19,6 +19,8 @@ export const HOW_TO_GET_ONE =
 /** Older and newer names of one target. A toolchain may have its libraries under only one. */
 const TARGETS = ['--target=wasm32-wasi', '--target=wasm32-wasip1'];
 
+const ACCEPT_OLD_TARGET = ['-Wno-deprecated', '-Wdeprecated-declarations'];
+
 /** Debian's clang looks here too, where a feature test would find all the headers of Linux. */
 const HOST_HEADERS = ['/usr/include', '/usr/local/include'];
 
@@ -57,7 +59,8 @@ function withTarget([command, ...given]: string[], usesCPlusPlus: boolean): stri
       continue;
     const found = [command, ...given, target, ...withoutHostHeaders(steps[0])];
     if (remarks.length === 0) return found;
-    fallback ??= found;
+    // Otherwise every build with -Werror would fail, over a name that the user did not choose.
+    fallback ??= [...found, ...(remarks.join().includes('-Wdeprecated') ? ACCEPT_OLD_TARGET : [])];
   }
   return fallback;
 }

@@ -223,3 +223,15 @@ describe.runIf(chosen)('the flags', () => {
     }
   });
 });
+
+describeUnless(TOOLCHAINS.current.missing ?? TOOLCHAINS.debian.missing, "a current clang with Debian's library", () => {
+  it('warns of what the program uses, and not of the name of the target', () => {
+    const cwd = folderWith({
+      'a.c': 'int main(void) {}',
+      'b.c': '__attribute__((deprecated)) int old; int main(void) { return old; }',
+    });
+    const build = (file) => sysvipc(['cc', '-Werror', file], { cwd, env: { ...env, SYSVIPC_CC: 'clang-22' } });
+    expect(build('a.c')).toMatchObject({ status: 0, stderr: '' });
+    expect(build('b.c').stderr).toMatch(/'old' is deprecated/);
+  });
+});
