@@ -7,6 +7,7 @@ import { beforeAll, expect, it } from 'vitest';
 import { compile, describeUnless, missingForLinux, root, succeeds } from '../support/tools.js';
 import { expectSameAs, onLinux } from './replay.js';
 import { timedTraces, TRACES } from './traces.js';
+import { lostRight } from './waiting-traces.js';
 
 const RECORDED = `${root}test/fixtures/linux-traces.json.gz`;
 const seed = Number(process.env.SEED ?? 1);
@@ -36,6 +37,7 @@ describeUnless(missing, 'the comparison with this Linux', () => {
     });
     await fc.assert(same, {
       seed,
+      examples: kind === 'queues' ? [[lostRight()]] : [],
       numRuns: kind === 'ids' ? numRuns / 10 : numRuns,
       // On a busy machine, a limit would cut off traces whose outcomes must occur.
       interruptAfterTimeLimit: kind in MUST_OCCUR ? undefined : 80 * numRuns,

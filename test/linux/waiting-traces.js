@@ -105,6 +105,20 @@ const wanted = often(pick(0, 0, 1, 2, 3, -1, -2, -3), pick(2 ** 40, -(2 ** 63), 
 const length = often(pick(0, 1, 10, 30, 60), pick(-1, 9000), 30);
 
 export const FIRST_QUEUE = [0, 'sys', MSGGET, 0, 0o666, 0, 0, 0, '00'];
+
+/** An outcome that chance seldom brings: a receiver sleeps, and then loses the right to read. */
+export function lostRight() {
+  const [buffer, call] = [Buffer.alloc(120), (who, ...args) => [who, 'sys', ...args, buffer.toString('hex')]];
+  writePermissions(buffer, [0, 0, 0o600]);
+  return [
+    ...[0, 1].map((who) => [who, 'spawn']),
+    [1, 'become', 61000, 61000, 61000, 61000, 0, 0],
+    FIRST_QUEUE,
+    call(1, MSGRCV, 0, BUFFER, 100, 0, 0),
+    call(0, MSGCTL, 0, c.IPC_SET, BUFFER, 0, 0),
+  ];
+}
+
 export const QUEUES = [
   [2, sys(MSGGET, [key, getFlags], (_, ...args) => args)],
   [

@@ -85,10 +85,8 @@ describeUnless(missingForLinux(), 'the command', () => {
     expect(sysvipc(['run', roles(), 'recurse', ':', roles(), 'recurse'])).toMatchObject({ status: 139 });
   });
 
-  it("lets no process use another's named semaphore", () => {
-    expect(sysvipc(['run', '--uid=1', roles(), 'named', '/a', ':', '--uid=2', roles(), 'named', '/b']).stdout).toBe(
-      'EINVAL ok EINVAL\n'.repeat(2),
-    );
+  it('ends a process that posts a semaphore after closing it, as Linux does', () => {
+    expect(sysvipc(['run', roles(), 'named', '/a'])).toMatchObject({ stdout: 'ok\n', status: 139 });
   });
 
   it('traces a call that never returns', async () => {

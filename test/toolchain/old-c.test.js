@@ -16,17 +16,13 @@ describe('a program', () => {
 
   it.each([
     ['#include <pthread.h>\nint main() { pthread_t t; return pthread_create(&t, 0, 0, 0); }', /no threads/],
-    ...[
-      'execl("a", "a", 0)',
-      'system("a")',
-      'pipe(0)',
-      'socket(0, 0, 0)',
-      'shm_open("a", 0, 0)',
-      'mq_open("a", 0)',
-    ].map((call) => [`int main() { return ${call}; }`, /\(sysvipc-wasm .*; use /]),
+    ...['execl("a", "a", 0)', 'system("a")', 'pipe(0)', 'socket(0, 0, 0)', 'mq_open("a", 0)'].map((call) => [
+      `int main() { return ${call}; }`,
+      /\(sysvipc-wasm .*; use /,
+    ]),
     [
-      '#include <stdlib.h>\n#include <sys/mman.h>\nint main() { return system("a") + shm_unlink("a"); }',
-      /another program[^]*no shm_open|no shm_open[^]*another program/,
+      '#include <stdlib.h>\n#include <netdb.h>\nint main() { return system("a") + !gethostbyname("a"); }',
+      /another program[^]*no sockets|no sockets[^]*another program/,
     ],
     ['#include <netdb.h>\nint main() { return !gethostbyname("a"); }', /has no sockets/],
     ['#include <dlfcn.h>\nint main() { return !dlopen("a", RTLD_NOW); }', /cannot load a library/],

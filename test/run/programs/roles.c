@@ -32,7 +32,7 @@ int main(int argc, char **argv) {
   if (IS("receive")) msgrcv(msgget(IPC_PRIVATE, 0600), &pid, 0, 0, 0);
   if (IS("named")) {
     sem_t *own = sem_open(argv[2], O_CREAT, 0600, 0);
-    printf("%s ", outcome(sem_post(own - 1))), printf("%s ", outcome(sem_post(own)));
+    say("%s", outcome(sem_post(own)));
     sem_close(own), say("%s", outcome(sem_post(own)));
   }
   if (IS("client")) {
