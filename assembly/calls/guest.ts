@@ -18,7 +18,14 @@ import {
 } from '../mm/windows';
 import { PAGE_SIZE } from '../shared/constants';
 import { locateThroughHost, summoned } from '../shared/host';
-import { ATOMIC_SIZE_BITS, AtomicOperation, FIRST_LOOP_SLOT, WINDOW_LENGTHS, WINDOW_SLOTS } from '../shared/protocol';
+import {
+  ATOMIC_SIZE_BITS,
+  AtomicOperation,
+  FIRST_LOOP_SLOT,
+  WINDOW_LENGTHS,
+  WINDOW_SLOTS,
+  WINDOW_STARTS,
+} from '../shared/protocol';
 import { settled } from '../store/epoch';
 import { addressOf, PAGE_SHIFT } from '../store/layout';
 import { readEpoch } from '../sync/reader';
@@ -39,7 +46,7 @@ let mustRest = false;
 let rests: u32 = 0;
 
 /** A place that alternates between two windows would otherwise pay for a new one at every access. */
-const MISSES_FOR_A_CHANGE: u32 = 7;
+const MISSES_FOR_A_CHANGE: u32 = 31;
 
 export function bindGuest(process: Task, processSerial: u32, isAlone: bool): void {
   mustRest = !isAlone;
@@ -95,9 +102,12 @@ export function rest(surely: bool): void {
 
 /** Follows an access that missed its window. */
 export function refill(address: u32, slot: u32): void {
-  if (!windows.hasSlots || slot >= <u32>WINDOW_SLOTS) return;
-  const isOpen = load<u32>(addressOf(windows) + slot * 4, WINDOW_LENGTHS) != 0;
-  if (slot < <u32>FIRST_LOOP_SLOT && isOpen && ++misses % MISSES_FOR_A_CHANGE != 0) return;
+  if (<i32>address >= 0 || !windows.hasSlots || slot >= <u32>WINDOW_SLOTS) return;
+  const at = addressOf(windows) + slot * 4;
+  const length = load<u32>(at, WINDOW_LENGTHS);
+  // The page after a window is where a program that fills fresh memory goes next.
+  const isElsewhere = length != 0 && address + load<u32>(at, WINDOW_STARTS) - length >= <u32>PAGE_SIZE;
+  if (slot < <u32>FIRST_LOOP_SLOT && isElsewhere && ++misses % MISSES_FOR_A_CHANGE != 0) return;
   const epoch = readEpoch();
   const space = task.space;
   if (!windows.summoned && task.serial == serial && settled(task, epoch))

@@ -1,7 +1,7 @@
 // The shape of each ABI's address space.
 
 import { PAGE_SIZE } from '../shared/constants';
-import { AbiId } from '../shared/protocol';
+import { AbiId, ATTACHMENTS_END } from '../shared/protocol';
 import { AddressSpace } from './space';
 import { findFreeRange } from './tree';
 
@@ -11,7 +11,7 @@ export function addressLimit(abi: AbiId): u64 {
   if (abi == AbiId.aarch64) return 0x1000000000000;
   if (abi == AbiId.riscv64) return 0x4000000000;
   if (abi == AbiId.arm) return 0xbf000000;
-  return 0xffffe000;
+  return ATTACHMENTS_END;
 }
 
 /** Linux's mmap_min_addr. A wasm32 program keeps its own memory below 2 GiB. @inline */

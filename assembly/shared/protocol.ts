@@ -226,6 +226,9 @@ export enum AtomicOperation {
 /** An atomic access is named by its operation, above this many bits that hold the logarithm of its size. */
 export const ATOMIC_SIZE_BITS = 2;
 
+/** One past the highest address that an i386 or wasm32 process can map. */
+export const ATTACHMENTS_END = 0xffffe000;
+
 // A rewritten program's table of windows: three arrays of words, with a slot in each for every place in its code.
 // A slot's number is its place's kind, `2 * log2(size) + writes`, times SLOTS_OF_A_KIND, plus a count.
 // After those come the slots of loops, which count bytes as the first two kinds do: even ones to read, odd ones to write.

@@ -6,9 +6,18 @@ import { compile, instantiate, rewrite } from 'sysvipc-wasm/wasi';
 import { describe, expect, it } from 'vitest';
 import { CREATE, PAGE, withCode } from '../support/calls.js';
 import { hire } from '../workers/hire.js';
-import { accessAt, ACCESSES, AREA, assemble, enlarged, HIGH, processWithArea, rewritten } from './modules.js';
+import {
+  accessAt,
+  ACCESSES,
+  AREA,
+  assemble,
+  enlarged,
+  hasMultiMemory,
+  HIGH,
+  processWithArea,
+  rewritten,
+} from './modules.js';
 
-const hasMultiMemory = WebAssembly.validate(assemble('(module (memory 0) (memory 0))'));
 const SHMAT = '(import "sysvipc" "shmat" (func (param i32 i32 i32) (result i32)))';
 const PEEK = assemble(`(module ${SHMAT} (memory 1)
   (func (export "peek") (param i32) (result i32) (i32.load (local.get 0)))

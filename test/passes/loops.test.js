@@ -1,21 +1,11 @@
-// A counted loop that runs in stretches does just what it does when each access is tested: the same stores, the same
-// pages touched, and the same fault. A call in its body is what keeps a loop from running in stretches.
+// A counted loop that runs in stretches does just what it does when each access is tested. A call in its body is what
+// keeps a loop from running in stretches.
 
 import fc from 'fast-check';
-import { PROT_READ, SHM_RDONLY } from 'sysvipc-wasm';
 import { compile, rewrite } from 'sysvipc-wasm/wasi';
 import { expect, it } from 'vitest';
-import { CREATE, PAGE, start } from '../support/calls.js';
-import { accessAt, ACCESSES, assemble, HIGH, rewritten } from './modules.js';
-
-const SEED = Number(process.env.SEED ?? 1);
-const SCALE = Number(process.env.SCALE ?? 1);
-const KINDS = ACCESSES.filter(({ text }) => !/wait|notify/.test(text));
-const PLAIN = KINDS.filter(({ text }) => !text.includes('atomic'));
-const LAST = 0xffffe000 - PAGE;
-const form = (text, ...parts) => fc.tuple(...parts).map((values) => text(...values));
-const get = (name) => `(local.get $${name})`;
-const number = (value) => `(i32.const ${value})`;
+import { anyKind, comparer, form, get, number, place, SCALE, SEED } from './comparing.js';
+import { accessAt, assemble, hasMultiMemory } from './modules.js';
 
 const pointer = fc.constantFrom('p', 'q', 'r').map(get);
 const stride = fc.oneof(
@@ -34,7 +24,7 @@ const address = form((base, more) => `(i32.add ${base} ${more})`, pointer, index
 const access = form(
   (kind, offset, at) => `(local.set $sum (i64.add (i64.rotl ${get('sum')} (i64.const 9))
     ${accessAt(kind, offset, at, [get('sum'), `(i64.extend_i32_u ${get('i')})`])}))`,
-  fc.oneof({ weight: 9, arbitrary: fc.constantFrom(...PLAIN) }, fc.constantFrom(...KINDS)),
+  anyKind,
   fc.constantFrom(0, 0, 8, 24, 4096),
   address,
 );
@@ -73,15 +63,8 @@ const functionFor = (name, body, call) => `(func (export "${name}")
 
 const moduleFor = (body) =>
   assemble(`(module (memory (export "memory") 1 1 shared) (global $effects (export "effects") (mut i32) (i32.const 0))
-    (func $nothing) ${functionFor('stretched', body, '')} ${functionFor('tested', body, '(call $nothing)')})`);
+    (func $nothing) ${functionFor('fast', body, '')} ${functionFor('tested', body, '(call $nothing)')})`);
 
-const near = (...places) =>
-  form((at, by) => (at + 8 * by) | 0, fc.constantFrom(...places), fc.integer({ min: -40, max: 600 }));
-const place = fc.oneof(
-  { weight: 4, arbitrary: near(HIGH + PAGE, HIGH + 3 * PAGE, HIGH + 5 * PAGE) },
-  { weight: 2, arbitrary: near(20000) },
-  near(0, 60000, HIGH, HIGH + 11 * PAGE, 2 ** 31, LAST),
-);
 const call = fc.tuple(
   place,
   place,
@@ -91,75 +74,16 @@ const call = fc.tuple(
   fc.integer({ min: 1, max: 900 }),
 );
 
-/** Two segments side by side with a read-only page in the second, a read-only one after them, and one at each end of the range. */
-function furnish(p, touched) {
-  const segments = [
-    [HIGH, 6],
-    [HIGH + 6 * PAGE, 5],
-    [HIGH + 11 * PAGE, 1, SHM_RDONLY],
-    [2 ** 31, 1],
-    [LAST, 1],
-  ].map(([at, pages, flags]) => {
-    const id = p.shmget(0, pages * PAGE, CREATE);
-    const whole = p.shmat(id);
-    const content = Uint8Array.from({ length: PAGE }, (_, i) => i * 167 + (i >> 8));
-    for (let page = 0; page < pages; page++) if ((touched >> page) & 1) p.write(whole + page * PAGE, content);
-    p.shmat(id, at, flags);
-    return { id, whole, pages };
-  });
-  p.mprotect(HIGH + 9 * PAGE, PAGE, PROT_READ);
-  return segments;
-}
-
 it('runs generated counted loops as if each access were tested', async () => {
-  const { kernel } = await start();
-  const seen = { faults: 0, ends: 0 };
-  async function outcome(bytes, name, touched, calls) {
-    const p = kernel.spawn({ abi: 'wasm32' });
-    const segments = furnish(p, touched);
-    const exports = await rewritten(p, bytes);
-    const results = calls.map((args) => {
-      try {
-        return (seen.ends += 1) && [exports[name](...args), exports.effects.value];
-      } catch (error) {
-        if (!(error instanceof WebAssembly.RuntimeError)) throw error;
-        seen.faults++;
-        // Beside own memory, either the engine or the library may be the one that reports it.
-        return [
-          error.address >= 2 ** 31 && error.address < 0xffffe000 ? error.message : 'fault',
-          exports.effects.value,
-        ];
-      }
-    });
-    const states = segments.map(({ id }) => p.pageStates(id).join());
-    const memory = Buffer.concat([
-      new Uint8Array(exports.memory.buffer),
-      ...segments.map(({ whole, pages }) => p.read(whole, pages * PAGE)),
-    ]);
-    for (const { id } of segments) p.shmctl(id, 0);
-    p.exit();
-    return { results, states, memory: memory.toString('latin1') };
-  }
+  const { expectSame, seen } = await comparer();
   const holds = fc.asyncProperty(
     fc.array(statement, { minLength: 1, maxLength: 6 }),
     fc.oneof(fc.constant(63), fc.nat(63)),
     fc.array(call, { minLength: 12, maxLength: 12 }),
-    async (body, touched, calls) => {
-      const bytes = moduleFor(body);
-      const [actual, expected] = [
-        await outcome(bytes, 'stretched', touched, calls),
-        await outcome(bytes, 'tested', touched, calls),
-      ];
-      expect([actual.results, actual.states, actual.memory === expected.memory]).toEqual([
-        expected.results,
-        expected.states,
-        true,
-      ]);
-    },
+    (body, touched, calls) => expectSame(moduleFor(body), touched, calls),
   );
   // Without multi-memory there are no stretches, and a few loops show that.
-  const isDirect = WebAssembly.validate(assemble('(module (memory 0) (memory 0))'));
-  await fc.assert(holds, { seed: SEED, numRuns: (isDirect ? 600 : 30) * SCALE });
+  await fc.assert(holds, { seed: SEED, numRuns: (hasMultiMemory ? 600 : 30) * SCALE });
   expect(Math.min(seen.faults, seen.ends - seen.faults)).toBeGreaterThan(seen.ends / 5);
 });
 

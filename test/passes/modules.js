@@ -33,6 +33,8 @@ export async function processWithArea(options) {
   return { kernel, p };
 }
 
+export const hasMultiMemory = WebAssembly.validate(assemble('(module (memory 0) (memory 0))'));
+
 export const rewritten = async (p, bytes, imports) => (await instantiate(p, rewrite(bytes), imports)).exports;
 
 /** The same module as a large program, which is rewritten in another way: its first function ends in many `nop`s. */

@@ -26,13 +26,14 @@ import { Borders } from './borders.js';
 import { type Accessor, ACCESSOR_NAMES } from './contract.js';
 import { copierFor } from './copier.js';
 import { Expander } from './expander.js';
-import { Form } from './holes.js';
+import { Form, Role } from './holes.js';
 import { Emitter, LocalPool } from './loops/emitter.js';
 import { turnAt } from './loops/reading.js';
 import { type Surroundings, writeInStretches } from './loops/stretches.js';
 import { factorOf } from './loops/sums.js';
+import { type Field, fieldsIn } from './records.js';
 import { COUNT_BITS, STAND_INS, standInFor } from './stand-ins.js';
-import { defineTemplates, DIRECT_TEMPLATES, SHAPES, type Templates, TEMPLATES } from './templates.js';
+import { defineTemplates, DIRECT_TEMPLATES, SHAPES, TEMPLATES } from './templates.js';
 
 /** A branch hint: its length, and that the branch is taken. */
 const LIKELY = Uint8Array.of(1, 1);
@@ -75,7 +76,7 @@ export class CodeRewriter {
   // About the function being rewritten.
   readonly #head = new Writer();
   readonly #body = new Writer();
-  #templates = TEMPLATES;
+  #isDirect = false;
 
   /** Whether the code reaches segments through the kernel's memory. */
   readonly direct: boolean;
@@ -104,10 +105,7 @@ export class CodeRewriter {
       skipType(input);
     }
     const code = input.at;
-    this.#templates =
-      this.direct && input.end - code <= LARGEST_DIRECT_BODY && locals <= MOST_DIRECT_LOCALS
-        ? DIRECT_TEMPLATES[this.#form]
-        : TEMPLATES;
+    this.#isDirect = this.direct && input.end - code <= LARGEST_DIRECT_BODY && locals <= MOST_DIRECT_LOCALS;
     let surroundings: Surroundings | undefined;
     const survey = (): Surroundings =>
       (surroundings ??= this.#survey(index, new Reader(input.bytes, entry, input.end), code));
@@ -184,41 +182,40 @@ export class CodeRewriter {
         (address.constant > this.#staticStart && address.constant < this.outline.initialBytes),
       writeCareful: ({ start, end }) => {
         const input = new Reader(bytes, start, end);
-        this.#expand(this.#decoder.next(input), DIRECT_TEMPLATES[this.#form], input, this.#body);
+        this.#expand(this.#decoder.next(input), this.#form, input, this.#body);
       },
     };
   }
 
   /** Even a large program has a window's test in place for its loops, and for bytes, which is how shared records are mostly read. */
-  #templatesFor(opcode: number, isInLoop: boolean): Templates {
-    if (this.#templates === DIRECT_TEMPLATES[Form.Own] && isInLoop) return DIRECT_TEMPLATES[Form.Any];
-    const isLikely =
-      this.#templates === DIRECT_TEMPLATES[Form.Compact] && (isInLoop || (SHAPES[opcode]?.size ?? 4) < 4);
-    return isLikely ? DIRECT_TEMPLATES[Form.Own] : this.#templates;
+  #formFor(opcode: number, isInLoop: boolean): Form {
+    if (this.#form === Form.Own) return isInLoop ? Form.Any : Form.Own;
+    return isInLoop || (SHAPES[opcode]?.size ?? 4) < 4 ? Form.Own : Form.Compact;
   }
 
   /** The decoder's latest instruction. */
-  #expand(opcode: number, templates: Templates, input: Reader, output: Writer): void {
-    const isFar = IMMEDIATES[opcode] >= Immediates.Memory && this.#decoder.immediate >= LARGE_OFFSET;
-    this.#expander.expand((!isFar && templates[opcode]) || (TEMPLATES[opcode] as Int16Array), input, output);
+  #expand(opcode: number, form: Form, input: Reader, output: Writer, field?: Field): void {
+    const { start, immediate } = this.#decoder;
+    const isFar = IMMEDIATES[opcode] >= Immediates.Memory && immediate >= LARGE_OFFSET;
+    const roles = this.#isDirect && !isFar ? DIRECT_TEMPLATES[opcode]?.[form] : undefined;
+    const role = !field ? Role.Alone : field.record.first === start ? Role.First : Role.Later;
+    this.#expander.expand(roles?.[role] ?? (TEMPLATES[opcode] as Int16Array), input, output, field);
   }
 
   #instructions(input: Reader, output: Writer, survey: () => Surroundings): void {
     const { bytes } = input;
     const decoder = this.#decoder;
+    const sharesTests = this.#isDirect && this.#form === Form.Own;
+    const fields = sharesTests ? fieldsIn(new Reader(bytes, input.at, input.end)) : undefined;
     let copied = input.at;
     let [depth, outermostLoop] = [0, Infinity];
     while (!input.done) {
       const opcode = decoder.next(input);
-      if (output.length > LARGEST_GROWTH) this.#templates = TEMPLATES;
+      if (output.length > LARGEST_GROWTH) this.#isDirect = false;
       if (TEMPLATES[opcode] && (this.reach !== 'none' || opcode === MEMORY_GROW)) {
         if (opcode === prefixed(BULK_PREFIX, MEMORY_INIT)) this.readsData = true;
-        this.#expand(
-          opcode,
-          this.#templatesFor(opcode, depth > outermostLoop),
-          input,
-          output.copy(bytes, copied, decoder.start),
-        );
+        const form = this.#formFor(opcode, depth > outermostLoop);
+        this.#expand(opcode, form, input, output.copy(bytes, copied, decoder.start), fields?.get(decoder.start));
         copied = input.at;
       } else if (IMMEDIATES[opcode] === Immediates.Function) {
         const before = opcode === REF_FUNC ? undefined : this.borders.beforeCall(decoder.immediate);
@@ -226,7 +223,7 @@ export class CodeRewriter {
         if (before) output.copy(Uint8Array.from(before));
         output.byte(opcode).u32(this.renumbering.index(decoder.immediate));
         copied = input.at;
-      } else if (opcode === LOOP && this.#templates !== TEMPLATES) {
+      } else if (opcode === LOOP && this.#isDirect) {
         const turn = turnAt(input, bytes[decoder.immediatesAt]);
         output.copy(bytes, copied, (copied = decoder.start));
         if (turn && writeInStretches(turn, new Emitter(output, this.#expander), survey()))

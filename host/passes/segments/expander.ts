@@ -3,11 +3,26 @@
 import { SLOTS_OF_A_KIND, WASM_PAGE_SIZE, WINDOW_KINDS } from '../../../assembly/shared/protocol.js';
 import { Reader, Writer } from '../../binary/bytes.js';
 import { Decoder } from '../../binary/decoder.js';
-import { GLOBAL_GET, HAS_MEMORY_INDEX, I32_ADD, I32_CONST, I32_LT_U, IF, LOCAL_SET } from '../../binary/opcodes.js';
+import {
+  DROP,
+  GLOBAL_GET,
+  HAS_MEMORY_INDEX,
+  I32,
+  I32_ADD,
+  I32_CONST,
+  I32_LT_U,
+  IF,
+  LOCAL_SET,
+  LOCAL_TEE,
+} from '../../binary/opcodes.js';
 import { Outline } from '../../binary/outline.js';
 import { ACCESSOR_NAMES, ATTACHMENTS_START, MAX_PRIVATE_PAGES, OWN_END } from './contract.js';
-import { Hole, KERNEL_MEMORY, Spare, SPARE_TYPES } from './holes.js';
+import { Hole, KERNEL_MEMORY, LOAD_FROM_KERNEL, Spare, SPARE_TYPES } from './holes.js';
+import type { Field, Record } from './records.js';
 import { COUNT_BITS } from './stand-ins.js';
+
+/** After one access that comes before all others, V8 needs one load fewer to find the kernel's memory for each of them. */
+const TOUCH_KERNEL = Uint8Array.of(...LOAD_FROM_KERNEL, 0, DROP);
 
 export class Expander {
   /** For each kind of slot, how many places have taken one. */
@@ -22,6 +37,9 @@ export class Expander {
   /** The types of the locals that are added. */
   spares: number[] = [];
   #declaredLocals = 0;
+  /** The latest record to have had each of the locals for records, and those locals. */
+  #records: (Record | undefined)[] = [];
+  #recordLocals: number[] = [];
   /** The index of each spare local; -1 until it is used. */
   readonly #spareIndexes = new Int32Array(SPARE_TYPES.length);
 
@@ -37,12 +55,15 @@ export class Expander {
     this.branches = [];
     this.spares = [];
     this.#spareIndexes.fill(-1);
+    this.#records = [];
+    this.#recordLocals = [];
   }
 
   /** Follows the function's code. Writes what has to come before that. */
   writePrologue(output: Writer): void {
     const windows = this.#spareIndexes[Spare.Windows];
-    if (windows >= 0) output.byte(GLOBAL_GET).u32(this.outline.globals).byte(LOCAL_SET).u32(windows);
+    if (windows < 0) return;
+    output.byte(GLOBAL_GET).u32(this.outline.globals).byte(LOCAL_TEE).u32(windows).copy(TOUCH_KERNEL);
   }
 
   newLocal(type: number): number {
@@ -54,9 +75,12 @@ export class Expander {
     return this.#spareIndexes[spare];
   }
 
-  /** The instruction is the decoder's latest, and ends where `input` stands. */
-  expand(template: Int16Array, input: Reader, output: Writer): void {
+  /** The instruction is the decoder's latest, and ends where `input` stands. `field` is for one that shares a record. */
+  expand(template: Int16Array, input: Reader, output: Writer, field?: Field): void {
     const { start, immediatesAt, immediate, alignment, lane } = this.decoder;
+    const record = field?.record;
+    const within = field ? field.offset - field.record.low : 0;
+    if (record) this.#records[record.place] = record;
     for (let i = 0; i < template.length; i++) {
       const part = template[i];
       if (part >= 0) {
@@ -78,7 +102,7 @@ export class Expander {
             .copy(input.bytes, start, immediatesAt)
             .u32(alignment | HAS_MEMORY_INDEX)
             .byte(KERNEL_MEMORY)
-            .byte(0);
+            .u32(within);
           if (lane >= 0) output.byte(lane);
           break;
         case Hole.Immediate:
@@ -117,10 +141,31 @@ export class Expander {
         case Hole.MostPages:
           output.s32(Math.min(this.outline.maximumPages, MAX_PRIVATE_PAGES));
           break;
+        case Hole.RecordLocal:
+          output.u32(this.#localOf(record as Record));
+          break;
+        case Hole.AddToRecord:
+          if (immediate !== within)
+            output
+              .byte(I32_CONST)
+              .s32(immediate - within)
+              .byte(I32_ADD);
+          break;
+        case Hole.RecordExcess:
+          output.s32(record ? record.high - record.low - record.size : 0);
+          break;
+        case Hole.ForgetRecords:
+          for (const each of this.#records)
+            if (each && each.last > start) output.byte(I32_CONST).byte(0).byte(LOCAL_SET).u32(this.#localOf(each));
+          break;
         case Hole.Copier:
           output.u32(this.#copier);
       }
     }
+  }
+
+  #localOf({ place }: Record): number {
+    return (this.#recordLocals[place] ??= this.newLocal(I32));
   }
 
   #takeSlot(kind: number): void {

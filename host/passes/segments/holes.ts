@@ -33,7 +33,7 @@ export enum Hole {
   Accessor = -6,
   /** The index of the spare local whose number follows. */
   Spare = -7,
-  /** The instruction that is being replaced, on the kernel's memory and with no offset. */
+  /** The instruction that is being replaced, on the kernel's memory and with its offset in its record. */
   OnKernel = -8,
   /** Takes the next slot of the kind that follows. */
   NewSlot = -9,
@@ -53,6 +53,14 @@ export enum Hole {
   Hidden = -16,
   /** The most pages that the program may have, as the operand of an `i64.const`. */
   MostPages = -17,
+  /** The index of the local that holds where the record is in the kernel's memory, or 0. */
+  RecordLocal = -18,
+  /** Turns the address into that of the record. An access that shares none is a record by itself. */
+  AddToRecord = -19,
+  /** By how much the record is longer than the access, as the operand of an `i64.const`. */
+  RecordExcess = -20,
+  /** Sets the local of each record that is in use to 0, since an accessor may let go of its pages. */
+  ForgetRecords = -21,
 }
 
 /** What a memory instruction on the direct path is made for. Each form is right for any address. */
@@ -61,6 +69,13 @@ export enum Form {
   Compact,
   Own,
   Any,
+}
+
+/** Whether an access shares a record with others (records.ts). */
+export enum Role {
+  Alone,
+  First,
+  Later,
 }
 
 /** The locals that a function gains when it needs them. */
@@ -92,9 +107,9 @@ export const windowWord = (array: number): Code => [
   array,
 ];
 
-/** Unsigned. V8 would load a `limit` twice if it could fold the load into a plain comparison. */
-export function isBelow(value: Code, limit: Code): Code {
-  return [...limit, I64_EXTEND_I32_U, ...value, I64_EXTEND_I32_U, I64_SUB, ...constant(0, I64_CONST), I64_GT_S];
+/** Unsigned, and by more than `margin`. V8 would load a `limit` twice if it could fold the load into a plain comparison. */
+export function isBelow(value: Code, limit: Code, margin = constant(0, I64_CONST)): Code {
+  return [...limit, I64_EXTEND_I32_U, ...value, I64_EXTEND_I32_U, I64_SUB, ...margin, I64_GT_S];
 }
 
 /** The kind of slot for an access of `size` bytes. */

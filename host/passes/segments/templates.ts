@@ -1,20 +1,8 @@
-// What each memory instruction is replaced with:
-//
-//   (the operands move to spare locals)
-//   if (address + offset < 2 GiB) the original instruction
-//   else if (it lies in this place's window) the same instruction on the kernel's memory       only on the direct path
-//   else the same effect, through an accessor
-//
-// The direct path has a template for each `Form`. An innermost loop has versions that need no tests (loops/).
+// What each memory instruction does, in terms of the accessors, and the tables of the templates that follow from that.
 
-import {
-  ATOMIC_SIZE_BITS,
-  AtomicOperation,
-  WINDOW_LENGTHS,
-  WINDOW_OFFSETS,
-  WINDOW_STARTS,
-} from '../../../assembly/shared/protocol.js';
+import { ATOMIC_SIZE_BITS, AtomicOperation } from '../../../assembly/shared/protocol.js';
 import { type Code, constant, simd } from '../../binary/code.js';
+import { ADDRESS, formsOf, type Replacement, type Shape } from './forms.js';
 import { IMMEDIATES } from '../../binary/immediates.js';
 import {
   ATOMIC_PREFIX,
@@ -71,7 +59,6 @@ import {
   I64_STORE32,
   I64_STORE8,
   IF,
-  LOCAL_TEE,
   MEMORY_COPY,
   MEMORY_FILL,
   MEMORY_GROW,
@@ -85,119 +72,20 @@ import {
   WAIT_32,
   WAIT_64,
 } from '../../binary/opcodes.js';
-import {
-  call,
-  Form,
-  getSpare,
-  Hole,
-  isBelow,
-  KERNEL_MEMORY,
-  kindOf,
-  setSpare,
-  Spare,
-  SPARE_TYPES,
-  windowWord,
-} from './holes.js';
-import { STAND_INS } from './stand-ins.js';
+import { call, getSpare, Hole, KERNEL_MEMORY, setSpare, Spare } from './holes.js';
 
-const ADDRESS = getSpare(Spare.Address);
 const PLACE: Code = [...ADDRESS, I32_CONST, Hole.Immediate];
 
-export type Templates = (Int16Array | undefined)[];
+const byOpcode = <T>(): (T | undefined)[] => Array.from({ length: IMMEDIATES.length }, () => undefined);
 
-const byOpcode = (): Templates => Array.from({ length: IMMEDIATES.length }, () => undefined);
-
-export const TEMPLATES = byOpcode();
-/** For the instructions that can reach a segment directly. */
-export const DIRECT_TEMPLATES = {
-  [Form.Compact]: byOpcode(),
-  [Form.Own]: byOpcode(),
-  [Form.Any]: byOpcode(),
-};
-
-/** What an instruction that can reach a segment directly does, unless its size is an operand. */
-export interface Shape {
-  size: number;
-  writes: boolean;
-  /** For its operands after the address. */
-  spares: Spare[];
-  result: number;
-}
-
-export const SHAPES: (Shape | undefined)[] = Array.from({ length: IMMEDIATES.length }, () => undefined);
-
-interface Replacement {
-  /** Those after the address. Each function below is given the code that fetches them. */
-  operands: Code;
-  result: number;
-  otherwise(...operands: Code[]): Code;
-  isPrivate?(...operands: Code[]): Code;
-  /** The bytes that it accesses, if it can do so directly, and whether it writes them. */
-  size?: number;
-  writes?: boolean;
-  /** For an instruction whose size is an operand. */
-  length?(...operands: Code[]): Code;
-  /** In place of `Hole.OnKernel`. */
-  onKernel?: Code;
-}
-
-/** The sum of the address and the static offset, which an instruction with a length does not have. */
-const addressIn = ({ length }: Replacement): Code => (length ? ADDRESS : [...ADDRESS, Hole.AddOffset]);
-
-function throughWindow(replacement: Replacement, fetches: Code[], miss: Code): Code {
-  const { result, length, onKernel = [Hole.OnKernel] } = replacement;
-  const distance = [
-    ...addressIn(replacement),
-    ...windowWord(WINDOW_STARTS),
-    I32_ADD,
-    LOCAL_TEE,
-    Hole.Spare,
-    Spare.Distance,
-  ];
-  const fits = length
-    ? [
-        ...distance,
-        I64_EXTEND_I32_U,
-        ...length(...fetches),
-        I64_EXTEND_I32_U,
-        I64_ADD,
-        ...windowWord(WINDOW_LENGTHS),
-        I64_EXTEND_I32_U,
-        I64_LE_U,
-      ]
-    : isBelow(distance, windowWord(WINDOW_LENGTHS));
-  const access = [...getSpare(Spare.Distance), ...windowWord(WINDOW_OFFSETS), I32_ADD, ...fetches.flat(), ...onKernel];
-  return [...fits, Hole.LikelyIf, result, ...access, ELSE, ...miss, END];
-}
-
-/** Turns a call of an accessor into one of its stand-in. */
-const FOR_STAND_IN: Record<number, Hole | undefined> = { [Hole.Accessor]: Hole.StandIn, [Hole.Immediate]: Hole.Packed };
+export const TEMPLATES = byOpcode<Int16Array>();
+/** For the instructions that can reach a segment directly, by `Form` and then by `Role`. */
+export const DIRECT_TEMPLATES = byOpcode<Int16Array[][]>();
+export const SHAPES = byOpcode<Shape>();
 
 function replace(opcode: number, replacement: Replacement): void {
-  const { operands, result, otherwise, isPrivate = () => [Hole.IsPrivate] } = replacement;
-  const spares: number[] = [];
-  for (const type of operands) spares.push(SPARE_TYPES.findIndex((t, i) => t === type && i && !spares.includes(i)));
-  const fetches = spares.map(getSpare);
-  const saved = [...spares.toReversed(), Spare.Address].flatMap(setSpare);
-  const choose = (branch: number, attached: Code): Code => [
-    ...[...ADDRESS, ...isPrivate(...fetches), branch, result],
-    ...[...ADDRESS, ...fetches.flat(), Hole.Original, ELSE, ...attached, END],
-  ];
-  const template = (code: Code): Int16Array => Int16Array.from([...saved, ...code]);
-  const slow = otherwise(...fetches);
-  TEMPLATES[opcode] = template(choose(Hole.LikelyIf, slow));
-  if (!replacement.size) return;
-  if (!replacement.length)
-    SHAPES[opcode] = { size: replacement.size, writes: replacement.writes ?? false, spares, result };
-  const kind = kindOf(replacement.size, replacement.writes);
-  const refill = [...addressIn(replacement), I32_CONST, Hole.Slot, ...call('refill')];
-  const direct = [Hole.NewSlot, kind, ...throughWindow(replacement, fetches, [...slow, ...refill])];
-
-  const hasStandIn = slow[slow.indexOf(Hole.Accessor) + 1] < STAND_INS.length;
-  const compact = hasStandIn ? [Hole.NewSlot, kind, ...slow.map((part) => FOR_STAND_IN[part] ?? part)] : direct;
-  DIRECT_TEMPLATES[Form.Compact][opcode] = template(choose(Hole.LikelyIf, compact));
-  DIRECT_TEMPLATES[Form.Own][opcode] = template(choose(Hole.LikelyIf, direct));
-  DIRECT_TEMPLATES[Form.Any][opcode] = template(choose(IF, direct));
+  const { throughAccessor, direct, shape } = formsOf(replacement);
+  [TEMPLATES[opcode], DIRECT_TEMPLATES[opcode], SHAPES[opcode]] = [throughAccessor, direct, shape];
 }
 
 type Bits = 8 | 16 | 32 | 64 | 128;

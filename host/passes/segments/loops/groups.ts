@@ -1,12 +1,11 @@
 // Sorts a loop's accesses into groups that lie close together, so that one test and one window serve each group.
 
 import { OWN_END } from '../contract.js';
+import { WIDEST_RECORD } from '../records.js';
 import type { Access, Turn } from './reading.js';
 import { add, areEqual, between, everyVariable, haveSameTerms, type Sum, times, variable } from './sums.js';
 
-const WIDEST_GROUP = 1 << 15;
-/** Members that are tested only when they are reached belong to one record, or may not be used at all. */
-const WIDEST_RECORD = 1 << 10;
+export const WIDEST_GROUP = 1 << 15;
 const MOST_GROUPS = 20;
 
 export interface Group {

@@ -2,19 +2,15 @@
 
 import { Reader } from '../../../binary/bytes.js';
 import { Decoder } from '../../../binary/decoder.js';
-import { effectOf } from '../../../binary/effects.js';
 import {
   BLOCK,
   BR,
   BR_IF,
   BR_TABLE,
-  BULK_PREFIX,
   CALL,
   CALL_INDIRECT,
-  DROP,
   ELSE,
   END,
-  GLOBAL_GET,
   GLOBAL_SET,
   I32,
   I32_ADD,
@@ -26,24 +22,18 @@ import {
   I32_SHL,
   I32_SHR_U,
   I32_SUB,
-  I64_EXTEND32_S,
   IF,
   LOCAL_GET,
   LOCAL_TEE,
   LOOP,
-  MEMORY_INIT,
-  NOP,
-  PREFIX_SPAN,
-  prefixed,
   RETURN,
-  SELECT,
-  SIMD_PREFIX,
-  TYPED_SELECT,
   UNREACHABLE,
   V128,
   VOID,
 } from '../../../binary/opcodes.js';
-import { type Shape, SHAPES, TEMPLATES } from '../templates.js';
+import type { Shape } from '../forms.js';
+import { operandsOf } from '../operands.js';
+import { SHAPES } from '../templates.js';
 import { add, areEqual, between, isConstant, type Sum, times, variable } from './sums.js';
 
 /** In bytes. */
@@ -273,11 +263,8 @@ class TurnReader {
     if (opcode === BLOCK || opcode === IF || opcode === ELSE || opcode === END) return this.#control(opcode);
     if (opcode === RETURN || opcode === UNREACHABLE) return !(this.#locals = undefined);
     if (opcode === GLOBAL_SET) return (this.#hasEffect = this.#replace(1, 0));
-    if (opcode === GLOBAL_GET) return this.#replace(0, 1);
-    if (opcode === DROP) return this.#replace(1, 0);
-    if (opcode === SELECT || opcode === TYPED_SELECT) return this.#replace(3, 1);
-    const effect = isPure(opcode) ? effectOf(opcode, decoder, this.input) : undefined;
-    return effect !== undefined && this.#replace(effect.takes, effect.leaves.length);
+    const operands = operandsOf(opcode, decoder, this.input);
+    return operands !== undefined && this.#replace(operands.takes, operands.leaves);
   }
 
   /** Up to the loop's `end`. Precondition: it has one. */
@@ -294,13 +281,6 @@ class TurnReader {
 }
 
 const NO_OTHER_ARM: Locals = new Map();
-
-/** Arithmetic, of numbers or of vectors, and fences. */
-function isPure(opcode: number): boolean {
-  if (TEMPLATES[opcode]) return false;
-  if (opcode < PREFIX_SPAN) return opcode === NOP || (opcode > I32_CONST && opcode <= I64_EXTEND32_S);
-  return opcode >= prefixed(SIMD_PREFIX, 0) || opcode < prefixed(BULK_PREFIX, MEMORY_INIT);
-}
 
 /** A quick look, which most loops do not pass: it is short, accesses memory, and has no call and no loop inside. */
 function isInnermost(input: Reader): boolean {

@@ -41,13 +41,13 @@ import { type Group, groupsOf } from './groups.js';
 import { type Placed, planGroup } from './plan.js';
 import type { Access, Branch, Piece, Turn } from './reading.js';
 import { Resumption } from './resumption.js';
-import { factorOf, isConstant, type Sum } from './sums.js';
+import { cannotCross, SMALL } from './gaps.js';
+import { isSearch } from './searches.js';
+import { isConstant, type Sum } from './sums.js';
 
 /** A stretch runs at most this many bytes of code, which takes well under a millisecond unless every turn misses the cache. */
 const BYTES_IN_A_STRETCH = 1 << 18;
 const MOST_CAREFUL_TURNS = 63;
-/** The gap between own memory and the attachments is at least twice this, on either side. */
-const SMALL = 4096;
 
 /** What the rewriter knows of the function. */
 export interface Surroundings {
@@ -60,16 +60,6 @@ export interface Surroundings {
   seemsOwn(address: Sum): boolean;
   /** Writes an access in a form that is right for any address. */
   writeCareful(access: Access): void;
-}
-
-/** Then the loop faults in the gap beside own memory before the group can get as far as an attachment. */
-function cannotCross({ stride, members, extent }: Group): boolean {
-  if (!stride || !isConstant(stride)) return false;
-  const { constant } = stride;
-  return (
-    constant === 0 ||
-    (Math.abs(constant) <= SMALL && (constant > 0 || extent <= SMALL) && members.some(({ isSure }) => isSure))
-  );
 }
 
 class Versions {
@@ -186,11 +176,18 @@ class Versions {
     this.#body(loop, this.around.writeCareful, ({ start }) => this.#pieces.land(start));
   }
 
-  /** An address is mostly a pointer in a local plus an index. A pointer that is loaded mostly leads to its own kind of memory. */
+  /**
+   * An address is mostly a pointer plus an index. A pointer that is loaded mostly leads to the kind of memory that it was
+   * loaded from. A wrong guess costs several calls, each time that the loop begins.
+   */
   #guess({ low, at, seemsOwn }: Placed, previous: Placed | undefined): void {
-    const hasPointer = low.terms.some((name, i) => i % 2 === 0 && name >= 0 && factorOf(low, name) === 1);
-    if (hasPointer || seemsOwn || !previous) this.code.sum(low).set(at);
-    else (previous.stride ? this.code.sum(previous.low) : this.code.get(previous.at)).set(at);
+    const { code } = this;
+    const pointers = seemsOwn ? [] : low.terms.filter((_, i) => i % 2 === 0 && low.terms[i + 1] === 1);
+    code.number(0);
+    for (const name of pointers) if (name >= 0) code.get(name).op(I32_OR);
+    if (previous && pointers.some((name) => name < 0))
+      (previous.stride ? code.sum(previous.low) : code.get(previous.at)).op(I32_OR);
+    code.set(at);
   }
 
   write(): void {
@@ -227,10 +224,16 @@ class Versions {
   }
 }
 
+/** As `strlen` is. Its plan is short, and it may go on for long. */
+function isScan([{ stride, writes }, ...others]: Group[]): boolean {
+  return others.length === 0 && !writes && stride !== undefined && isConstant(stride);
+}
+
 /** Returns false, with nothing written, if the loop has to stay as it is. */
 export function writeInStretches(turn: Turn, code: Emitter, around: Surroundings): boolean {
   const groups = groupsOf(turn);
   if (!groups?.length) return false;
+  if (!isScan(groups) && isSearch(turn, around.bytes)) return false;
   const canBeCopied = ({ stride, members: [{ piece, undone }] }: Group): boolean =>
     stride !== undefined || piece.sets.slice(0, undone).every((local) => SAVED_TYPES.includes(around.typeOf(local)));
   if (!groups.every(canBeCopied)) return false;
