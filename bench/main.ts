@@ -11,6 +11,7 @@ import { inChild } from './measuring/own-process.js';
 import { dataFigures, growthFigures, snapshotFigures, startUpFigures } from './subjects/one-thread.js';
 import { addPglite } from './subjects/pglite.js';
 import { rewrittenFigures, ringFigures } from './subjects/programs/node.js';
+import { pointerFigures } from './subjects/programs/pointers.js';
 import { processFigures } from './subjects/programs/processes.js';
 import { runnerFigures } from './subjects/programs/runner.js';
 
@@ -31,6 +32,7 @@ const extension: Extension = {
     emulator: () => inChild(engineFlags(), 'emulator'),
     wasi: rewrittenFigures,
     arrays: () => inChild(engineFlags(), 'arrays'),
+    pointers: pointerFigures,
     postgres: () => inChild(engineFlags(), 'postgres'),
     ring: ringFigures,
     runner: runnerFigures,

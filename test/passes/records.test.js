@@ -2,8 +2,9 @@
 
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { PAGE } from '../support/calls.js';
 import { anyKind, comparer, form, get, number, place, SCALE, SEED } from './comparing.js';
-import { accessAt, assemble, hasMultiMemory } from './modules.js';
+import { accessAt, assemble, hasMultiMemory, HIGH } from './modules.js';
 
 const name = fc.constantFrom('p', 'p', 'p', 'q', 'q', 'r');
 const small = fc.constantFrom(0, 0, 0, 8, 8, -8, 16, 200, -400, 1000, 4096);
@@ -66,4 +67,11 @@ it.each([
   );
   await fc.assert(holds, { seed: SEED, numRuns: (hasMultiMemory ? 300 : 10) * SCALE });
   expect(Math.min(seen.faults, seen.ends - seen.faults)).toBeGreaterThan(seen.ends / 8);
+});
+
+it('looks a record up again once an access between its fields has pushed its page out', async () => {
+  const { expectSame } = await comparer({ residentPages: 1 });
+  const body = ['p', 'q', 'p'].map((pointer) => `APART (i32.store ${get(pointer)} ${number(7)})`).join(' ');
+  const toOwn = [HIGH, 0, 0, 0];
+  await expectSame(moduleFor(body), 0, [toOwn, toOwn, [HIGH, HIGH + 3 * PAGE, 0, 0]]);
 });

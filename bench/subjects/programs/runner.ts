@@ -1,13 +1,12 @@
 // How long `sysvipc run` keeps people waiting. Each figure is over a floor that is measured in turns with it.
 
-import { spawnSync } from 'node:child_process';
 import { medianOf } from '../../../host/bench/timer.js';
 import { geometricMean } from '../../measuring/turns.js';
 import { notice } from '../../../host/bench/progress.js';
 import type { Figure } from '../../../host/bench/report.js';
+import { RUN, shell } from './shell.js';
 
 const HEAP_KILOBYTES = 32 << 10;
-const RUN = '"$NODE" dist/cli.js run';
 const COMPUTING = 'computing.c work.c arrays.c';
 const BUILDS = {
   runner: 'runner.c',
@@ -17,13 +16,6 @@ const BUILDS = {
   tiny: 'tiny.c',
   copy: 'copy.c',
 };
-
-function shell(script: string): { stdout: string; stderr: string } {
-  const env = { ...process.env, NODE: process.execPath, SYSVIPC_STATE: '' };
-  const { status, stdout, stderr } = spawnSync('sh', ['-ec', script], { encoding: 'utf8', env });
-  if (status !== 0) throw new Error(`${script}: ${stderr}`);
-  return { stdout, stderr };
-}
 
 function wallTime(script: string): number {
   const start = performance.now();
