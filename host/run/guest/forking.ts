@@ -96,7 +96,8 @@ export class Forking {
     if (!self.job.image) return;
     const { ranges, size, conduit, globals, frames } = self.job.image;
     const memory = self.exports.memory as WebAssembly.Memory;
-    memory.grow((size - memory.buffer.byteLength) / WASM_PAGE_SIZE);
+    // Even growing by nothing makes a new buffer, for whose size V8 may collect garbage.
+    if (size > memory.buffer.byteLength) memory.grow((size - memory.buffer.byteLength) / WASM_PAGE_SIZE);
     receive(self, conduit, piecesOf(new Uint8Array(memory.buffer), ranges));
     this.#mutableGlobals().forEach((global, i) => (global.value = globals[i]));
     [this.frames, this.#result, self.job.image] = [frames, 0, undefined];
