@@ -55,6 +55,14 @@ export class Futexes {
     return (Atomics.add(this.#words, index, amount) + amount) | 0;
   }
 
+  /** Adds only if the sum is from 0 to 2^31 - 1, and returns whether it did. */
+  addInRange(address: number, amount: number): boolean {
+    const index = this.#locate(address);
+    for (let value; ((value = Atomics.load(this.#words, index)) + amount) >>> 31 === 0;)
+      if (Atomics.compareExchange(this.#words, index, value, value + amount) === value) return true;
+    return false;
+  }
+
   replace(address: number, expected: number, value: number): boolean {
     const index = this.#locate(address);
     return Atomics.compareExchange(this.#words, index, expected, value) === expected;

@@ -20,7 +20,6 @@ import type { Futexes } from './futexes.js';
 import type { Handlers } from './handlers.js';
 import type { Self } from './self.js';
 
-const SEM_VALUE_MAX = 2 ** 31 - 1;
 // wasi-libc's O_CREAT and O_EXCL.
 const CREATES = wasi.OFLAGS_CREAT << 12;
 const IS_EXCLUSIVE = wasi.OFLAGS_EXCL << 12;
@@ -50,11 +49,7 @@ export function semaphoreCalls(self: Self, handlers: Handlers, futexes: Futexes)
     futexes.add(semaphore + SEM_WAITERS, -1);
   }
 
-  function tryDown(semaphore: number): boolean {
-    for (let value; (value = futexes.load(semaphore)) > 0;)
-      if (futexes.replace(semaphore, value, value - 1)) return true;
-    return false;
-  }
+  const tryDown = (semaphore: number): boolean => futexes.addInRange(semaphore, -1);
 
   return {
     sem_init(semaphore, isShared, value) {
@@ -83,9 +78,7 @@ export function semaphoreCalls(self: Self, handlers: Handlers, futexes: Futexes)
     },
     sem_unlink: (name) => checked(shmUnlink(process.handle, nameAt(name), true)),
     sem_post(semaphore) {
-      let value: number;
-      do if ((value = futexes.load(semaphore)) === SEM_VALUE_MAX) failWith(wasi.ERRNO_OVERFLOW);
-      while (!futexes.replace(semaphore, value, value + 1));
+      if (!futexes.addInRange(semaphore, 1)) failWith(wasi.ERRNO_OVERFLOW);
       futexes.wake(semaphore, 1);
       return 0;
     },
