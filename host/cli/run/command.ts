@@ -3,6 +3,7 @@
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Command, Ending } from '../command.js';
 import { stateFrom } from '../state/option.js';
+import { setEngineFlags } from './engine.js';
 import { Interrupts } from './interrupts.js';
 import { groupsOf, OPTIONS, ordersFrom, readProgram } from './orders.js';
 
@@ -23,7 +24,9 @@ export const run: Command = {
       inherited,
     );
     const orders = ordersFrom(groups);
-    if (state === undefined) (await import('../../run/supervisor/threads.js')).startThreadAhead();
+    const threads = state === undefined ? await import('../../run/supervisor/threads.js') : undefined;
+    setEngineFlags();
+    threads?.startThreadAhead();
     const files = new Map<string, Uint8Array>();
     for (const file of new Set(orders.map((order) => order.args[0]))) files.set(file, await readProgram(file));
     try {

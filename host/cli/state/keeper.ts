@@ -7,10 +7,9 @@ import { chmodSync, rmSync, writeFileSync, writeSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { resolve } from 'node:path';
-import { setFlagsFromString } from 'node:v8';
 import { startThreadAhead } from '../../run/supervisor/threads.js';
 import { causeOf } from '../output.js';
-import { engineFlags } from '../run/engine.js';
+import { setEngineFlags } from '../run/engine.js';
 import { claimLock } from './lock.js';
 import { createSocketPath, removeSocket } from './socket.js';
 import { StoredKernel } from './stored.js';
@@ -69,7 +68,7 @@ async function keep(): Promise<void> {
   writeFileSync(claim, address);
 }
 
-for (const flag of engineFlags()) setFlagsFromString(flag);
+setEngineFlags();
 // Each command's programs have its own mask. This process should keep no folder in use.
 process.umask(0);
 process.chdir('/');
