@@ -18,6 +18,7 @@ const PLACES = [
   { name: 'in own memory', target: 1.1 },
   { name: 'in one segment', target: 1.5 },
   { name: 'in a segment each', target: 1.6 },
+  { name: 'the second in own memory' },
 ];
 
 /** For the parts of the C library that `sysvipc cc` links in, and that no job calls. */
@@ -34,11 +35,13 @@ async function figuresOf(p: Process, bytes: Uint8Array): Promise<Map<string, num
   const { exports } = await instantiate(p, rewrite(bytes), UNUSED);
   const segment = (size: number): number => p.shmat(p.shmget(IPC_PRIVATE, size, 0o600));
   const one = segment(3 * MIB);
+  const own = ownArrays(exports);
   const places: [WebAssembly.Exports, number[]][] = [
     [plain, ownArrays(plain)],
-    [exports, ownArrays(exports)],
+    [exports, own],
     [exports, [0, 1, 2].map((i) => one + i * MIB)],
     [exports, [MIB, MIB, MIB].map(segment)],
+    [exports, [one, own[1], one + 2 * MIB]],
   ];
   const figures = new Map<string, number[]>();
   for (const name of Object.keys(plain).filter((key) => typeof plain[key] === 'function')) {
@@ -84,11 +87,16 @@ export async function arrayFigures(
         all.filter((each) => each[key] === name),
       ),
     );
-  const worst = Math.max(...all.flatMap(({ values }) => values));
+  const worst = Math.max(...all.flatMap(({ values }) => values.filter((_, i) => PLACES[i].target)));
   return [
     ...rowsBy('job'),
     ...rowsBy('build'),
     ...row('all array loops', all, true),
-    { name: 'the worst array loop, of any build and place', value: worst, unit: 'x original', target: 2.5 },
+    {
+      name: 'the worst array loop, with all arrays in one kind of memory',
+      value: worst,
+      unit: 'x original',
+      target: 2.5,
+    },
   ];
 }

@@ -29,7 +29,9 @@ function linesOf(command: string): number[][] {
 }
 
 export function pointerFigures(): Figure[] {
-  const [plain, attaching] = [['-DPLAIN'], []].map((flags) => builtWithPackage('pointers', ['-O2', '-Wall', '-Werror', ...flags]));
+  const [plain, attaching] = [['-DPLAIN'], []].map((flags) =>
+    builtWithPackage('pointers', ['-O2', '-Wall', '-Werror', ...flags]),
+  );
   if (!plain || !attaching) return [];
   writeFileSync(COMMANDS[0], plain);
   writeFileSync(COMMANDS[1], attaching);
