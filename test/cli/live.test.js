@@ -128,7 +128,7 @@ describeUnless(missingForLinux(), 'a live kernel', () => {
     on('run', program('shell'), 'put', 'old');
     const old = fs.readFileSync(file);
     const seen = [];
-    for (let status = 1, step = 1; status !== 0 && step < 40; step++) {
+    for (let status = 1, step = 1; status !== 0 && step < 100; step++) {
       fs.writeFileSync(file, old);
       const env = { ...ENVIRONMENT, NODE_OPTIONS: `-r ${root}test/cli/die-at.cjs`, DIE_AT: step, DIE_IN: 'keeper.js' };
       ({ status } = sysvipc(['--state', file, 'run', program('shell'), 'put', 'new'], { env }));

@@ -32,9 +32,12 @@ function verdictOn(error: Error | Fault): [signal: number, text: string] {
   return [SIGNALS.SIGABRT, `aborted: ${error instanceof Error ? message : 'uncaught exception'}`];
 }
 
-/** The innermost function that has a name. The kernel's have none. The engine puts the module's name in front. */
+/** The engine puts the module's name in front of a function's, and shows it alone for one that the rewriter has added. */
+const NAMELESS = /^ +at (\S+) \(wasm:\/\/wasm\/\1-\w+:.*/gm;
+
+/** The innermost function that has a name. The kernel's have none. */
 function placeOf({ stack = '' }: Error): string {
-  const name = /^ +at (?:\S*?\.)??([^.\s]+(?:\.\d+)*) \(wasm:/m.exec(stack)?.[1];
+  const name = /^ +at (?:\S*?\.)??([^.\s]+(?:\.\d+)*) \(wasm:/m.exec(stack.replace(NAMELESS, ''))?.[1];
   return name ? ` in ${name}` : '';
 }
 
