@@ -5,7 +5,7 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { quietly } from './flags.js';
+import { ACCEPT_OLD_FLAGS, quietly } from './flags.js';
 import { PACKAGE, type Packaged } from './packaged.js';
 import { planIn } from './plan.js';
 
@@ -18,8 +18,6 @@ export const HOW_TO_GET_ONE =
 
 /** Older and newer names of one target. A toolchain may have its libraries under only one. */
 const TARGETS = ['--target=wasm32-wasi', '--target=wasm32-wasip1'];
-
-const ACCEPT_OLD_TARGET = ['-Wno-deprecated', '-Wdeprecated-declarations'];
 
 /** Debian's clang looks here too, where a feature test would find all the headers of Linux. */
 const HOST_HEADERS = ['/usr/include', '/usr/local/include'];
@@ -60,7 +58,7 @@ function withTarget([command, ...given]: string[], usesCPlusPlus: boolean): stri
     const found = [command, ...given, target, ...withoutHostHeaders(steps[0])];
     if (remarks.length === 0) return found;
     // Otherwise every build with -Werror would fail, over a name that the user did not choose.
-    fallback ??= [...found, ...(remarks.join().includes('-Wdeprecated') ? ACCEPT_OLD_TARGET : [])];
+    fallback ??= [...found, ...(remarks.join().includes('-Wdeprecated') ? ACCEPT_OLD_FLAGS : [])];
   }
   return fallback;
 }

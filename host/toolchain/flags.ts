@@ -2,6 +2,9 @@
 
 import { ALLOWS_MISSING } from '../load/missing.js';
 
+/** Keeps a compiler quiet about a flag of ours that it deprecates. It still warns of what the program uses. */
+export const ACCEPT_OLD_FLAGS = ['-Wno-deprecated', '-Wdeprecated-declarations'];
+
 /** gcc 12 only warns of these, and a newer clang refuses them. */
 const OLD_C = [
   ...['implicit-function-declaration', 'implicit-int', 'int-conversion', 'return-type'],
@@ -80,7 +83,7 @@ export function emscriptenFlags(folder: string): string[] {
     // The process exits when the program does.
     '-sEXIT_RUNTIME',
     // 64-bit arguments stay whole. A current emcc always keeps them so, and deprecates the setting.
-    ...['-sWASM_BIGINT', '-Wno-deprecated', '-Wdeprecated-declarations'],
+    ...['-sWASM_BIGINT', ...ACCEPT_OLD_FLAGS],
     // Keeps the names of the imports at -O3. The heap holds the copies of large arguments.
     // A side module has none.
     ...[

@@ -1,11 +1,11 @@
 // The WASI figures in Node: those of figures.ts, and the ring of examples/ beside the same C on Linux.
 
-import { spawnSync } from 'node:child_process';
 import { engineFlags } from '../../../host/cli/run/engine.js';
 import { inChild } from '../../measuring/own-process.js';
 import { medianOf } from '../../../host/bench/timer.js';
 import { notice } from '../../../host/bench/progress.js';
 import type { Figure } from '../../../host/bench/report.js';
+import { RUN, tryShell } from './shell.js';
 
 const MESSAGES = '5000000';
 const ROUNDS = 5;
@@ -20,10 +20,8 @@ export function rewrittenFigures(): Figure[] {
 
 /** `compile` and `run` are shell commands. The first builds program `$name`. */
 function ringFigure(name: string, compile: string, run: string, needs: string): Figure[] {
-  const shell = (script: string): { status: number | null; stderr: string } =>
-    spawnSync('sh', ['-ec', script], { encoding: 'utf8', env: { ...process.env, NODE: process.execPath } });
-  const built = shell(`for name in producer consumer; do ${compile}; done`).status === 0;
-  const rounds = Array.from({ length: built ? ROUNDS : 0 }, () => parseFloat(shell(run).stderr));
+  const built = tryShell(`for name in producer consumer; do ${compile}; done`).status === 0;
+  const rounds = Array.from({ length: built ? ROUNDS : 0 }, () => parseFloat(tryShell(run).stderr));
   if (built && !rounds.some(Number.isNaN)) return [{ name, ...medianOf(rounds), unit: 'M messages/s' }];
   notice(`"${name}" is missing: it needs ${needs}`);
   return [];
@@ -34,7 +32,7 @@ export function ringFigures(): Figure[] {
     ...ringFigure(
       'ring between two WASI programs',
       'clang --target=wasm32-wasi -O2 examples/ring/$name.c $("$NODE" dist/cli.js cflags) -o build/ring-$name.wasm',
-      `SYSVIPC_STATE= "$NODE" dist/cli.js run build/ring-producer.wasm ${MESSAGES} : build/ring-consumer.wasm`,
+      `${RUN} build/ring-producer.wasm ${MESSAGES} : build/ring-consumer.wasm`,
       'the WASI toolchain (apt-get install clang lld wasi-libc libclang-rt-14-dev-wasm32)',
     ),
     ...ringFigure(

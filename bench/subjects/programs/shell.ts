@@ -4,9 +4,14 @@ import { spawnSync } from 'node:child_process';
 
 export const RUN = '"$NODE" dist/cli.js run';
 
-export function shell(script: string): { stdout: string; stderr: string } {
+export function tryShell(script: string): { status: number | null; stdout: string; stderr: string } {
   const env = { ...process.env, NODE: process.execPath, SYSVIPC_STATE: '' };
-  const { status, stdout, stderr } = spawnSync('sh', ['-ec', script], { encoding: 'utf8', env });
+  return spawnSync('sh', ['-ec', script], { encoding: 'utf8', env });
+}
+
+/** Throws if the script fails. */
+export function shell(script: string): { stdout: string; stderr: string } {
+  const { status, stdout, stderr } = tryShell(script);
   if (status !== 0) throw new Error(`${script}: ${stderr}`);
   return { stdout, stderr };
 }
