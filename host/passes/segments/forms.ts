@@ -92,12 +92,11 @@ export function formsOf(replacement: Replacement): Forms {
     ...[...test, branch, result, ...then],
     ...[ELSE, ...otherwise, END],
   ];
-  const template = (branch: number, attached: Code, ifOwn: Code = []): Int16Array => {
-    const test = [...ADDRESS, ...(replacement.isPrivate?.(...fetches) ?? [Hole.IsPrivate])];
-    const own = [...ifOwn, ...ADDRESS, ...fetches.flat(), Hole.Original];
-    const saved = [...spares.toReversed(), Spare.Address].flatMap(setSpare);
-    return Int16Array.from([...saved, ...either(test, branch, own, attached)]);
-  };
+  const saved = [...spares.toReversed(), Spare.Address].flatMap(setSpare);
+  const isOwn = [...ADDRESS, ...(replacement.isPrivate?.(...fetches) ?? [Hole.IsPrivate])];
+  const own = [...ADDRESS, ...fetches.flat(), Hole.Original];
+  const template = (branch: number, attached: Code, ifOwn: Code = []): Int16Array =>
+    Int16Array.from([...saved, ...either(isOwn, branch, [...ifOwn, ...own], attached)]);
   const slow = [Hole.ForgetRecords, ...replacement.otherwise(...fetches)];
   const throughAccessor = template(Hole.LikelyIf, slow);
   if (!size) return { throughAccessor };
@@ -115,11 +114,12 @@ export function formsOf(replacement: Replacement): Forms {
   const alone = direct(fits(length?.(...fetches)), offset, miss);
   // A stand-in would find the access in the window, and so never widen that for the rest of the record.
   const first = direct(fits(undefined), [...offset, LOCAL_TEE, Hole.RecordLocal], refilling);
+  const later = direct(record, record, miss);
   const roles = (branch: number): Int16Array[] =>
     Object.assign([], {
       [Role.Alone]: template(branch, alone),
       [Role.First]: template(branch, first, [...constant(0), LOCAL_SET, Hole.RecordLocal]),
-      [Role.Later]: template(branch, direct(record, record, miss)),
+      [Role.Later]: template(branch, later),
     });
   return {
     throughAccessor,
